@@ -1,0 +1,1 @@
+"""The physical and market world, with no strategy in it."""

@@ -1,0 +1,81 @@
+"""Turns a scenario's series, logs and random draws into arrays on its horizon."""
+
+import zlib
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.sources import LogSource, Measure, Series, SeriesFile
+from gridgames.environment.stays import Stays
+
+
+class Inputs:
+    """A game's only way to its data. It notes what was read, guessed and drawn, for the result."""
+
+    def __init__(
+        self,
+        horizon: Horizon,
+        currency: str = "EUR",
+        seed: int = 0,
+        draws: Mapping[str, Floats] | None = None,
+    ) -> None:
+        self.horizon = horizon
+        self.currency = currency
+        self.seed = seed
+        self.draws = dict(draws or {})
+        self.warnings: list[str] = []
+        self.readings: dict[str, dict[str, Any]] = {}
+        """By scenario key, how its file was understood. Plain JSON values."""
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def rng(self, key: str) -> np.random.Generator:
+        """A stream of the seed for one purpose, which other keys and the play leave unchanged."""
+        return np.random.default_rng([self.seed, zlib.crc32(key.encode())])
+
+    def drawn(self, key: str, draw: Callable[[np.random.Generator], Floats]) -> Floats:
+        """A random part of the world. A saved run keeps it, as NumPy's streams may change."""
+        if key not in self.draws:
+            self.draws[key] = draw(self.rng(key))
+        return self.draws[key]
+
+    def series(
+        self, key: str, source: Series, measure: Measure, *, minimum: float | None = None
+    ) -> Floats:
+        """One value per slot. `key` names the series in errors."""
+        if isinstance(source, SeriesFile):
+            values = self._read_series(key, source, measure)
+        else:
+            values = self._spread(key, np.atleast_1d(np.asarray(source, dtype=float)))
+        if minimum is not None and (values < minimum).any():
+            raise InputError(
+                key,
+                f"it falls to {values.min():g} at {self.horizon.describe(values < minimum)}",
+                f"Give values of at least {minimum:g}.",
+            )
+        return values
+
+    def stays(self, key: str, source: LogSource) -> Stays:
+        """The stays of a charging log on this horizon: the day's, or the typical day's."""
+        raise InputError(key, "charging logs cannot be read yet")
+
+    def _read_series(self, key: str, source: SeriesFile, measure: Measure) -> Floats:
+        raise InputError(key, "series files cannot be read yet")
+
+    def _spread(self, key: str, values: Floats) -> Floats:
+        slots, count = self.horizon.slots, len(values)
+        if slots % count == 0:
+            return np.repeat(values, slots // count)
+        if count % slots == 0:
+            return values.reshape(slots, -1).mean(axis=1)
+        raise InputError(
+            key,
+            f"{count} values do not cover {slots} slots ({self.horizon.hours:g} hours) evenly",
+            f"Give one number, {slots} values, or a count that divides {slots} or is a multiple.",
+        )

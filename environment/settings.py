@@ -1,0 +1,85 @@
+"""The base of every scenario section, and the kinds of value that its keys take."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    ValidationInfo,
+    model_validator,
+)
+
+from gridgames.environment.errors import InputError, suggest
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Name = Annotated[str, Field(min_length=1)]
+
+
+class Section(BaseModel):
+    """A table of a scenario file: immutable, strictly typed, with no unknown key.
+
+    The docstring under a field is its entry in the reference. A validator raises `InputError`
+    with a key relative to its own section; the loader adds the path that leads there.
+    """
+
+    model_config = ConfigDict(
+        frozen=True,
+        strict=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        use_attribute_docstrings=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, table: Any) -> Any:
+        if isinstance(table, dict):
+            for key in table:
+                if key not in cls.model_fields:
+                    raise InputError(str(key), "unknown key", suggest(str(key), cls.model_fields))
+        return table
+
+
+def one_of(form: Callable[[Any], str | None], expected: str) -> Discriminator:
+    """Pick a union's member by the value's form, so that a mistake gets one error, not several.
+
+    Tags are written `<like this>`, which the loader leaves out of the key that it reports.
+    """
+    return Discriminator(
+        form, custom_error_type="form", custom_error_message=f"Input should be {expected}"
+    )
+
+
+def keys_of(value: Any) -> set[str]:
+    """The keys of a table, before or after validation; empty for any other value."""
+    if isinstance(value, BaseModel):
+        return set(type(value).model_fields)
+    return set(value) if isinstance(value, dict) else set()
+
+
+def _locate(value: Any, info: ValidationInfo) -> Path:
+    if not isinstance(value, str | Path):
+        raise InputError("", f"{value!r} is not a path", "Put the file's name in quotes.")
+    folders: list[Path] = (info.context or {}).get("folders", [Path.cwd()])
+    candidates = [folder / Path(value).expanduser() for folder in folders]
+    for candidate in candidates:
+        if candidate.is_file():
+            return candidate.resolve()
+    raise InputError(
+        "",
+        f"there is no file {candidates[0]}",
+        "Check the path; in a scenario file it is relative to that file.",
+    )
+
+
+DataFile = Annotated[Path, BeforeValidator(_locate)]
+"""A user's file. Every key of this type is copied into the run folder."""
