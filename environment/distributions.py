@@ -1,0 +1,84 @@
+"""Quantities that a scenario gives as a distribution."""
+
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, Tag, model_validator
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+from gridgames.environment.settings import NonNegative, Positive, Section, keys_of, one_of
+
+
+class Normal(Section):
+    mean: float
+    """Mean of a normal distribution."""
+    sd: NonNegative
+    """Its standard deviation."""
+
+
+class Lognormal(Section):
+    median: Positive
+    """Median of a lognormal distribution."""
+    sigma: float = Field(ge=0, le=10)
+    """Standard deviation of its logarithm."""
+
+
+class Uniform(Section):
+    low: float
+    """Least value of a uniform distribution."""
+    high: float
+    """Its greatest value."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Uniform":
+        if self.low > self.high:
+            raise InputError("low", f"{self.low:g} is above high, {self.high:g}", "Swap them.")
+        return self
+
+
+def _form(value: Any) -> str | None:
+    if isinstance(value, int | float):
+        return "<number>"
+    if isinstance(value, list):
+        return "<list>"
+    tables: dict[str, type[Section]] = {
+        "<normal>": Normal,
+        "<lognormal>": Lognormal,
+        "<uniform>": Uniform,
+    }
+    return next((tag for tag, t in tables.items() if keys_of(value) & set(t.model_fields)), None)
+
+
+Distribution = Annotated[
+    Annotated[float, Tag("<number>")]
+    | Annotated[list[float], Field(min_length=1), Tag("<list>")]
+    | Annotated[Normal, Tag("<normal>")]
+    | Annotated[Lognormal, Tag("<lognormal>")]
+    | Annotated[Uniform, Tag("<uniform>")],
+    one_of(_form, "a number, a list, { mean, sd }, { median, sigma } or { low, high }"),
+]
+"""One number, a list to choose from evenly, or a normal, lognormal or uniform distribution."""
+
+
+def draw(distribution: Distribution, count: int, rng: np.random.Generator) -> Floats:
+    match distribution:
+        case Normal(mean=mean, sd=sd):
+            return rng.normal(mean, sd, count)
+        case Lognormal(median=median, sigma=sigma):
+            return rng.lognormal(np.log(median), sigma, count)
+        case Uniform(low=low, high=high):
+            return rng.uniform(low, high, count)
+        case _:
+            return rng.choice(np.atleast_1d(np.asarray(distribution, dtype=float)), count)
+
+
+def stated_values(distribution: Distribution) -> list[float]:
+    """The values that the scenario itself names, so that impossible ones can be refused."""
+    match distribution:
+        case Normal(mean=centre) | Lognormal(median=centre):
+            return [centre]
+        case Uniform(low=low, high=high):
+            return [low, high]
+        case _:
+            return np.atleast_1d(np.asarray(distribution, dtype=float)).tolist()
