@@ -1,0 +1,74 @@
+"""What a mechanism finds when it examines a set of strategies: the evidence for a certificate."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridgames.agents.party import Party
+
+Scope = Literal["global", "local"]
+
+PRECISION = 1e-6
+"""A physical rule may be missed by this share of the quantities involved."""
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where a player stands, or each member of a crowd: then every field has a row per member."""
+
+    party: Party
+    payoff: ArrayLike
+    best_payoff: ArrayLike
+    """The most that it could get by deviating alone, or an upper bound on that."""
+    turnover: ArrayLike
+    """Its receipts or its payments, whichever is more."""
+    strategy: ArrayLike
+    """Its own part of the strategies, to record how far it moved."""
+    scope: Scope = "global"
+    """`local` if the best deviation was searched for, and a better one may exist."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """A rule of physics or accounting, with the largest amount by which it is missed."""
+
+    name: str
+    violation: float
+    allowed: float
+
+    @property
+    def passed(self) -> bool:
+        return self.violation <= self.allowed
+
+    @classmethod
+    def within(
+        cls,
+        name: str,
+        values: ArrayLike,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        *,
+        scale: float = 0.0,
+    ) -> "Check":
+        """lower ≤ values ≤ upper. Give the usual size as `scale` where all might be near zero."""
+        array = np.asarray(values, dtype=float)
+        if not np.isfinite(array).all():
+            return cls(name, float(np.finfo(float).max), 0.0)
+        excess = np.max([np.max(lower - array, initial=0), np.max(array - upper, initial=0)])
+        size = max(scale, float(np.abs(array).max(initial=0)))
+        return cls(name, float(np.nan_to_num(excess, nan=np.inf)), PRECISION * size)
+
+    @classmethod
+    def equal(cls, name: str, left: ArrayLike, right: ArrayLike, *, scale: float = 0.0) -> "Check":
+        return cls.within(name, left, right, right, scale=scale)
+
+
+@dataclass(frozen=True)
+class Audit:
+    standings: Sequence[Standing]
+    checks: Sequence[Check] = ()
+    notes: Sequence[str] = ()
+    """The limits of this certificate, in plain sentences."""

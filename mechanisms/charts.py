@@ -1,0 +1,62 @@
+"""Descriptions of a game's own figures.
+
+They name a result's series, tables and arrays and are saved with it, so a figure can be drawn
+without the mechanism that asked for it.
+"""
+
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+
+class _Description(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class _Chart(_Description):
+    name: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")
+    """The figure's file name, without its ending."""
+    title: str
+
+
+class Panel(_Description):
+    label: str
+    """The vertical axis, with its unit: 'Power (kW)'."""
+    lines: dict[str, str] = {}
+    """Series and their names in the legend."""
+    stack: dict[str, str] = {}
+    """Series drawn as stacked areas beneath the lines."""
+    band: tuple[str, str, str] | None = None
+    """A shaded range: the lower series, the upper series, and its name in the legend."""
+
+
+class DayChart(_Chart):
+    """Series over clock time, in panels above one another."""
+
+    type: Literal["day"] = "day"
+    panels: list[Panel]
+
+
+class HeatMap(_Chart):
+    """A table whose first column names the rows, or an array with a column per slot."""
+
+    type: Literal["heatmap"] = "heatmap"
+    source: str
+    label: str
+    """The colour scale, with its unit."""
+    row_label: str
+    column_label: str | None = None
+    """None where the columns are the slots."""
+
+
+class BarChart(_Chart):
+    """Columns of a table as bars, grouped by its first column."""
+
+    type: Literal["bars"] = "bars"
+    source: str
+    label: str
+    bars: dict[str, str]
+    """Columns and their names in the legend."""
+
+
+Chart = Annotated[DayChart | HeatMap | BarChart, Field(discriminator="type")]

@@ -1,0 +1,108 @@
+"""The plug-in interface: one subclass is one game."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gridgames.mechanisms.audit import Audit
+from gridgames.mechanisms.charts import Chart
+from gridgames.mechanisms.scenario import IterationSettings, Scenario
+
+if TYPE_CHECKING:
+    from gridgames.mechanisms.model import GameModel
+
+Strategies: TypeAlias = Mapping[str, NDArray[Any]]
+"""Everything that the agents have decided, as named numeric arrays."""
+
+Table: TypeAlias = Mapping[str, ArrayLike | Sequence[str]]
+"""Columns of numbers or text."""
+
+SettingsT = TypeVar("SettingsT", bound=Scenario)
+
+
+class Progress(Enum):
+    """What a round says about the next one."""
+
+    ITERATING = auto()
+    """Stop once the certificate holds, or play repeats itself."""
+    SEARCHING = auto()
+    """There is more to try, whatever the certificate says."""
+    FINISHED = auto()
+    """There is nothing left to play."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a set of strategies leads to. Names end in their unit, as in `peak_kw`."""
+
+    metrics: Mapping[str, float]
+    series: Mapping[str, ArrayLike] = field(default_factory=dict)
+    """One value per slot."""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    """Saved as CSV under their names."""
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """What is too large for a table."""
+    headline: Mapping[str, str] = field(default_factory=dict)
+    """The answer in a few labelled lines. Default: the metrics."""
+    charts: Sequence[Chart] = ()
+    assumptions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+class Mechanism(ABC, Generic[SettingsT]):
+    """The rules of one game. The first line of a subclass's docstring describes it to users.
+
+    `audit` and `outcome` must depend on the scenario and their argument alone, not on the rounds
+    played: `gridgames verify` calls them on a mechanism that has played none.
+    """
+
+    Settings: ClassVar[type[Scenario]] = Scenario
+    iterating_keys: ClassVar[Mapping[str, Any]] = {}
+    """Scenario keys that `gridgames converge` must set for `mechanism.rule` to take effect."""
+    main_keys: ClassVar[Sequence[str]] = ()
+    """The scenario keys that the dashboard offers, besides those under `[mechanism]`."""
+    search_metrics: ClassVar[Sequence[str]] = ()
+    """Metrics that depend on how long a search ran, so that `verify` cannot repeat them."""
+
+    def __init__(self, model: "GameModel", scenario: SettingsT) -> None:
+        """Create the agents, and connect them with `model.post.connect`."""
+        self.model = model
+        self.scenario = scenario
+        self.horizon = model.inputs.horizon
+
+    @abstractmethod
+    def play_round(self) -> Progress:
+        """Let the agents exchange one round of messages."""
+
+    @abstractmethod
+    def strategies(self) -> Strategies:
+        """The current strategies. They must be complete after every round."""
+
+    @abstractmethod
+    def audit(self, strategies: Strategies) -> Audit:
+        """Every agent's payoff and best deviation, and the checks of physics and money."""
+
+    @abstractmethod
+    def outcome(self, strategies: Strategies) -> Outcome:
+        """The metrics, series and tables that follow from the strategies."""
+
+    def estimate(self, strategies: Strategies) -> Audit | None:
+        """A cheaper audit of the round just played, for the trace. It certifies nothing."""
+        return None
+
+    @property
+    def is_baseline(self) -> bool:
+        """True for a reference case in which nobody plays, so that no equilibrium is claimed."""
+        return False
+
+    def random_start(self) -> np.random.Generator | None:
+        """What to draw the opening strategies from, if `mechanism.start` asks for random ones."""
+        settings = self.scenario.mechanism
+        if isinstance(settings, IterationSettings) and settings.start:
+            return self.model.inputs.rng(f"mechanism.start.{settings.start}")
+        return None
