@@ -1,0 +1,31 @@
+"""What people run and look at: scenarios, runs, sweeps, figures and the command line."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from gridgames.experiments.loading import load_scenario as load_scenario
+    from gridgames.experiments.run_folder import load_run as load_run
+    from gridgames.experiments.run_folder import save_run as save_run
+    from gridgames.experiments.running import run as run
+    from gridgames.experiments.verification import verify as verify
+
+# Imported on first use, because the command line lives in this package and must start quickly.
+_HOMES = {
+    "load_run": "run_folder",
+    "load_scenario": "loading",
+    "run": "running",
+    "save_run": "run_folder",
+    "verify": "verification",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,7 +1,13 @@
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+from gridgames_cournot import Cournot
 from hypothesis import HealthCheck, settings
+
+from gridgames.experiments import load_scenario
+from gridgames.experiments.cli import main
+from gridgames.mechanisms import register_mechanism
 
 settings.register_profile(
     "seeded",
@@ -21,3 +27,30 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the real data files are not in ../shared/data")
     return folder
+
+
+@pytest.fixture
+def cournot():
+    """Loads the tutorial's small game, with changes by dotted key."""
+    register_mechanism("cournot", Cournot)
+    file = Path(__file__).parents[1] / "docs/examples/cournot/cournot.toml"
+    return lambda overrides=None: load_scenario(file, overrides)
+
+
+class Finished(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def gridgames(capsys, tmp_path, monkeypatch):
+    """Runs the command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Finished(stop.value.code or 0, *capsys.readouterr())
+
+    return command

@@ -1,0 +1,1 @@
+"""Speed and memory. Run one as `python -m gridgames.experiments.benchmarks.NAME`."""

@@ -1,0 +1,73 @@
+"""`gridgames run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import typer
+
+from gridgames.experiments.commands.options import (
+    NOT_CONVERGED,
+    ForceOption,
+    JsonOption,
+    OutOption,
+    ScenarioArgument,
+    SetOption,
+)
+
+if TYPE_CHECKING:
+    from gridgames.mechanisms import Result, Scenario
+
+
+def run(
+    scenario: ScenarioArgument,
+    assignments: SetOption = None,
+    out: OutOption = None,
+    force: ForceOption = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Play a scenario, certify the result and save it."""
+    from gridgames.experiments.loading import load_scenario
+    from gridgames.experiments.overrides import parse_assignments
+
+    settings = load_scenario(scenario, parse_assignments(assignments or []))
+    play_and_save(settings, out, force=force, as_json=as_json)
+
+
+def play_and_save(scenario: "Scenario", out: Path | None, *, force: bool, as_json: bool) -> None:
+    from gridgames.experiments import running, terminal
+    from gridgames.experiments.atomic import require_free
+    from gridgames.experiments.run_folder import CONTENTS, save_run, to_json
+
+    if out is not None:
+        require_free(out, CONTENTS, force)
+    with terminal.progress_display() as progress:
+        result = running.run(scenario, progress=progress)
+        progress("saving")
+        folder = save_run(result, out, force=force)
+    for warning in result.warnings:
+        terminal.warn(warning)
+    if as_json:
+        print(to_json(result.summary()))
+    else:
+        _print_summary(result, folder)
+    if result.status == "not-converged":
+        terminal.warn(f"not converged. {result.verdict}")
+        raise typer.Exit(NOT_CONVERGED)
+
+
+def _print_summary(result: "Result", folder: Path) -> None:
+    from gridgames.experiments.terminal import say, say_rows
+
+    summary = result.summary()
+    rounds = "1 round" if summary["rounds"] == 1 else f"{summary['rounds']:,} rounds"
+    say(summary["title"] or result.mechanism, "bold")
+    say_rows(
+        {
+            **result.headline,
+            "Status": f"{result.status}, after {rounds} and {summary['messages']:,} messages",
+            "Certificate": " ".join(
+                [f"{result.certificate.scope}.", result.verdict, *result.certificate.notes]
+            ),
+            "Saved in": str(folder),
+        }
+    )

@@ -1,0 +1,58 @@
+"""Output for people. Results go to standard output; progress and problems to standard error."""
+
+import re
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.text import Text
+
+QUIET_SECONDS = 2.0
+"""Where standard error is not a terminal, progress is a line at most this often."""
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Text from a user's file cannot carry markup or escape codes to the terminal."""
+    return Text(_CONTROL.sub(lambda found: ascii(found[0])[1:-1], text), style=style)
+
+
+def say(text: str = "", style: str = "") -> None:
+    Console(soft_wrap=True).print(plain(text, style))
+
+
+def say_rows(rows: Mapping[str, str]) -> None:
+    """Labelled lines, with the values aligned."""
+    width = max(map(len, rows), default=0)
+    console = Console(soft_wrap=True)
+    for label, value in rows.items():
+        console.print(plain(f"  {label:<{width}} ", "dim"), plain(value))
+
+
+def warn(text: str) -> None:
+    Console(stderr=True, soft_wrap=True).print(plain("warning:", "yellow"), plain(text))
+
+
+def complain(text: str) -> None:
+    Console(stderr=True, soft_wrap=True).print(plain("error:", "bold red"), plain(text))
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[str], None]]:
+    """Gives a function that shows what long work is doing."""
+    if sys.stderr.isatty():
+        with Console(stderr=True).status("reading the inputs") as status:
+            yield lambda text: status.update(plain(text))
+        return
+    last_shown = time.monotonic()
+
+    def show(text: str) -> None:
+        nonlocal last_shown
+        if time.monotonic() - last_shown >= QUIET_SECONDS:
+            last_shown = time.monotonic()
+            print(plain(text).plain, file=sys.stderr, flush=True)
+
+    yield show
