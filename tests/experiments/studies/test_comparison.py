@@ -1,0 +1,35 @@
+import math
+
+import pytest
+
+from gridgames.experiments.studies.comparison import PublishedFigure, Verdict
+
+
+@pytest.mark.parametrize(
+    ("ours", "details", "verdict"),
+    [
+        (-201.9, {}, Verdict.MATCHED),
+        (-202.1, {}, Verdict.DIFFERS),
+        (-197.9, {}, Verdict.DIFFERS),
+        (-200.1, {"tolerance": 0.05}, Verdict.DIFFERS),
+        (-200.0, {"tolerance": 0}, Verdict.MATCHED),
+        (-200.0, {"correction": "A sign."}, Verdict.CORRECTED),
+        (-300.0, {"correction": "A sign."}, Verdict.DIFFERS),
+        (math.nan, {}, Verdict.DIFFERS),
+        (None, {"reason": "No data."}, Verdict.NOT_REPRODUCIBLE),
+        (-200.0, {"reason": "No data.", "inputs_published": False}, Verdict.NOT_REPRODUCIBLE),
+    ],
+)
+def test_the_verdict_follows_from_the_numbers(ours, details, verdict):
+    assert PublishedFigure("Profit", -200.0, ours, **details).verdict is verdict
+
+
+def test_a_figure_that_cannot_be_reproduced_needs_a_reason():
+    with pytest.raises(ValueError, match="Profit: give the reason"):
+        PublishedFigure("Profit", 1.0, None)
+
+
+def test_the_reason_for_a_difference_is_shown_only_with_one():
+    words = {"correction": "A sign.", "reason": "No data."}
+    assert PublishedFigure("Profit", 1.0, 1.0, **words).remark == "A sign."
+    assert PublishedFigure("Profit", 1.0, 2.0, **words).remark == "A sign. No data."
