@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gridgames.experiments.figures import draw_figures as draw_figures
     from gridgames.experiments.loading import load_scenario as load_scenario
     from gridgames.experiments.run_folder import load_run as load_run
     from gridgames.experiments.run_folder import save_run as save_run
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 # Imported on first use, because the command line lives in this package and must start quickly.
 _HOMES = {
+    "draw_figures": "figures",
     "load_run": "run_folder",
     "load_scenario": "loading",
     "run": "running",

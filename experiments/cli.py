@@ -10,6 +10,7 @@ import typer
 from gridgames.experiments.commands.init import init
 from gridgames.experiments.commands.listing import list_all
 from gridgames.experiments.commands.options import BAD_INPUT
+from gridgames.experiments.commands.report import report
 from gridgames.experiments.commands.run import run
 from gridgames.experiments.commands.verify import verify
 
@@ -26,6 +27,7 @@ app.command("list")(list_all)
 app.command()(init)
 app.command()(run)
 app.command()(verify)
+app.command()(report)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -6,8 +6,9 @@ import math
 import os
 import re
 import shutil
+import warnings
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ import tomli_w
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
-from gridgames.environment.errors import InputError
+from gridgames.environment.errors import InputError, suggest
 from gridgames.experiments.atomic import atomic_folder, new_folder_name
 from gridgames.experiments.loading import read_toml
 from gridgames.experiments.tables import read_table, text_columns, write_table
@@ -32,15 +33,33 @@ CONTENTS = "contents.json"
 SCENARIO = "scenario.toml"
 CORE_TABLES = ("series", "rounds", "convergence", "messages", "regrets")
 ARRAY_FILES = ("strategies", "arrays", "draws")
+FIGURE_FORMATS = ("png", "svg", "pdf")
 
 
 def save_run(
-    result: Result, folder: str | os.PathLike[str] | None = None, *, force: bool = False
+    result: Result,
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    force: bool = False,
+    report: bool = True,
+    figures: Collection[str] = (),
+    warn: Callable[[str], None] = warnings.warn,
 ) -> Path:
-    """Write a run folder, by default a new one under `runs/`. Only `force` replaces a run."""
+    """Write a run folder, by default a new one under `runs/`. Only `force` replaces a run.
+
+    `report` adds `report.html` and PNG figures; `figures` names further formats, 'svg' or 'pdf'.
+    `warn` hears of a fault in drawing, which never costs the run's data.
+    """
+    figures = [figures] if isinstance(figures, str) else figures
+    if unknown := sorted(set(figures) - set(FIGURE_FORMATS)):
+        cause = f"{unknown[0]!r} is not a format for figures"
+        raise InputError("figures", cause, suggest(unknown[0], FIGURE_FORMATS))
     target = new_folder_name(_file_stem(result.mechanism)) if folder is None else Path(folder)
     with atomic_folder(target, CONTENTS, force) as draft:
         _write_data(result, draft)
+        faults = _write_report(result, draft, figures) if report else []
+    for fault in faults:
+        warn(f"{fault}. The run's data are saved.")
     return target
 
 
@@ -95,6 +114,15 @@ def _write_data(result: Result, folder: Path) -> None:
         "sha256": {file.relative_to(folder).as_posix(): _checksum(file) for file in files},
     }
     (folder / CONTENTS).write_text(to_json(contents) + "\n", encoding="utf-8")
+
+
+def _write_report(result: Result, folder: Path, formats: Collection[str]) -> list[str]:
+    try:
+        from gridgames.experiments.report.writing import write_report
+
+        return write_report(result, folder, formats)
+    except Exception as error:
+        return [f"the report could not be made ({type(error).__name__}: {error})"]
 
 
 def _all_tables(result: Result) -> dict[str, pd.DataFrame]:

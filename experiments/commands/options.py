@@ -1,5 +1,6 @@
 """Arguments, options and exit statuses that several commands share."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -8,6 +9,13 @@ import typer
 FAILED_VERIFY = 1
 BAD_INPUT = 2
 NOT_CONVERGED = 3
+
+
+class FigureFormat(StrEnum):
+    PNG = "png"
+    SVG = "svg"
+    PDF = "pdf"
+
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A bundled scenario's name, or a TOML file.")
@@ -27,3 +35,14 @@ OutOption = Annotated[
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Replace what was written before.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
+NoReportOption = Annotated[
+    bool, typer.Option("--no-report", help="Skip the figures and report.html.")
+]
+FiguresOption = Annotated[
+    list[FigureFormat] | None,
+    typer.Option(
+        "--figures",
+        case_sensitive=False,
+        help="Write the figures in this format as well as PNG. May be repeated.",
+    ),
+]

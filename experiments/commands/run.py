@@ -1,5 +1,6 @@
 """`gridgames run`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -7,8 +8,10 @@ import typer
 
 from gridgames.experiments.commands.options import (
     NOT_CONVERGED,
+    FiguresOption,
     ForceOption,
     JsonOption,
+    NoReportOption,
     OutOption,
     ScenarioArgument,
     SetOption,
@@ -24,27 +27,45 @@ def run(
     out: OutOption = None,
     force: ForceOption = False,
     as_json: JsonOption = False,
+    no_report: NoReportOption = False,
+    figures: FiguresOption = None,
 ) -> None:
     """Play a scenario, certify the result and save it."""
     from gridgames.experiments.loading import load_scenario
     from gridgames.experiments.overrides import parse_assignments
 
     settings = load_scenario(scenario, parse_assignments(assignments or []))
-    play_and_save(settings, out, force=force, as_json=as_json)
+    play_and_save(
+        settings, out, force=force, as_json=as_json, report=not no_report, figures=figures
+    )
 
 
-def play_and_save(scenario: "Scenario", out: Path | None, *, force: bool, as_json: bool) -> None:
+def play_and_save(
+    scenario: "Scenario",
+    out: Path | None,
+    *,
+    force: bool,
+    as_json: bool,
+    report: bool = True,
+    figures: Sequence[str] | None = None,
+) -> None:
+    from gridgames.environment.errors import InputError
     from gridgames.experiments import running, terminal
     from gridgames.experiments.atomic import require_free
     from gridgames.experiments.run_folder import CONTENTS, save_run, to_json
 
+    if figures and not report:
+        raise InputError("--figures", "--no-report skips the figures", "Leave out one of the two.")
+    faults: list[str] = []
     if out is not None:
         require_free(out, CONTENTS, force)
     with terminal.progress_display() as progress:
         result = running.run(scenario, progress=progress)
         progress("saving")
-        folder = save_run(result, out, force=force)
-    for warning in result.warnings:
+        folder = save_run(
+            result, out, force=force, report=report, figures=figures or (), warn=faults.append
+        )
+    for warning in (*result.warnings, *faults):
         terminal.warn(warning)
     if as_json:
         print(to_json(result.summary()))

@@ -1,0 +1,26 @@
+"""`gridgames report`."""
+
+import typer
+
+from gridgames.experiments.commands.options import BAD_INPUT, FiguresOption, RunFolderArgument
+
+
+def report(folder: RunFolderArgument, figures: FiguresOption = None) -> None:
+    """Rebuild a saved run's figures and report.html."""
+    from gridgames.environment.errors import InputError, abridge
+    from gridgames.experiments import terminal
+    from gridgames.experiments.report.writing import FIGURES, write_report
+    from gridgames.experiments.run_folder import changed_files, load_run
+
+    result = load_run(folder)
+    # The report vouches for its numbers with a certificate, so they must be the certified ones.
+    if changed := changed_files(folder):
+        cause = f"the run is damaged: {abridge(changed)} changed or vanished after it was saved"
+        remedy = "Restore the run folder from a copy, or run its scenario again."
+        raise InputError(str(folder), cause, remedy)
+    faults = write_report(result, folder, figures or ())
+    for fault in faults:
+        terminal.complain(fault)
+    if faults:
+        raise typer.Exit(BAD_INPUT)
+    terminal.say_rows({"Figures": str(folder / FIGURES)})

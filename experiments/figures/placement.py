@@ -1,0 +1,58 @@
+"""Where the nodes of the network go: in columns for a hierarchy, on a ring for a mesh."""
+
+import math
+from dataclasses import dataclass
+
+import networkx as nx
+
+from gridgames.experiments.figures.roster import Roster
+
+
+@dataclass(frozen=True)
+class Placement:
+    points: dict[int, tuple[float, float]]
+    """From (0, 0) at the top left to (1, 1)."""
+    rows: int
+    """How many nodes must fit above one another."""
+    columns: int
+    """0 on a ring."""
+
+
+def place(roster: Roster) -> Placement:
+    graph = roster.graph
+    if not nx.is_forest(graph):
+        return _ring(list(graph))
+    depth: dict[int, int] = {}
+    row: dict[int, float] = {}
+    leaves = 0
+
+    def visit(node: int, level: int) -> None:
+        nonlocal leaves
+        depth[node] = level
+        children = [child for child in sorted(graph[node]) if child not in depth]
+        for child in children:
+            visit(child, level + 1)
+        row[node] = (row[children[0]] + row[children[-1]]) / 2 if children else leaves
+        leaves += not children
+
+    def precedence(node: int) -> tuple[bool, int, int]:
+        about = roster.nodes[node]
+        return about.kind != "operator", -graph.degree[node], about.agents
+
+    for root in sorted(graph, key=precedence):
+        if root not in depth:
+            visit(root, 0)
+    last = max(depth.values())
+    points = {node: (depth[node] / max(last, 1), (row[node] + 0.5) / leaves) for node in graph}
+    return Placement(points, leaves, last + 1)
+
+
+def _ring(nodes: list[int]) -> Placement:
+    """Rows are evenly spaced down both sides, so that names beside the nodes never collide."""
+    right = math.ceil(len(nodes) / 2)
+    points = {}
+    for index, node in enumerate(nodes):
+        on_right = index < right
+        y = (index + 0.5) / right if on_right else 1 - (index - right + 0.5) / (len(nodes) - right)
+        points[node] = (0.5 + (1 if on_right else -1) * math.sqrt(y * (1 - y)), y)
+    return Placement(points, right, 0)

@@ -1,0 +1,163 @@
+"""The look that all figures share. Draw and save inside `with paper_style():`."""
+
+import io
+import logging
+import textwrap
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from gridgames.experiments.figures.palette import COLOURS, FAINT, GREY, INK
+from gridgames.experiments.figures.wording import percent
+from gridgames.experiments.terminal import plain
+
+WIDTH_IN = 6.8
+"""Two columns of a journal page."""
+DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
+"""Lines also differ in their dashes, for print in grey."""
+
+_OTHER_SCRIPTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC")
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.color": INK,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.edgecolor": GREY,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 9,
+    "axes.titlelocation": "left",
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-5, 8),
+    "grid.color": FAINT,
+    "grid.linewidth": 0.6,
+    "lines.linewidth": 1.6,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "savefig.dpi": 200,
+    # Text stays text in vector files, and the same result gives the same file.
+    "svg.fonttype": "none",
+    "svg.hashsalt": "gridgames",
+    "pdf.fonttype": 42,
+}
+_SAVING: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
+_DRAWING = threading.RLock()
+"""Matplotlib's settings are global, and the dashboard draws from several threads."""
+
+
+@contextmanager
+def paper_style() -> Iterator[None]:
+    """Our settings in place of the user's `matplotlibrc`, which is restored afterwards."""
+    with _DRAWING, mpl.rc_context(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from")
+        mpl.rcdefaults()
+        mpl.rcParams.update({**_STYLE, "font.family": _fonts()})
+        yield
+
+
+def literal(text: str, width: int = 60, lines: int = 1) -> str:
+    """A user's text as it was written, never as a formula, cut to `lines` of `width` letters."""
+    rows = textwrap.wrap(plain(str(text)).plain, width)
+    if len(rows) > lines:
+        rows[lines - 1 :] = [" ".join(rows[lines - 1 :])[: width - 1] + "…"]
+    return "\n".join(rows).replace("$", r"\$")
+
+
+def new_figure(title: str, subtitle: str, height_in: float, width_in: float = WIDTH_IN) -> Figure:
+    """An empty figure with its headings, unknown to pyplot. `height_in` is that of the plots."""
+    letters = int(11 * width_in)
+    headings = [
+        (literal(title, letters, 2), 0.2, {"size": 10.5, "weight": "bold"}),
+        (literal(subtitle, letters * 4 // 3, 2), 0.17, {"size": 8.5, "color": GREY}),
+    ]
+    heights_in = [len(text.splitlines()) * line_in for text, line_in, _ in headings]
+    total_in = height_in + sum(heights_in) + 0.12
+    figure = Figure((width_in, total_in))
+    FigureCanvasAgg(figure)
+    figure.set_layout_engine("constrained", rect=(0, 0, 1, height_in / total_in))
+    for (text, _, font), above_in in zip(headings, (0, heights_in[0]), strict=True):
+        figure.text(0.06 / width_in, 1 - (0.07 + above_in) / total_in, text, font, va="top")
+    return figure
+
+
+def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
+    """Outside the plot, where it hides no data, in as many columns as fit."""
+    letters = int(12.5 * axes.figure.bbox.width / axes.figure.dpi)
+    labels = [literal(label, letters - 8) for _, label in entries]
+    columns = len(labels)
+    while columns > 1 and _legend_letters(labels, columns) > letters:
+        columns -= 1
+    legend = axes.legend(
+        [artist for artist, _ in entries],
+        [""] * len(labels),  # Matplotlib 3.9 would drop a label that starts with an underscore.
+        loc="lower left",
+        bbox_to_anchor=(0, 1),
+        ncols=columns,
+        borderaxespad=0.1,
+        columnspacing=1.3,
+        handletextpad=0.5,
+    )
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set_text(label)
+
+
+def round_axis(axes: Axes, most_ticks: int = 8) -> None:
+    axes.set_xlabel("Round")
+    axes.xaxis.set_major_locator(MaxNLocator(most_ticks, integer=True, min_n_ticks=1))
+
+
+def regret_axis(axes: Axes, floor: float = 0.0) -> None:
+    """Relative regret in percent on a log scale. The caller clips its values to `floor`."""
+    axes.set_yscale("log")
+    axes.set_ylabel("Relative regret (%)")
+    axes.yaxis.set_major_locator(LogLocator(numticks=8))
+    axes.yaxis.set_minor_locator(NullLocator())
+    axes.yaxis.set_major_formatter(
+        FuncFormatter(
+            lambda share, _: ("≤ " if share <= floor * 1.01 else "") + percent(share)[:-1]
+        )
+    )
+
+
+def render(figure: Figure, file_format: str = "png", dpi: float | None = None) -> bytes:
+    """The content of a PNG, SVG or PDF file."""
+    file = io.BytesIO()
+    # The font subsetter reports every table that it drops from a PDF.
+    logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
+    with paper_style():
+        if engine := figure.get_layout_engine():
+            # Laid out once, here, `savefig` need not draw everything twice.
+            engine.execute(figure)
+            figure.set_layout_engine(None)
+        figure.savefig(file, format=file_format, dpi=dpi, **_SAVING[file_format])
+    return file.getvalue()
+
+
+def _legend_letters(labels: Sequence[str], columns: int) -> int:
+    lengths = np.array([len(label) + 7 for label in labels])
+    return sum(column.max() for column in np.array_split(lengths, columns))
+
+
+@cache
+def _fonts() -> list[str]:
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed), "sans-serif"]
