@@ -8,6 +8,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.feeding import Feed
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.sources import LogSource, Measure, Series, SeriesFile
 from gridgames.environment.stays import Stays
@@ -63,10 +64,29 @@ class Inputs:
 
     def stays(self, key: str, source: LogSource) -> Stays:
         """The stays of a charging log on this horizon: the day's, or the typical day's."""
-        raise InputError(key, "charging logs cannot be read yet")
+        stays, reading = Feed(key, self.horizon).stays(source)
+        self._note(key, reading)
+        return stays
+
+    def columns(self, key: str, source: SeriesFile, measure: Measure) -> dict[str, Floats]:
+        """A series for each numeric column of a file, or for those whose name holds `column`."""
+        columns, reading = Feed(key, self.horizon).columns(
+            source, measure, self.currency, many=True
+        )
+        self._note(key, reading)
+        return columns
 
     def _read_series(self, key: str, source: SeriesFile, measure: Measure) -> Floats:
-        raise InputError(key, "series files cannot be read yet")
+        columns, reading = Feed(key, self.horizon).columns(
+            source, measure, self.currency, many=False
+        )
+        self._note(key, reading)
+        return next(iter(columns.values()))
+
+    def _note(self, key: str, reading: dict[str, Any]) -> None:
+        self.readings[key] = reading
+        for warning in reading["warnings"]:
+            self.warn(f"{key}: {warning}")
 
     def _spread(self, key: str, values: Floats) -> Floats:
         slots, count = self.horizon.slots, len(values)

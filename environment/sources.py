@@ -11,24 +11,72 @@ Measure = Literal["price", "power", "temperature", "irradiance", "speed", "plain
 """What a series is wanted as: currency per kWh, kW, °C, W/m², m/s, or as it stands."""
 
 
-class SeriesFile(Section):
+Column = str | int
+Wanted = str | int | list[str | int]
+
+
+class FileOptions(Section):
+    """How to read a data file. Each key overrides what would otherwise be detected."""
+
+    unit: str | None = None
+    """The unit of a series' values or a log's energy, such as `EUR/MWh`, `p/kWh`, `kW` or `Wh`."""
+    zone: Zone | None = None
+    """Time zone of times for which the file gives no offset or zone. Default: `time.zone`."""
+    where: dict[str, Wanted] | None = None
+    """Keeps the rows whose column has a value, or one of several: `{ Site = "Depot" }`."""
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    """How to read dates such as 01/02/24."""
+    swap_dates: bool | None = None
+    """Swap day and month wherever the day is 12 or less, which undoes a spreadsheet's damage.
+    Default: only if the file shows that damage."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+    separator: Annotated[str, Field(pattern=r'^([^"\r\n]|tab)$')] | None = None
+    """The character between the cells of a text file, or `tab`."""
+    encoding: str | None = None
+    """The encoding of a text file, such as `cp1252`."""
+    header_row: Annotated[int, Field(ge=0)] | None = None
+    """The line that names the columns, counted from 1; 0 if there is none."""
+    sheet: str | int | None = None
+    """A workbook's sheet or a JSON file's list, by name or by position counted from 1."""
+
+
+class SeriesFile(FileOptions):
     file: DataFile
     """The file, relative to the scenario file."""
-    column: str | int | None = None
+    column: Column | None = None
     """A column's name, an unambiguous part of it, or its position counted from 1."""
-    unit: str | None = None
-    """The unit of the values, where the file does not state it."""
-    zone: Zone | None = None
-    """Time zone of times that carry no offset. Default: `time.zone`."""
     scale: float = 1.0
     """Multiplies every value."""
+    time_column: Column | None = None
+    """The column of times. If it holds dates alone, clock times come from a column beside it."""
+    stamps: Literal["start", "end"] | None = None
+    """Whether a time marks the start or the end of its slot."""
+    fill: Literal["previous", "linear", "zero"] | None = None
+    """Fills gaps with the last value, a straight line, or zero. Default: a gap is an error."""
 
 
-class LogSource(Section):
+class LogSource(FileOptions):
     file: DataFile | None = None
     """A charging log, relative to the scenario file. Each stay becomes one EV."""
     power_kw: Positive = 7.4
     """Charging power of a logged stay, where the log gives none."""
+    start_column: Column | None = None
+    """The column of plug-in times."""
+    end_column: Column | None = None
+    """The column of plug-out times."""
+    duration_column: Column | None = None
+    """The column of time plugged in, in place of `end_column`."""
+    energy_column: Column | None = None
+    """The column of energy delivered."""
+    power_column: Column | None = None
+    """The column of charging power; 0 to use `power_kw` for every stay."""
+    name_column: Column | None = None
+    """The column that names each stay in the results; 0 to name stays by their line."""
+    duration_unit: Literal["s", "min", "h", "d"] | None = None
+    """The unit of durations that are plain numbers."""
+    power_unit: Literal["W", "kW", "MW"] | None = None
+    """The unit of the power column."""
 
 
 def series_form(value: Any) -> str | None:

@@ -1,0 +1,76 @@
+"""Gives a scenario its files' data, in its units and on its horizon."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.notes import quoted, respell
+from gridgames.environment.files.placing import place
+from gridgames.environment.files.reader import explained, log_in, mended, series_in
+from gridgames.environment.files.resampling import resample
+from gridgames.environment.files.series_units import unit_for
+from gridgames.environment.files.zones import HOUR
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.sources import LogSource, Measure, SeriesFile
+from gridgames.environment.stays import Stays
+
+Reading = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Feed:
+    """One scenario key's file. Messages name the keys that settle a doubt by their full path."""
+
+    key: str
+    horizon: Horizon
+
+    def stays(self, source: LogSource) -> tuple[Stays, Reading]:
+        if source.file is None:
+            raise InputError(f"{self.key}.file", "no charging log is given", "Name one.")
+        with self._located(source.file):
+            log, swaps = mended(source, lambda source: log_in(source, self.horizon.zone))
+            stays, warnings = place(log, self.horizon, source.power_kw)
+        return stays, self._reading(log.reading, swaps + log.clock.caveat(self.horizon) + warnings)
+
+    def columns(
+        self, source: SeriesFile, measure: Measure, currency: str, *, many: bool
+    ) -> tuple[dict[str, Floats], Reading]:
+        columns: dict[str, Floats] = {}
+        with self._located(source.file):
+            series, warnings = mended(
+                source, lambda source: series_in(source, self.horizon.zone, measure, many=many)
+            )
+            warnings += series.clock.caveat(self.horizon)
+            for name, stated, raw in zip(series.names, series.units, series.values.T, strict=True):
+                if name in columns:
+                    raise InputError("", f"two columns are called {quoted(name)}", "Rename one.")
+                unit, assumed = unit_for(measure, stated, raw, name, currency, source.scale)
+                if unit.quantity == "energy":
+                    raw = raw / ((series.end - series.start) / HOUR)
+                values, filled = resample(series, raw, self.horizon, source.fill)
+                columns[name] = (values * unit.factor + unit.offset) * source.scale
+                warnings += assumed * (len(columns) == 1) + filled
+        return columns, self._reading(series.reading, warnings)
+
+    def _reading(self, reading: Reading, warnings: list[str]) -> Reading:
+        every = dict.fromkeys(warnings + reading["warnings"])
+        return deepcopy(reading) | {"warnings": [self._in_full(warning) for warning in every]}
+
+    def _in_full(self, text: str) -> str:
+        return respell(
+            text, lambda key, value: f"{f'{self.key}.' * ('.' not in key)}{key} = {value}"
+        )
+
+    @contextmanager
+    def _located(self, path: Path) -> Iterator[None]:
+        try:
+            with explained(path):
+                yield
+        except InputError as error:
+            cause = self._in_full(f"{error.where}: {error.cause}")
+            raise InputError(self.key, cause, self._in_full(error.remedy)) from None

@@ -1,0 +1,34 @@
+"""How large a file may be. Each limit is checked before the memory that it guards is spent."""
+
+from dataclasses import dataclass
+
+from gridgames.environment.errors import InputError
+
+
+@dataclass(frozen=True)
+class Limit:
+    most: int
+    of: str
+    remedy: str = "Export a shorter period or fewer columns."
+
+    def check(self, count: float) -> None:
+        if count > self.most:
+            raise self.exceeded()
+
+    def exceeded(self) -> InputError:
+        return InputError("", f"it is over the limit of {self.most:,} {self.of}", self.remedy)
+
+
+_AS_CSV = "Save the table as CSV, for which the limits are higher."
+_ONE_PER_LINE = "Give a table with one row per stay or per slot."
+
+BYTES = Limit(2_000_000_000, "bytes, packed or unpacked")
+LINES = Limit(10_000_000, "lines")
+LINE_BYTES = Limit(1_000_000, "bytes in a line", _ONE_PER_LINE)
+COLUMNS = Limit(5_000, "columns", _ONE_PER_LINE)
+CELLS = Limit(60_000_000, "cells in the columns that are read")
+JSON_BYTES = Limit(1_000_000_000, "bytes of JSON", _AS_CSV)
+JSON_VALUES = Limit(40_000_000, "JSON values", _AS_CSV)
+NESTING = Limit(32, "levels of nesting", _ONE_PER_LINE)
+WORKBOOK_BYTES = Limit(1_000_000_000, "bytes in an unpacked workbook", _AS_CSV)
+SHEET_CELLS = Limit(30_000_000, "cells in a sheet, empty ones included", _AS_CSV)

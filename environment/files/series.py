@@ -1,0 +1,224 @@
+"""A time series: values on slots of real time, in the file's unit."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats, Ints
+from gridgames.environment.errors import InputError, abridge
+from gridgames.environment.files.clock import Clock, find_clock
+from gridgames.environment.files.layout import Kind, kind_of
+from gridgames.environment.files.notes import counted, quoted, setting
+from gridgames.environment.files.series_columns import (
+    named_columns,
+    the_column,
+    time_columns,
+    value_columns,
+)
+from gridgames.environment.files.series_units import doubt_about, stated_unit, unit_columns
+from gridgames.environment.files.slots import (
+    Slots,
+    find_slots,
+    is_newest_first,
+    usual_step,
+    zone_by_clock_changes,
+)
+from gridgames.environment.files.synonyms import means
+from gridgames.environment.files.table import Cells, Table
+from gridgames.environment.files.time_columns import Moment, role_of
+from gridgames.environment.files.times import (
+    columns_for,
+    read_times,
+    stated_zone,
+    zone_in_column,
+)
+from gridgames.environment.files.units import Unit
+from gridgames.environment.files.values import filter_columns, read_values, wanted_rows
+from gridgames.environment.files.zones import DAY, HOUR, iso, winter_offset
+from gridgames.environment.sources import Measure, SeriesFile
+
+Repeats = Literal["daily", "yearly"]
+
+
+@dataclass(frozen=True)
+class TimeSeries:
+    start: Floats
+    """Seconds since 1970, in order: UTC, or wall time if the clock is not anchored."""
+    end: Floats
+    values: Floats
+    """Slots × columns; NaN where there is none."""
+    names: list[str]
+    units: list[Unit | None]
+    clock: Clock
+    repeats: Repeats | None
+    """Set for a typical day or year, which serves any date."""
+    swapped: bool
+    reading: dict[str, Any]
+
+
+def read_series(
+    table: Table, source: SeriesFile, site_zone: str | None, measure: Measure | None, *, many: bool
+) -> TimeSeries:
+    notes = table.notes
+    first, last, timed = time_columns(table, source)
+    notes.read_as["time_column"] = first.label(table)
+    candidates = value_columns(table, timed)
+    columns = candidates
+    if source.column is not None:
+        columns = named_columns(table, candidates, source.column, many=many)
+    cells = table.load(
+        columns + columns_for(table, first, last) + filter_columns(table) + unit_columns(table)
+    )
+    wanted = wanted_rows(table, cells)
+    count = int(wanted.sum()) + sum(notes.skipped.values())
+    times = read_times(table, cells, first, last, daily=True)
+    notes.skip("time_missing_or_invalid", cells.lines[wanted & np.isnan(times.start.wall)])
+    rows = np.flatnonzero(wanted & np.isfinite(times.start.wall))
+    rows = rows[::-1] if is_newest_first(times.start.wall[rows]) else rows
+    columns = _filled(table, cells, columns, rows)
+    if not many:
+        columns = [the_column(table, columns, measure)]
+    values, units = _values(table, cells, columns, rows)
+    starts, ends = times.start.only(rows), times.end and times.end.only(rows)
+    mark_ends = ends is None and _marks_ends(table, source, first, starts.wall)
+    notes.read_as["stamps"] = "end" if mark_ends else "start"
+    clock = Clock(None, None, anchored=False)
+    if times.dated:
+        stated = stated_zone(table, first)
+        if stated is None and np.isnan(starts.offset_s).all() and not mark_ends:
+            stated = _zone_shown(table, starts.wall, values, site_zone)
+        clock = find_clock(starts, stated, zone_in_column(cells, first, wanted), site_zone, table)
+    slots = find_slots(starts, ends, values, cells.lines[rows], clock, notes, mark_ends=mark_ends)
+    values = np.where(slots.disputed[:, None], np.nan, values[slots.rows])
+    repeats: Repeats | None = "yearly" if _is_typical_year(starts.wall) else None
+    names = [table.names[at] for at in columns]
+    notes.read_as["column"] = names if many else names[0]
+    for unit, name, column in zip(units, names, values.T, strict=True):
+        for doubt in doubt_about(unit, column, name) if unit else ():
+            notes.warn(doubt)
+    clock = clock.for_rows(starts.only(slots.rows), slots.start)
+    repeats = repeats if times.dated else "daily"
+    reading = {"kind": "series", "rows": count, **_describe(slots, values, clock, repeats)}
+    reading["unit"] = _unit_name(units[0], values, names[0])
+    reading["columns"] = [table.names[at] for at in candidates if table.kinds[at] is Kind.NUMBER]
+    if reading["missing"]:
+        notes.warn(f"{counted(reading['missing'], 'slot')} of {reading['slots']:,} have no value.")
+    reading |= notes.report()
+    return TimeSeries(
+        slots.start, slots.end, values, names, units, clock, repeats, times.swapped, reading
+    )
+
+
+def _filled(table: Table, cells: Cells, columns: list[int], rows: Ints) -> list[int]:
+    def has_numbers(at: int) -> bool:
+        return any(kind_of(cell) is Kind.NUMBER for cell in cells[at][rows])
+
+    filled = [at for at in columns if has_numbers(at)]
+    if not filled:
+        names = abridge([quoted(table.names[at]) for at in columns]) or "any column"
+        remedy = f"Give another {setting('column')}, or check {setting('separator')}."
+        raise InputError("", f"there are no numbers in {names}", remedy)
+    return filled
+
+
+def _values(
+    table: Table, cells: Cells, columns: list[int], rows: Ints
+) -> tuple[Floats, list[Unit | None]]:
+    read = [read_values(table, cells, at) for at in columns]
+    values = np.column_stack([column.numbers[rows] for column in read])
+    filled = rows[np.isfinite(values).any(axis=1)]
+    beside = []
+    for at in unit_columns(table):
+        written = sorted(set(cells[at][filled].tolist()) - {""})
+        if len(written) > 1:
+            cause = f"{quoted(table.names[at])} varies: {abridge(list(map(quoted, written)))}"
+            raise InputError("", cause, f"Pick one with {setting('where')}.")
+        beside += written
+    for at, column in zip(columns, values.T, strict=True):
+        unread = (
+            row for row in rows[np.isnan(column)] if kind_of(cells[at][row]) is not Kind.BLANK
+        )
+        if (row := next(unread, None)) is not None:
+            table.notes.warn(
+                f"Cells that are not numbers count as gaps, such as {quoted(cells[at][row])} in "
+                f"{table.notes.at([cells.lines[row]])}."
+            )
+    units = [
+        stated_unit(table, at, column.written_unit, " ".join(beside))
+        for at, column in zip(columns, read, strict=True)
+    ]
+    return values, units
+
+
+def _marks_ends(table: Table, source: SeriesFile, moment: Moment, wall: Floats) -> bool:
+    if source.stamps:
+        return source.stamps == "end"
+    if "midnight_is" in table.notes.read_as:
+        return False
+    if role := role_of(moment.label(table)):
+        return role == "end"
+    step = usual_step(wall)
+    if not (step < DAY and wall[0] % DAY == step and wall[-1] % DAY == 0):
+        return False
+    table.notes.warn(
+        "The times run from one slot after midnight to midnight, so they were taken to mark the "
+        f"ends of slots. If they mark the starts, give {setting('stamps', 'start')}."
+    )
+    return True
+
+
+def _zone_shown(table: Table, wall: Floats, values: Floats, site_zone: str | None) -> str | None:
+    """The zone that the clock changes show. Far from the site, the file only stands in for local
+    data, and is better read on the site's clock."""
+    zone = zone_by_clock_changes(wall[np.isfinite(values).any(axis=1)])
+    apart = abs(winter_offset(zone) - winter_offset(site_zone)) if zone and site_zone else None
+    if zone is None or (site_zone != "UTC" and apart is not None and not 0 < apart <= 2 * HOUR):
+        return None
+    table.notes.warn(
+        f"The times name no zone. They were read in {zone}, whose clock changes they follow. "
+        f"If that is wrong, give {setting('zone')}."
+    )
+    return zone
+
+
+def _is_typical_year(wall: Floats) -> bool:
+    """January to December once, with the months taken from different years."""
+    months = np.unique(wall.astype("M8[s]").astype("M8[M]").astype(int))
+    return len(months) == 12 == len(set(months % 12)) and int((np.diff(months) > 1).sum()) > 1
+
+
+def _describe(
+    slots: Slots, values: Floats, clock: Clock, repeats: Repeats | None
+) -> dict[str, Any]:
+    lengths, counts = np.unique(slots.end - slots.start, return_counts=True)
+    step = lengths[np.argmax(counts)]
+    absent = 0 if repeats == "yearly" else int(((slots.start[1:] - slots.end[:-1]) // step).sum())
+    ends = [np.argmin(slots.rows), np.argmax(slots.rows)] if repeats == "yearly" else [0, -1]
+    utc = [iso(slots.start[at]) + "Z" if clock.anchored else None for at in ends]
+    local = [iso(slots.start[at] + clock.offset_s[at])[11 * (repeats == "daily") :] for at in ends]
+    known = values[np.isfinite(values)]
+    if not len(known):
+        raise InputError("", "no slot has a value", f"Check {setting('decimal')}.")
+    return {
+        "slots": len(values) + absent,
+        "minutes": int(step // 60) if step % 60 == 0 else float(step / 60),
+        "first_utc": utc[0],
+        "last_utc": utc[1],
+        "first_local": local[0],
+        "last_local": local[1],
+        "zone": clock.zone,
+        "repeats": repeats,
+        "missing": int(np.isnan(values).any(axis=1).sum()) + absent,
+        "mean": float((known / len(known)).sum()),
+        "min": float(known.min()),
+        "max": float(known.max()),
+    }
+
+
+def _unit_name(unit: Unit | None, values: Floats, name: str) -> str | None:
+    if unit:
+        return f"{unit.name} per slot" if unit.quantity == "energy" else unit.name
+    if means(name, "temperature") and np.nanmax(values) < 50:
+        return "degC"
+    return "per unit" if np.nanmax(np.abs(values)) <= 1.5 and not means(name, "price") else None

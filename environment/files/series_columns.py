@@ -1,0 +1,93 @@
+"""Decides which of a series' columns hold its times and its values."""
+
+import numpy as np
+
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.choosing import choose, folded, listed
+from gridgames.environment.files.layout import Kind
+from gridgames.environment.files.notes import quoted, setting
+from gridgames.environment.files.series_units import fits, stated_unit
+from gridgames.environment.files.synonyms import is_called, means
+from gridgames.environment.files.table import Table
+from gridgames.environment.files.time_columns import Moment, chosen_moment, find_moments, role_of
+from gridgames.environment.files.times import minute_column, stamps_have_offsets
+from gridgames.environment.files.zones import zone_named_in
+from gridgames.environment.sources import Measure, SeriesFile
+
+_CALENDAR = ("id", "year", "month", "day", "hour", "period")
+
+
+def time_columns(table: Table, source: SeriesFile) -> tuple[Moment, Moment | None, set[int]]:
+    """The rows' starts, their ends if the file has both, and every column that holds a time."""
+    moments = find_moments(table)
+    if source.time_column is not None:
+        start = chosen_moment(table, moments, source.time_column)
+    elif moments:
+        start = max(moments, key=lambda moment: _merit(table, moment))
+    else:
+        raise InputError(
+            "",
+            f"no column holds times: {listed(table.names, range(len(table.names)))}",
+            f"Give {setting('time_column')}, with times such as 2024-01-15 18:30. Values with no "
+            "times can stand in the scenario as a list.",
+        )
+    label = start.label(table)
+    ends = [
+        moment
+        for moment in moments
+        if role_of(moment.label(table)) == "end" != role_of(label)
+        and zone_named_in(moment.label(table)) in (None, zone_named_in(label))
+    ]
+    timed = {at for moment in (*moments, start) for at in moment.columns}
+    return start, None if start.is_range else next(iter(ends), None), timed
+
+
+def _merit(table: Table, moment: Moment) -> tuple[bool, ...]:
+    label = moment.label(table)
+    return (
+        not means(label, "not_the_stay"),
+        moment.date is not None or bool(moment.parts),
+        moment.has_clock,
+        role_of(label) != "end",
+        stamps_have_offsets(table, moment) or zone_named_in(label) == "UTC",
+    )
+
+
+def value_columns(table: Table, timed: set[int]) -> list[int]:
+    """The columns that may hold values. One that starts blank may have them further down."""
+    free = [at for at in table.of_kind(Kind.NUMBER, Kind.BLANK) if at not in timed]
+    free = [at for at in free if at != minute_column(table)]
+    proper = [at for at in free if not _only_counts(table, at)]
+    return proper or free
+
+
+def _only_counts(table: Table, at: int) -> bool:
+    cells = table.sample[at].tolist()
+    if not table.named[at] and at == 0:
+        return all(map(str.isdecimal, cells)) and bool((np.diff(np.array(cells, float)) == 1).all())
+    return any(is_called(table.names[at], word) for word in _CALENDAR)
+
+
+def named_columns(
+    table: Table, candidates: list[int], wanted: str | int, *, many: bool
+) -> list[int]:
+    if many and isinstance(wanted, str):
+        found = [at for at in candidates if folded(wanted) in folded(table.names[at])]
+        if found:
+            return found
+    return [choose(wanted, table.names)]
+
+
+def the_column(table: Table, filled: list[int], measure: Measure | None) -> int:
+    """The one column that can be meant. With no measure to go by, the first, and a warning."""
+    names = table.names
+    fitting = [at for at in filled if measure and fits(stated_unit(table, at), names[at], measure)]
+    fitting = fitting or filled
+    if len(fitting) == 1:
+        return fitting[0]
+    several = f"{len(fitting)} columns hold values: {listed(names, fitting)}"
+    remedy = f"Give {setting('column')}: a name, a part of one, or a position."
+    if measure:
+        raise InputError("", several, remedy)
+    table.notes.warn(f"{several}. Shown is the first, {quoted(names[fitting[0]])}. {remedy}")
+    return fitting[0]

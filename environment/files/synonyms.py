@@ -1,0 +1,122 @@
+"""What columns are called, in English, German, Dutch, French, Spanish and the Nordic languages.
+
+Words are written without accents. A `*` stands for the rest of a compound: `*beginn` fits
+Ladebeginn. A space also fits no space: `plug in` fits Plugin, plug_in and PlugIn.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_WORDS = {
+    "plug_in": """plug in*, plugged in, connect, connected, connection*, connect time, arriv*,
+        check in, ankunft*, angesteckt, eingesteckt, einsteck*, aankomst*, ingeplugd, branchement,
+        connexion, llegada, conexion, ankomst*, tilkobl*, tilslut*, inkoppl*, ansluten, saapumi*""",
+    "start": """start*, *start, begin*, *beginn, from, von, ab, anfang*, van, vanaf, debut, inicio,
+        comienzo, desde, fra, fran, borjan, alku*, aloitus*, alkoi, alkaa""",
+    "plug_out": """plug out*, plugged out, unplug*, disconnect*, depart*, check out, leave,
+        abfahrt*, abgesteckt, ausgesteckt, aussteck*, vertrek*, uitgeplugd, debranchement,
+        deconnexion, salida, desconexion, avreise*, avgang*, afgang*, avresa, frakobl*, urkoppl*,
+        lahto*""",
+    "end": """end, ends, ended, ending, end time, end date*, stop*, *stop, *stopp, finish*, to,
+        until, till, *ende, endzeit*, enddatum, beendet, bis, eind*, tot, fin, final, hasta,
+        termino, slut*, avslut*, til, loppu*, lopetus*, paatty*""",
+    "not_the_stay": """done, full, request*, modif*, creat*, updat*, export*, paid, payment,
+        invoice*, bill*, reserv*, plan*, expect*, estimat*""",
+    "time": """time*, *time, date*, *datum, *zeit, zeit*, *tijd, tijd*, heure*, horodat*, fecha*,
+        hora, dato, *tid, tid*, *aika, pvm, klokke*, kl, utc, epoch, unix*, ts, mtu, day, tag, dag,
+        index""",
+    "duration": """duration*, *dauer, *duur, duree, duracion, varighe*, *varaktighet, *kesto, stay,
+        dwell*, length, elapsed, sojourn, connected time, connection time, plugged time,
+        parking time, total time, charge time, charging time, session time, time connected,
+        standzeit, ladezeit, laadtijd, ladetid, laddtid, latausaika, hours, minutes, seconds""",
+    "charging_only": "charg*, lade*, laad*, ladd*, carga, lataus*, active",
+    "idle": "idle, inactive, wait*, available, request*, blockier*",
+    "energy": """energ*, *energie, *energi, *energia, consum*, consom*, *verbrauch, *verbruik,
+        forbruk, forbrug, forbrukning, kulutus, *menge, geladen, volume, usage, delivered,
+        charged""",
+    "delivered": """deliver*, total*, charged, consum*, dispensed, supplied, geladen*, gesamt*,
+        geleverd*, totaal, livree, delivree, entregada, suministrada, levert, ladet, laddad""",
+    "not_delivered": """*capacity, *kapazitat, capacite*, capacidad, *kapasitet, batter*, akku*,
+        soc, request*, demand*, needed, angefordert*, cost*, price*, *preis, *prijs, prix, precio,
+        *pris, fee, tarif*, kosten, saving*, cumul*, lifetime, loss*""",
+    "meter": "meter*, zahler*, compteur, index, contador, lectura, maler*, matar*, mittari*",
+    "power": """power*, pmax, *leistung, *vermogen, puissance, potencia, *effekt, *teho, load,
+        *load, *last, demand, generation, *erzeugung, production, pv""",
+    "peak": "max*, pmax, peak, rated, nominal*, nenn*, spitze*, piek*, maks*",
+    "not_the_limit": """avg, average, mean, min, request*, preq, durchschn*, mittl*, gemiddeld*,
+        moyen*, medi*, snitt*, gjennomsn*, keski*, type, factor""",
+    "session": """session*, transaction*, event, *vorgang*, transaktion*, sitzung*, *sessie*,
+        transactie*, sesion, transaccion, *okt, istunto, cdr""",
+    "id": "id, nr, no, number, nummer, numero, index, row",
+    "zone": "time zone, tz, zeitzone, tijdzone, fuseau*, zona horaria, tidssone, tidszon*",
+    "unit": "unit, units, uom, einheit, eenheid, unite, unidad, enhet, enhed, yksikko",
+    "currency": "currency, wahrung, valuta, devise, moneda, valuutta",
+    "price": "price*, *price, *preis*, *prijs, prix, precio*, *pris, *hinta, tarif*, lmp, rrp",
+    "temperature": "temp, temperat*, *temperatur, t2m, lampotila",
+    "irradiance": "irradia*, *strahlung, *straling, radiation, radiacion, rayonnement, ghi",
+    "speed": "wind speed, windgeschw*, windsnelheid, vitesse, velocidad, vindhast*, ws10m",
+    "year": "year, yr, jahr, jaar, annee, ano, ar, vuosi",
+    "month": "month, mo, monat, maand, mois, mes, maned, manad, kuukausi",
+    "day": "day, dy, tag, dag, jour, dia, paiva",
+    "hour": "hour, hours, hr, he, stunde, uur, heure, hora, time, timme, tunti",
+    "minute": "minute, min, minuut, minuto, minutt, minut, minuutti",
+    "period": "period, periode, periodo, slot, interval, quarter, viertelstunde, kwartier, ptu",
+    "s": "s, sec, secs, second*, sek, sekund*, segundos",
+    "min": "min, mins, minut*, minuut*",
+    "h": "h, hr, hrs, hour*, std, stunde*, uur, uren, heure*, hora*, timer, timmar, tunti*",
+    "d": "d, days, tage, dagen, jours, dias, dager, dagar",
+}
+
+_MONTHS = [
+    "january januar januari janvier enero janner tammikuuta",
+    "february februar februari fevrier febrero helmikuuta",
+    "march marz mrz maart mrt mars marts marzo maaliskuuta",
+    "april avril abril huhtikuuta",
+    "may mai mei maj mayo toukokuuta",
+    "june juni juin junio kesakuuta",
+    "july juli juillet julio heinakuuta",
+    "august augustus augusti aout agosto elokuuta",
+    "september septembre septiembre syyskuuta",
+    "october oktober octobre octubre lokakuuta",
+    "november novembre noviembre marraskuuta",
+    "december dezember desember decembre diciembre joulukuuta",
+]
+
+
+@lru_cache(maxsize=8192)
+def words_of(name: str) -> str:
+    """'Début_chargeTime' as 'debut charge time'."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:200])
+    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ø", "o").replace("æ", "ae"))
+    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(re.findall(r"[^\W_]+", bare))
+
+
+@lru_cache
+def _pattern(meaning: str) -> re.Pattern[str]:
+    words = (word.strip() for word in _WORDS[meaning].split(","))
+    choices = "|".join(word.replace("*", r"\w*").replace(" ", " ?") for word in words)
+    return re.compile(rf"\b(?:{choices})\b")
+
+
+def means(name: str, *meanings: str) -> bool:
+    """Whether a column's name has a word with any of these meanings."""
+    return any(_pattern(meaning).search(words_of(name)) for meaning in meanings)
+
+
+def is_called(name: str, meaning: str) -> bool:
+    """Whether a column's name is such a word and nothing else."""
+    return _pattern(meaning).fullmatch(words_of(name)) is not None
+
+
+def month_number(name: str) -> int | None:
+    """The month of a name, or of its first three letters or more."""
+    stem = words_of(name)
+    months = [
+        number
+        for number, names in enumerate(_MONTHS, 1)
+        if any(known.startswith(stem) for known in names.split())
+    ]
+    # Only Finnish has a second month that starts with 'mar'.
+    return months[0] if (len(months) == 1 and len(stem) >= 3) or stem == "mar" else None
