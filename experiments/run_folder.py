@@ -31,6 +31,7 @@ from gridgames.mechanisms.result import RUN_FORMAT, Ending, Result
 SUMMARY = "summary.json"
 CONTENTS = "contents.json"
 SCENARIO = "scenario.toml"
+REPORT = "report.html"
 CORE_TABLES = ("series", "rounds", "convergence", "messages", "regrets")
 ARRAY_FILES = ("strategies", "arrays", "draws")
 FIGURE_FORMATS = ("png", "svg", "pdf")

@@ -10,7 +10,7 @@ def report(folder: RunFolderArgument, figures: FiguresOption = None) -> None:
     from gridgames.environment.errors import InputError, abridge
     from gridgames.experiments import terminal
     from gridgames.experiments.report.writing import FIGURES, write_report
-    from gridgames.experiments.run_folder import changed_files, load_run
+    from gridgames.experiments.run_folder import REPORT, changed_files, load_run
 
     result = load_run(folder)
     # The report vouches for its numbers with a certificate, so they must be the certified ones.
@@ -23,4 +23,4 @@ def report(folder: RunFolderArgument, figures: FiguresOption = None) -> None:
         terminal.complain(fault)
     if faults:
         raise typer.Exit(BAD_INPUT)
-    terminal.say_rows({"Figures": str(folder / FIGURES)})
+    terminal.say_rows({"Report": str(folder / REPORT), "Figures": str(folder / FIGURES)})

@@ -77,9 +77,10 @@ def play_and_save(
 
 
 def _print_summary(result: "Result", folder: Path) -> None:
+    from gridgames.experiments.run_folder import REPORT
     from gridgames.experiments.terminal import say, say_rows
 
-    summary = result.summary()
+    summary, report = result.summary(), folder / REPORT
     rounds = "1 round" if summary["rounds"] == 1 else f"{summary['rounds']:,} rounds"
     say(summary["title"] or result.mechanism, "bold")
     say_rows(
@@ -90,5 +91,6 @@ def _print_summary(result: "Result", folder: Path) -> None:
                 [f"{result.certificate.scope}.", result.verdict, *result.certificate.notes]
             ),
             "Saved in": str(folder),
+            **({"Report": str(report)} if report.is_file() else {}),
         }
     )

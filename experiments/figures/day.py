@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.palette import GREY, colours_of
-from gridgames.experiments.figures.style import DASHES, legend_above, literal, new_figure
+from gridgames.experiments.figures.style import DASHES, legend_above, new_figure, value_axis
 from gridgames.mechanisms.charts import DayChart, Panel
 from gridgames.mechanisms.result import Result
 
@@ -77,7 +77,6 @@ def _draw_panel(axes: Axes, result: Result, panel: Panel) -> None:
         band = shade(steps(lower), steps(upper), GREY, 0.18)
         band.set_zorder(0.8)
         entries.append((band, label))
-    axes.set_ylabel(literal(panel.label, 24, 2))
-    axes.locator_params(axis="y", nbins=5)
+    value_axis(axes, panel.label)
     if entries:
         legend_above(axes, entries)

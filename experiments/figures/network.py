@@ -15,7 +15,13 @@ from gridgames.experiments.figures.placement import Placement, place
 from gridgames.experiments.figures.roster import Node, Roster
 from gridgames.experiments.figures.rounds import kind_colours
 from gridgames.experiments.figures.style import DASHES, legend_above, literal, new_figure
-from gridgames.experiments.figures.traffic import Flow, energy_kwh, gist, latest_flows
+from gridgames.experiments.figures.traffic import (
+    Flow,
+    first_merged_round,
+    flows_in,
+    gist,
+    volume_kwh,
+)
 from gridgames.mechanisms.result import Result
 
 TITLE = "Who tells whom what"
@@ -24,15 +30,21 @@ BEND = 0.3
 """The share of a link in which it bends towards its row. The straight rest carries its text."""
 
 
-def draw_network(result: Result, round_number: int | None = None) -> Figure:
-    """As the messages stood in a round; by default in the round that the result keeps."""
+def draw_network(result: Result) -> Figure:
+    """As the messages stood in the round that the result keeps."""
     roster = Roster(result)
-    number = round_number or result.ending.best_round
+    number = result.ending.best_round
     placement = place(roster)
     height_in = 0.5 + max(ROW_IN * placement.rows, 1.3 if placement.columns else 3.2)
-    figure = new_figure(f"{TITLE}, in round {number:,}", wording.subtitle(result), height_in)
+    merged = first_merged_round(result)
+    when = (
+        f"on average from round {merged:,}"
+        if merged and number >= merged
+        else f"in round {number:,}"
+    )
+    figure = new_figure(f"{TITLE}, {when}", wording.subtitle(result), height_in)
     picture = _Picture(figure.subplots(), result, roster, placement)
-    picture.draw_links(latest_flows(result, roster, number))
+    picture.draw_links(next(flows_in(result, roster, [number])))
     picture.draw_nodes()
     return figure
 
@@ -128,5 +140,4 @@ class _Picture:
         )
 
     def _volume(self, flow: Flow) -> float:
-        energy = energy_kwh(self.result, flow)
-        return 0.0 if energy is None else float(np.abs(energy).sum())
+        return volume_kwh(self.result, flow)

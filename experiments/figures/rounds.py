@@ -17,6 +17,7 @@ from gridgames.experiments.figures.style import (
     new_figure,
     regret_axis,
     round_axis,
+    value_axis,
 )
 from gridgames.mechanisms.result import Result
 
@@ -83,8 +84,7 @@ def _plot_payoff(axes: Axes, result: Result, kind: str) -> None:
     several = _agents(result, kind) > 1
     name = f"all {wording.plural(kind)}" if several else wording.spoken(kind)
     axes.set_title(literal(wording.capitalised(name), 24))
-    axes.set_ylabel(literal(f"Payoff ({result.scenario['currency']})", 22))
-    axes.locator_params(axis="y", nbins=4)
+    value_axis(axes, f"Payoff ({result.scenario['currency']})", most_ticks=4)
 
 
 def _plot(axes: Axes, values: pd.Series, colour: str, index: int) -> Artist:

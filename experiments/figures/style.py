@@ -120,6 +120,17 @@ def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
         text.set_text(label)
 
 
+def value_axis(axes: Axes, label: str, most_ticks: int = 5) -> None:
+    """The vertical axis, with thousands set apart."""
+    axes.set_ylabel(literal(label, 24, 2))
+    axes.yaxis.set_major_locator(MaxNLocator(most_ticks, steps=[1, 2, 2.5, 5, 10]))
+    axes.yaxis.set_major_formatter(lambda value, _: tick_text(value))
+
+
+def tick_text(value: float) -> str:
+    return f"{round(value, 12) + 0.0:,.10g}".replace("-", "−")
+
+
 def round_axis(axes: Axes, most_ticks: int = 8) -> None:
     axes.set_xlabel("Round")
     axes.xaxis.set_major_locator(MaxNLocator(most_ticks, integer=True, min_n_ticks=1))

@@ -10,7 +10,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.day import clock_axis
 from gridgames.experiments.figures.palette import GREY, colours_of
-from gridgames.experiments.figures.style import legend_above, literal, new_figure
+from gridgames.experiments.figures.style import legend_above, literal, new_figure, value_axis
 from gridgames.mechanisms.charts import BarChart, HeatMap
 from gridgames.mechanisms.result import Result
 
@@ -67,7 +67,7 @@ def draw_bars(result: Result, chart: BarChart) -> Figure:
     axes.set_xticks(named, labels, **_slant(labels, letters=80))
     part = f" ({len(shown)} of {len(table):,})" if len(table) > len(shown) else ""
     axes.set_xlabel(literal(wording.capitalised(wording.spoken(table.columns[0])) + part))
-    axes.set_ylabel(literal(chart.label, 32, 2))
+    value_axis(axes, chart.label, most_ticks=7)
     axes.axhline(0, color=GREY, lw=0.8)
     axes.grid(False, axis="x")
     legend_above(axes, entries)

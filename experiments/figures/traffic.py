@@ -1,17 +1,20 @@
 """The message log, summed to the nodes of a roster."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from gridgames.environment.arrays import Floats
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.roster import Roster
 from gridgames.mechanisms.result import Result
+
+_Stream = tuple[int, int, str, str, str, int]
+"""Sender, receiver, type, topic, unit and the number of values."""
 
 
 @dataclass(frozen=True)
@@ -29,24 +32,36 @@ class Flow:
     terms: Mapping[str, Any]
 
 
-def latest_flows(result: Result, roster: Roster, until_round: int) -> list[Flow]:
-    """The last word on each link and topic, which may be from an earlier round."""
-    log = result.messages[result.messages["round"] <= until_round]
-    last = log.groupby(["sender", "receiver", "member", "topic"])["round"].transform("max")
-    return merge_flows(result, roster, log[log["round"] == last])
+def flows_in(result: Result, roster: Roster, rounds: Iterable[int]) -> Iterator[list[Flow]]:
+    """For each of the rising `rounds`, the last word on every link and topic, even if older.
+
+    Where an agent spoke several times in one round, its last message counts.
+    """
+    log = result.messages.sort_values("round", kind="stable").rename(columns={"count": "messages"})
+    rows, read = log.itertuples(index=False), 0
+    flows: dict[_Stream, Flow] = {}
+    for number in rounds:
+        news: dict[_Stream, list[Any]] = defaultdict(list)
+        until = int(log["round"].searchsorted(number, side="right"))
+        for row in islice(rows, until - read):
+            sender = roster.node_of(row.sender, row.member)
+            receiver = roster.node_of(row.receiver, row.member)
+            if sender is not None and receiver is not None:
+                said = news[sender, receiver, row.type, row.topic, row.unit, len(row.values)]
+                if said and said[0].round < row.round:
+                    said.clear()
+                said.append(row)
+        read = until
+        flows |= {stream: _merge(result, roster, stream, said) for stream, said in news.items()}
+        yield list(flows.values())
 
 
-def merge_flows(result: Result, roster: Roster, log: pd.DataFrame) -> list[Flow]:
-    """Of several messages from one agent on one topic, the last counts."""
-    streams: dict[tuple[Any, ...], dict[tuple[str, ...], Any]] = defaultdict(dict)
-    counts: dict[tuple[Any, ...], int] = defaultdict(int)
-    for row in log.rename(columns={"count": "messages"}).itertuples(index=False):
-        ends = roster.node_of(row.sender, row.member), roster.node_of(row.receiver, row.member)
-        if None not in ends:
-            key = (*ends, row.type, row.topic, row.unit, len(row.values))
-            streams[key][row.sender, row.receiver, row.member] = row
-            counts[key] += row.messages
-    return [_merge(result, key, list(rows.values()), counts[key]) for key, rows in streams.items()]
+def first_merged_round(result: Result) -> int | None:
+    """From this round on, a full log has kept one total for all rounds."""
+    if result.messages.empty:
+        return None
+    last, sent = int(result.messages["round"].max()), result.convergence
+    return last if (sent.loc[sent["round"] >= last, "messages"].diff() > 0).any() else None
 
 
 def energy_kwh(result: Result, flow: Flow) -> Floats | None:
@@ -55,6 +70,12 @@ def energy_kwh(result: Result, flow: Flow) -> Floats | None:
         return None
     factor = {"kW": wording.slot_hours(result), "kWh": 1.0}.get(flow.unit)
     return None if factor is None else np.nan_to_num(flow.values) * factor
+
+
+def volume_kwh(result: Result, flow: Flow) -> float:
+    """The energy in both directions, which sets the width of a link."""
+    energy = energy_kwh(result, flow)
+    return 0.0 if energy is None else float(np.abs(energy).sum())
 
 
 def gist(result: Result, flow: Flow) -> str:
@@ -68,22 +89,18 @@ def gist(result: Result, flow: Flow) -> str:
     return f"{'mean ' * (len(flow.values) > 1)}{wording.number(finite.mean())} {flow.unit}".strip()
 
 
-def _merge(result: Result, key: tuple[Any, ...], rows: list[Any], messages: int) -> Flow:
-    sender, receiver, form, topic, unit, _ = key
-    sizes = result.network.nodes
-    agents = np.array(
-        [
-            min(row.messages, sizes[row.sender]["count"] * sizes[row.receiver]["count"])
-            for row in rows
-        ]
-    )
+def _merge(result: Result, roster: Roster, stream: _Stream, said: list[Any]) -> Flow:
+    sender, receiver, form, topic, unit, _ = stream
+    rows = list({(row.sender, row.receiver, row.member): row for row in said}.values())
+    counts = np.array([row.messages for row in rows])
+    stacked = np.array([row.values for row in rows])
     if form == "price":
-        weights = agents / agents.sum()
+        values = counts @ stacked / counts.sum()
         unit = unit.replace("per ", f"{result.scenario['currency']}/")
     else:
         # A logged total counts an agent once for each time that it spoke.
-        weights = agents / np.array([row.messages for row in rows])
-    values = weights @ np.array([row.values for row in rows])
+        pairs = roster.nodes[sender].agents * roster.nodes[receiver].agents
+        values = stacked.sum(axis=0) * min(pairs / counts.sum(), 1)
     terms = rows[0].terms if len(rows) == 1 else {}
-    latest = max(row.round for row in rows)
-    return Flow(latest, sender, receiver, form, topic, unit, messages, values, terms)
+    messages = sum(row.messages for row in said)
+    return Flow(said[0].round, sender, receiver, form, topic, unit, messages, values, terms)

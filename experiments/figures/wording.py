@@ -53,7 +53,7 @@ def number(value: float) -> str:
 
 
 def percent(share: float) -> str:
-    return f"{100 * share:,.0f}%" if share >= 1 else f"{100 * share:.3g}%"
+    return f"{100 * share:,.0f}%" if 1 <= share < 1e4 else f"{100 * share:.3g}%"
 
 
 def subtitle(result: Result) -> str:

@@ -7,6 +7,9 @@ from pathlib import Path
 from gridgames.experiments.atomic import atomic_file
 from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.figures.style import render
+from gridgames.experiments.report.page import Picture, write_page
+from gridgames.experiments.report.replay import replay_data
+from gridgames.experiments.run_folder import REPORT
 from gridgames.mechanisms.result import Result
 
 FIGURES = "figures"
@@ -15,12 +18,20 @@ FIGURES = "figures"
 def write_report(result: Result, folder: Path, formats: Collection[str] = ()) -> list[str]:
     """Writes all that can be drawn, as PNG and in `formats`, and returns what went wrong."""
     faults: list[str] = []
+    pictures, replay = [], None
     (folder / FIGURES).mkdir(exist_ok=True)
     for entry in catalogue(result):
         with _noting(faults, f"the figure {entry.name!r}"):
             figure = entry.draw()
-            for ending in dict.fromkeys(["png", *formats]):
-                _write(folder / FIGURES / f"{entry.name}.{ending}", render(figure, ending))
+            files = {ending: render(figure, ending) for ending in dict.fromkeys(["png", *formats])}
+            pictures.append(Picture(entry.name, entry.title, files["png"]))
+            for ending, content in files.items():
+                with atomic_file(folder / FIGURES / f"{entry.name}.{ending}") as draft:
+                    draft.write_bytes(content)
+    with _noting(faults, "the replay"):
+        replay = replay_data(result)
+    with _noting(faults, REPORT), atomic_file(folder / REPORT) as draft:
+        write_page(draft, result, pictures, replay, faults)
     return faults
 
 
@@ -31,8 +42,3 @@ def _noting(faults: list[str], part: str) -> Iterator[None]:
         yield
     except Exception as error:
         faults.append(f"{part} could not be made ({type(error).__name__}: {error})")
-
-
-def _write(file: Path, content: bytes) -> None:
-    with atomic_file(file) as draft:
-        draft.write_bytes(content)

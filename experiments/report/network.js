@@ -1,0 +1,124 @@
+// The replay's network: agents as buttons, and each round's messages as arrows between them.
+// Users' text is only ever set as text, never as markup.
+"use strict";
+
+function element(tag, className = "", ...children) {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}
+
+function shape(tag, attributes) {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  return made;
+}
+
+function amount(value) {
+  if (value === null) return "n/a";
+  if (Math.abs(value) < 1e-9) return "0";
+  if (Math.abs(value) < 1e-6 || Math.abs(value) >= 1e12) return value.toExponential(1);
+  const digits = Math.abs(value) < 10 ? { maximumSignificantDigits: 3 } : { maximumFractionDigits: 2 };
+  return value.toLocaleString("en", digits);
+}
+
+function percent(share) {
+  return share === null ? "n/a" : `${amount(Number((100 * share).toPrecision(3)))}%`;
+}
+
+class Network {
+  static ROW_PX = 58;
+  static BEND = 0.25; // The share of a link that bends towards its row; the rest carries its text.
+
+  constructor(box, data, onSelect) {
+    Object.assign(this, { box, data });
+    this.svg = shape("svg", { "aria-hidden": "true" });
+    this.gists = element("div");
+    this.buttons = data.nodes.map((node, index) => {
+      const size = node.agents > 1 ? ` (${node.agents.toLocaleString("en")})` : "";
+      const label = element("span", "label", element("span", "name", node.name + size), element("small"));
+      const button = element("button", "", element("span", "mark"), label);
+      button.title = `${node.name} (${node.kind})`;
+      button.style.setProperty("--colour", node.colour);
+      button.addEventListener("click", () => onSelect(index));
+      return button;
+    });
+    box.append(this.svg, this.gists, ...this.buttons);
+    box.style.minWidth = `${data.columns > 2 ? 185 * data.columns : 340}px`;
+    box.style.height = `${Math.max(Network.ROW_PX * data.rows, data.columns ? 170 : 320) + 30}px`;
+    this.largest = data.frames.flatMap((frame) => frame.flows).reduce((most, flow) => Math.max(most, flow.volume), 1e-9);
+  }
+
+  draw(frame, selected) {
+    this.place();
+    this.buttons.forEach((button, index) => {
+      const standing = frame.standings[index];
+      const note = button.querySelector("small");
+      button.setAttribute("aria-pressed", index === selected);
+      note.textContent = standing ? `regret ${percent(standing.share)}` : "";
+      note.className = standing?.share > this.data.tolerance ? "failed" : "";
+    });
+    this.svg.replaceChildren();
+    this.gists.replaceChildren();
+    for (const link of this.data.links) {
+      const [left, right] = [...link].sort((a, b) => this.points[a][0] - this.points[b][0]);
+      const path = this.path(left, right);
+      const aloof = selected !== null && !link.includes(selected);
+      const lanes = [[left, right], [right, left]].map(([from, to]) =>
+        frame.flows.filter((flow) => flow.from === from && flow.to === to));
+      if (!lanes.flat().length) this.svg.append(shape("polyline", { points: path.join(" "), class: "link", stroke: "#ddd" }));
+      lanes.forEach((flows, lane) => flows.length && this.arrow(path, lane ? 1 : -1, flows, frame, aloof));
+    }
+  }
+
+  place() {
+    const { columns, nodes, links } = this.data;
+    const [width, height] = [this.box.clientWidth, this.box.clientHeight - 30];
+    const room = Math.min(Math.max(0.23 * width, 90), 140);
+    const cramped = columns && width < 250 * columns;
+    const [start, end] = [cramped ? 48 : columns ? 116 : room + 20, width - room - 20];
+    this.points = nodes.map(({ at: [x, y] }) => [start + x * (end - start), 20 + y * height]);
+    this.buttons.forEach((button, index) => {
+      const [x] = nodes[index].at;
+      const hasChildren = links.some((link) => link.includes(index) && link.some((other) => nodes[other].at[0] > x));
+      const side = columns ? (x === 0 && !cramped ? "left" : hasChildren ? "above" : "right") : (x > 0.5 ? "right" : "left");
+      button.className = `node ${side} ${nodes[index].agents > 1 ? "group" : ""}`;
+      button.style.setProperty("--room", `${columns && x === 0 ? 96 : room}px`);
+      Object.assign(button.style, { left: `${this.points[index][0]}px`, top: `${this.points[index][1]}px` });
+    });
+  }
+
+  path(left, right) {
+    const [[x0, y0], [x1, y1]] = [this.points[left], this.points[right]];
+    return Array.from({ length: 41 }, (_, step) => {
+      const along = step / 40;
+      const bent = (1 - Math.cos(Math.PI * Math.min(along / Network.BEND, 1))) / 2;
+      return [x0 + (x1 - x0) * along, y0 + (y1 - y0) * (this.data.columns ? bent : along)];
+    });
+  }
+
+  // Left to right above the link (side -1), right to left below it.
+  arrow(path, side, flows, frame, aloof) {
+    const flow = flows.reduce((a, b) => ((b.round - a.round || b.volume - a.volume) > 0 ? b : a));
+    const topic = this.data.topics[flow.topic];
+    const colour = this.data.nodes[flow.from].colour;
+    const mood = `${flow.round < frame.round ? "old" : ""} ${aloof ? "aloof" : ""}`;
+    const lane = path.map(([x, y]) => [x, y + 4 * side]);
+    const width = 1.5 + (3.5 * flow.volume) / this.largest;
+    const at = side < 0 ? 34 : this.data.columns ? 15 : 6;
+    const [[x, y], [towardX, towardY]] = [lane[at], lane[at - side]];
+    const turn = (Math.atan2(towardY - y, towardX - x) * 180) / Math.PI;
+    const transform = `translate(${x} ${y}) rotate(${turn}) scale(${0.75 + width / 8})`;
+    this.svg.append(
+      shape("polyline", { points: lane.join(" "), class: `link ${topic.type} ${mood}`, stroke: colour, "stroke-width": width }),
+      shape("path", { d: "M-5-4.5 6 0-5 4.5z", class: mood, fill: colour, transform }),
+    );
+    if (!this.data.columns) return;
+    const room = 0.66 * (lane[40][0] - lane[0][0]);
+    const named = `${topic.name}: ${flow.gist}`;
+    const text = [named, flow.gist].find((words) => 6.2 * words.length < room) ?? flow.gist.replace("mean ", "");
+    const gist = element("span", `gist ${mood}`, text);
+    Object.assign(gist.style, { left: `${lane[24][0]}px`, top: `${lane[24][1] + 12 * side}px`, maxWidth: `${room}px` });
+    this.gists.append(gist);
+  }
+}

@@ -1,0 +1,116 @@
+"""Fills the report's template. Everything that it needs is inside the one file."""
+
+from base64 import b64encode
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, StrictUndefined
+from markupsafe import Markup
+
+from gridgames.experiments.figures import wording
+from gridgames.experiments.run_folder import to_json
+from gridgames.experiments.terminal import plain
+from gridgames.mechanisms.result import Result
+
+MOST_REGRETS = 12
+MOST_INPUT_ROWS = 300
+MOST_LISTED_VALUES = 24
+SCRIPTS = ("network.js", "curves.js", "replay.js")
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    title: str
+    png: bytes
+
+    @property
+    def address(self) -> str:
+        return f"data:image/png;base64,{b64encode(self.png).decode()}"
+
+
+def write_page(
+    file: Path,
+    result: Result,
+    pictures: Sequence[Picture],
+    replay: Mapping[str, Any] | None,
+    faults: Sequence[str],
+) -> None:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {
+        "amount": _amount,
+        "capitalised": wording.capitalised,
+        "counted": wording.counted,
+        "number": wording.number,
+        "percent": wording.percent,
+        "spoken": wording.spoken,
+    }
+    regrets = sorted(result.certificate.regrets, key=lambda row: -round(row.relative_regret, 9))
+    page = environment.from_string(_asset("report.html")).generate(
+        result=result,
+        summary=result.summary(),
+        regrets=regrets[:MOST_REGRETS],
+        pictures=pictures,
+        inputs=_sections(result.scenario),
+        readings={key: dict(_rows("", reading)) for key, reading in result.readings.items()},
+        most_rows=MOST_INPUT_ROWS,
+        warnings=[*result.warnings, *(f"{wording.capitalised(fault)}." for fault in faults)],
+        style=Markup(_asset("report.css")),
+        # Without a '<', no text of the user's can end the script element that holds it.
+        replay=replay and Markup(to_json(replay, indent=None).replace("<", r"\u003c")),
+        replay_notes=replay["notes"] if replay else [],
+        scripts=map(Markup, _scripts()),
+    )
+    with file.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as handle:
+        handle.writelines(page)
+
+
+def _asset(name: str) -> str:
+    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+
+
+def _scripts() -> Iterator[str]:
+    yield (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
+    yield from map(_asset, SCRIPTS)
+
+
+def _sections(scenario: Mapping[str, Any]) -> dict[str, dict[str, str]]:
+    """The scenario by its dotted keys, as `--set` takes them."""
+    sections: dict[str, dict[str, str]] = {}
+    for name, value in scenario.items():
+        for key, text in _rows(name, value):
+            sections.setdefault("general" if key == name else name, {})[key] = text
+    return sections
+
+
+def _rows(key: str, value: Any) -> Iterator[tuple[str, str]]:
+    if isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
+        value = dict(enumerate(value))
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _rows(f"{key}.{name}" if key else str(name), item)
+    elif (text := _text(value)) != "":
+        yield key, text
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        more = f" … ({len(value):,} values)" if len(value) > MOST_LISTED_VALUES else ""
+        return ", ".join(map(_text, value[:MOST_LISTED_VALUES])) + more
+    if isinstance(value, Path):
+        # A report is passed around, and should not show its author's folders.
+        return value.name
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return "" if value is None else plain(str(value)).plain
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.2f}" if abs(value) >= 10 and value % 1 else wording.number(value)
