@@ -4,9 +4,9 @@ import codecs
 import os
 import reprlib
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -20,12 +20,16 @@ from gridgames.mechanisms.scenario import SCENARIO_FORMAT, Scenario
 MOST_BYTES = 50_000_000
 MOST_PROBLEMS_SHOWN = 5
 
+ScenarioSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
-def load_scenario(
-    source: str | os.PathLike[str] | Mapping[str, Any] | Scenario,
-    overrides: Mapping[str, Any] | None = None,
-) -> Scenario:
+
+def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Validate a bundled name, a TOML file, a table or a scenario, changed by dotted keys."""
+    return scenario_loader(source)(overrides or {})
+
+
+def scenario_loader(source: ScenarioSource) -> Callable[[Mapping[str, Any]], Scenario]:
+    """Reads the source once, and gives a function from overrides to the changed scenario."""
     label, folders = "", [Path.cwd()]
     if isinstance(source, Scenario):
         table = source.model_dump(exclude_unset=True)
@@ -35,14 +39,16 @@ def load_scenario(
         label, path = os.fspath(source), scenario_file(source)
         table = read_toml(path)
         folders = [path.absolute().parent]
-    try:
-        changes = {
-            key: _from_here(key, value, folders[0]) for key, value in (overrides or {}).items()
-        }
-        return _validate(apply_overrides(table, changes), folders)
-    except InputError as error:
-        where = ": ".join(part for part in (label, error.where) if part)
-        raise type(error)(where, error.cause, error.remedy) from None
+
+    def load(overrides: Mapping[str, Any]) -> Scenario:
+        try:
+            changes = {key: _from_here(key, value, folders[0]) for key, value in overrides.items()}
+            return _validate(apply_overrides(table, changes), folders)
+        except InputError as error:
+            where = ": ".join(part for part in (label, error.where) if part)
+            raise type(error)(where, error.cause, error.remedy) from None
+
+    return load
 
 
 def scenario_file(source: str | os.PathLike[str]) -> Path:

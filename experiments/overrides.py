@@ -2,7 +2,7 @@
 
 import copy
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from gridgames.environment.errors import InputError
@@ -45,6 +45,15 @@ def apply_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> d
         elif isinstance(parent, list) or address in parent:
             del parent[address]
     return changed
+
+
+def map_leaves(value: Any, change: Callable[[Any], Any]) -> Any:
+    """A copy of nested tables and lists, with every plain value changed."""
+    if isinstance(value, Mapping):
+        return {key: map_leaves(item, change) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [map_leaves(item, change) for item in value]
+    return change(value)
 
 
 def _descend(parent: Any, address: Any, following: str) -> Any:

@@ -22,6 +22,7 @@ from pydantic import TypeAdapter
 from gridgames.environment.errors import InputError, suggest
 from gridgames.experiments.atomic import atomic_folder, new_folder_name
 from gridgames.experiments.loading import read_toml
+from gridgames.experiments.overrides import map_leaves
 from gridgames.experiments.tables import read_table, text_columns, write_table
 from gridgames.mechanisms.audit import Check
 from gridgames.mechanisms.certificate import Certificate, Regret
@@ -94,7 +95,7 @@ def to_json(value: Any, indent: int | None = 2) -> str:
 
 def _write_data(result: Result, folder: Path) -> None:
     copies: dict[Path, str] = {}
-    scenario = _map_leaves(result.scenario, lambda leaf: _name_copy(leaf, copies))
+    scenario = map_leaves(result.scenario, lambda leaf: _name_copy(leaf, copies))
     for source, name in copies.items():
         (folder / name).parent.mkdir(exist_ok=True)
         shutil.copyfile(source, folder / name)
@@ -158,7 +159,7 @@ def _read_result(folder: Path, summary: dict[str, Any]) -> Result:
     inputs = {name: _inside(folder, name).absolute() for name in contents["inputs"]}
     scenario = _read(folder / SCENARIO, read_toml)
     result = Result(
-        scenario=_map_leaves(scenario, lambda leaf: inputs.get(leaf, leaf)),
+        scenario=map_leaves(scenario, lambda leaf: inputs.get(leaf, leaf)),
         ending=Ending(*(summary[key] for key in ("status", "best_round", "cause", "period"))),
         certificate=_read_certificate(summary["certificate"], regrets),
         metrics={k: math.nan if v is None else v + 0 for k, v in summary["metrics"].items()},
@@ -242,21 +243,13 @@ def _inside(folder: Path, name: str) -> Path:
     return folder / name
 
 
-def _map_leaves(value: Any, change: Callable[[Any], Any]) -> Any:
-    if isinstance(value, Mapping):
-        return {key: _map_leaves(item, change) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_map_leaves(item, change) for item in value]
-    return change(value)
-
-
 def _finite(value: Any) -> Any:
     def plain(leaf: Any) -> Any:
         if isinstance(leaf, np.ndarray | np.generic):
             return np.where(np.isfinite(leaf), leaf, np.array(None)).tolist()
         return None if isinstance(leaf, float) and not math.isfinite(leaf) else leaf
 
-    return _map_leaves(value, plain)
+    return map_leaves(value, plain)
 
 
 def _checksum(file: Path) -> str:
