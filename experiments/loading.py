@@ -107,13 +107,13 @@ def _validate(table: dict[str, Any], folders: list[Path]) -> Scenario:
         return find_mechanism(name).Settings.model_validate(table, context={"folders": folders})
     except ValidationError as error:
         # Where one value is refused by every member of a union, say so once.
-        problems = {problem.where: problem for problem in map(_explain, error.errors())}
+        problems = {problem.where: problem for problem in map(explain, error.errors())}
         first, *others = list(problems.values())[:MOST_PROBLEMS_SHOWN]
         remedy = "\n".join([first.remedy, *map(str, others)])
         raise type(first)(first.where, first.cause, remedy) from None
 
 
-def _explain(error: ErrorDetails) -> InputError:
+def explain(error: ErrorDetails) -> InputError:
     path = [str(part) for part in error["loc"] if not _names_a_form(str(part))]
     raised = error.get("ctx", {}).get("error")
     if isinstance(raised, InputError):

@@ -1,6 +1,6 @@
 """`gridgames run`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -48,6 +48,7 @@ def play_and_save(
     as_json: bool,
     report: bool = True,
     figures: Sequence[str] | None = None,
+    reword: Callable[[str], str] = str,
 ) -> None:
     from gridgames.environment.errors import InputError
     from gridgames.experiments import running, terminal
@@ -66,7 +67,7 @@ def play_and_save(
             result, out, force=force, report=report, figures=figures or (), warn=faults.append
         )
     for warning in (*result.warnings, *faults):
-        terminal.warn(warning)
+        terminal.warn(reword(warning))
     if as_json:
         print(to_json(result.summary()))
     else:
