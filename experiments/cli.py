@@ -8,8 +8,10 @@ from typing import NoReturn
 import typer
 
 from gridgames.experiments.commands.init import init
+from gridgames.experiments.commands.inspect import inspect
 from gridgames.experiments.commands.listing import list_all
 from gridgames.experiments.commands.options import BAD_INPUT
+from gridgames.experiments.commands.price import price
 from gridgames.experiments.commands.report import report
 from gridgames.experiments.commands.run import run
 from gridgames.experiments.commands.verify import verify
@@ -26,6 +28,8 @@ app = typer.Typer(
 app.command("list")(list_all)
 app.command()(init)
 app.command()(run)
+app.command()(price)
+app.command()(inspect)
 app.command()(verify)
 app.command()(report)
 

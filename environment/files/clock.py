@@ -84,6 +84,6 @@ def find_clock(
     if written_in is None:
         notes.warn(
             "The times name no zone, so they stand as local clock times, not as UTC. "
-            f"To place them and their clock changes, give {setting('zone')}."
+            f"To place them and their clock changes, give {SITE_ZONE}."
         )
     return Clock(written_in, given or in_rows or written_in, anchored=written_in is not None)

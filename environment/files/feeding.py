@@ -32,7 +32,7 @@ class Feed:
     def stays(self, source: LogSource) -> tuple[Stays, Reading]:
         if source.file is None:
             raise InputError(f"{self.key}.file", "no charging log is given", "Name one.")
-        with self._located(source.file):
+        with located(self.key, source.file):
             log, swaps = mended(source, lambda source: log_in(source, self.horizon.zone))
             stays, warnings = place(log, self.horizon, source.power_kw)
         return stays, self._reading(log.reading, swaps + log.clock.caveat(self.horizon) + warnings)
@@ -41,7 +41,7 @@ class Feed:
         self, source: SeriesFile, measure: Measure, currency: str, *, many: bool
     ) -> tuple[dict[str, Floats], Reading]:
         columns: dict[str, Floats] = {}
-        with self._located(source.file):
+        with located(self.key, source.file):
             series, warnings = mended(
                 source, lambda source: series_in(source, self.horizon.zone, measure, many=many)
             )
@@ -59,18 +59,22 @@ class Feed:
 
     def _reading(self, reading: Reading, warnings: list[str]) -> Reading:
         every = dict.fromkeys(warnings + reading["warnings"])
-        return deepcopy(reading) | {"warnings": [self._in_full(warning) for warning in every]}
+        return deepcopy(reading) | {"warnings": [_in_full(self.key, warning) for warning in every]}
 
-    def _in_full(self, text: str) -> str:
-        return respell(
-            text, lambda key, value: f"{f'{self.key}.' * ('.' not in key)}{key} = {value}"
-        )
 
-    @contextmanager
-    def _located(self, path: Path) -> Iterator[None]:
-        try:
-            with explained(path):
-                yield
-        except InputError as error:
-            cause = self._in_full(f"{error.where}: {error.cause}")
-            raise InputError(self.key, cause, self._in_full(error.remedy)) from None
+def _in_full(key: str, text: str) -> str:
+    """A file's own keys are put under `key`; those with a dot are complete."""
+    return respell(
+        text, lambda name, value: f"{name if '.' in name else f'{key}.{name}'} = {value}"
+    )
+
+
+@contextmanager
+def located(key: str, path: Path) -> Iterator[None]:
+    """Makes an error name the scenario key and the file that it is about."""
+    try:
+        with explained(path):
+            yield
+    except InputError as error:
+        cause = _in_full(key, f"{error.where}: {error.cause}")
+        raise InputError(key, cause, _in_full(key, error.remedy)) from None

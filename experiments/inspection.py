@@ -1,0 +1,88 @@
+"""Reads a data file with no scenario around it, and words the reading for people."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from gridgames.environment.errors import InputError, abridge
+from gridgames.environment.files.kinds import kind_of_file
+from gridgames.environment.files.notes import counted, setting
+from gridgames.environment.files.reader import explained, log_in, series_in
+from gridgames.environment.files.table import Table
+from gridgames.environment.sources import FileOptions, LogSource, SeriesFile
+from gridgames.experiments.loading import explain
+
+Source = TypeVar("Source", LogSource, SeriesFile)
+
+
+def inspect_file(keys: Mapping[str, Any], kind: str | None = None) -> dict[str, Any]:
+    """How a file is read, given the keys that a scenario would have for it."""
+    shared = {key: keys[key] for key in keys if key == "file" or key in FileOptions.model_fields}
+    source = _validated(SeriesFile, shared)
+    only_series = keys.keys() & {"time_column", "stamps"}
+    only_log = keys.keys() - SeriesFile.model_fields.keys()
+    kind = kind or ("sessions" if only_log else "series" if only_series else None)
+    if stray := (only_series if kind == "sessions" else only_log):
+        raise InputError(min(stray), f"this does not apply to a file of {kind}", "Leave it out.")
+    with explained(source.file):
+        found = kind or kind_of_file(Table(source.file, source))
+    try:
+        if found == "sessions":
+            named = {"energy_column" if key == "column" else key: keys[key] for key in keys}
+            return deepcopy(log_in(_validated(LogSource, named), None).reading)
+        return deepcopy(series_in(_validated(SeriesFile, keys), None, None).reading)
+    except InputError as error:
+        if kind or ("`where" not in error.remedy + error.cause and "no column" not in error.cause):
+            raise
+        what, other = ("series", "series") if found == "sessions" else ("log", "sessions")
+        remedy = f"{error.remedy} If the file is a {what}, give {setting('kind', other)}."
+        raise InputError(error.where, error.cause, remedy) from None
+
+
+def _validated(section: type[Source], keys: Mapping[str, Any]) -> Source:
+    try:
+        return section.model_validate(dict(keys))
+    except ValidationError as error:
+        raise explain(error.errors()[0]) from None
+
+
+def reading_rows(reading: Mapping[str, Any]) -> dict[str, str]:
+    rows = _log_rows(reading) if reading["kind"] == "sessions" else _series_rows(reading)
+    place = {"text": "line", "workbook": "row", "json": "record"}[reading["read_as"]["format"]]
+    for group in ("skipped", "ignored"):
+        for reason, count in reading[group].items():
+            lines = reading["example_lines"][reason]
+            shown = ", ".join(map(str, lines)) + ", …" * (count > len(lines))
+            label = f"{group.capitalize()}: {reason.replace('_', ' ')}"
+            rows[label] = f"{count:,} ({place}{'s' * (count > 1)} {shown})"
+    return rows
+
+
+def _log_rows(reading: Mapping[str, Any]) -> dict[str, str]:
+    return {
+        "Stays": f"{reading['usable']:,} usable of {counted(reading['rows'], 'row')}",
+        "Energy": f"{reading['energy_kwh']:,.1f} kWh",
+        "Starting": _span(reading["first_start"], reading["last_start"], reading["zone"]),
+        "Columns": abridge(reading["columns"], most=30),
+    }
+
+
+def _series_rows(reading: Mapping[str, Any]) -> dict[str, str]:
+    span = _span(reading["first_local"], reading["last_local"], reading["zone"])
+    unit = reading["unit"] or "no unit stated"
+    return {
+        "Slots": f"{reading['slots']:,} of {reading['minutes']:g} minutes, "
+        f"{reading['missing']:,} with no value",
+        "Starting": span + (f", repeated {reading['repeats']}" if reading["repeats"] else ""),
+        "Values": f"mean {reading['mean']:.6g}, from {reading['min']:.6g} to {reading['max']:.6g} "
+        f"({unit})",
+        "Columns": abridge(reading["columns"], most=30),
+    }
+
+
+def _span(first: str | None, last: str | None, zone: str | None) -> str:
+    if first is None or last is None:
+        return "at clock times with no date"
+    return f"{first[:-3]} to {last[:-3]}".replace("T", " ") + f" ({zone or 'as written'})"
