@@ -1,0 +1,97 @@
+"""Everyone's best deviation, and the checks of comfort, batteries and money."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.audit import Audit, Check, Standing
+from gridgames.mechanisms.building_response.play import Play
+
+NOISE = 1e-9
+"""The solver cannot tell profits apart that differ by this share of the building's turnover."""
+USABLE_GAP = 0.5
+"""A bound further above the best known profit than this share of the tolerance is not used."""
+
+NOTES = (
+    "Payoffs are gains over the day without the scheme, so the supplier's regret is a share of "
+    "what the scheme earns it, not of its whole profit.",
+    "Tenants and EVs answer truthfully. One that misleads the supplier to get other terms is "
+    "not covered.",
+)
+
+
+def audit(play: Play, claim_kw: Floats, tolerance: float) -> Audit:
+    """`claim_kw` is the response for which the supplier bills its contract."""
+    supplier, notes = _supplier(play, tolerance)
+    tenants = play.tenants
+    receipts = tenants.receipts(play.incentive, play.tenant_cut_kw)
+    best = tenants.best_gain(play.incentive)
+    standings = [supplier, Standing(tenants, play.tenant_gain, best, receipts, play.tenant_cut_kw)]
+    if play.evs is not None:
+        # An EV can refuse its request and charge on arrival. It is paid for nothing beyond it.
+        gain, bill = play.evs.gain(*play.ev_terms), play.evs.bill(*play.ev_terms)
+        standings.append(Standing(play.evs, gain, np.maximum(gain, 0), bill, play.schedule.ev_kw))
+    return Audit(standings, [*_physics(play), *_money(play, claim_kw)], [*NOTES, *notes])
+
+
+def _supplier(play: Play, tolerance: float) -> tuple[Standing, list[str]]:
+    books, optimum = play.books, play.optima.best()
+    gain = books.profit - play.baseline_profit
+    noise = NOISE * _turnover(play)
+    found = optimum.profit - play.baseline_profit
+    bound = optimum.bound - play.baseline_profit
+    bounded = play.tenants.preferences.curve_is_bound
+    proven = bounded and min(bound - found, 2 * (bound - gain)) <= (
+        USABLE_GAP * tolerance * found + noise
+    )
+    best, notes = bound if proven else max(found, gain), []
+    if not proven:
+        notes.append(
+            "With logarithmic tenants the supplier's problem is not convex, so its best deviation "
+            "was searched for." + f" Its gain cannot exceed {bound:,.6g}." * bounded
+        )
+    standing = Standing(
+        play.supplier,
+        gain,
+        gain if abs(best - gain) <= noise else best,
+        max(books.response_revenue, books.incentives + books.subsidies),
+        play.incentive,
+        "global" if proven else "local",
+    )
+    return standing, notes
+
+
+def _physics(play: Play) -> Iterator[Check]:
+    building, limit_kw = play.building, play.tenants.preferences.limit_kw
+    cooling_kw, ev_kw = play.schedule
+    yield Check.within("tenants' adjustable share", play.tenant_cut_kw, -limit_kw, limit_kw)
+    limits = {"cooling power": (cooling_kw, 0, 0)}
+    if building.zone is not None:
+        limits = building.zone.limits(cooling_kw)
+    if building.garage is not None:
+        limits |= building.garage.limits(ev_kw)
+    for name, rule in limits.items():
+        yield Check.within(name, *rule, scale=1)
+
+
+def _money(play: Play, claim_kw: Floats) -> Iterator[Check]:
+    building, tenants, books = play.building, play.tenants, play.books
+    meter, scale = building.meter, 1e-3 * _turnover(play)
+    bounds = building.least_incentive, building.most_incentive
+    yield Check.within("incentive within its bounds", play.incentive, *bounds)
+    yield Check.within("no tenant is worse off", play.tenant_gain, 0, scale=scale)
+    used_kwh = (tenants.plan_kw - play.tenant_cut_kw).sum() * building.slot_hours
+    paid = building.flat_price * used_kwh - tenants.receipts(play.incentive, play.tenant_cut_kw).sum()
+    if play.evs is not None:
+        yield Check.within("no EV is worse off", play.evs.gain(*play.ev_terms), 0, scale=scale)
+        paid += play.evs.garage.count @ play.evs.bill(*play.ev_terms)
+    received = books.sales - books.incentives - books.subsidies
+    yield Check.equal("money paid = money received", paid, received, scale=scale)
+    delivered_kw = building.events.direction * sum(play.relief_kw.values())
+    due_kw, peak_kw = np.minimum(delivered_kw, building.events.cap_kw), np.abs(meter.baseline_kw).max()
+    yield Check.equal("each kWh of response is paid once", claim_kw, due_kw, scale=peak_kw)
+
+
+def _turnover(play: Play) -> float:
+    return max(map(abs, play.books))

@@ -1,0 +1,173 @@
+"""Builds the building, its tenants and its EVs from a scenario."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from gridgames.agents.parked_evs import ParkedEVs
+from gridgames.agents.preferences import PREFERENCES
+from gridgames.agents.tenants import Tenants
+from gridgames.environment.arrays import Bools, Floats
+from gridgames.environment.building import Building
+from gridgames.environment.demand_response import Events
+from gridgames.environment.distributions import Distribution, draw, stated_values
+from gridgames.environment.errors import InputError
+from gridgames.environment.fleet import build_fleet
+from gridgames.environment.garage import Garage
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.names import Numbered
+from gridgames.environment.pv import pv_power_kw
+from gridgames.environment.thermal_zone import ThermalZone
+from gridgames.mechanisms.building_response.settings import (
+    BuildingScenario,
+    BuildingTariff,
+    TenantSettings,
+)
+from gridgames.mechanisms.model import GameModel
+
+MOST_TENANT_SLOTS = 10_000_000
+MOST_PARKED_SLOTS = 400_000
+"""Each slot of each stay is a row of one linear program."""
+
+ALLOWED: dict[str, Callable[[Floats], Bools]] = {
+    "above 0": lambda values: values > 0,
+    "from 0 up": lambda values: values >= 0,
+    "from 0 to 1": lambda values: (values >= 0) & (values <= 1),
+}
+
+
+def build_building(scenario: BuildingScenario, inputs: Inputs) -> Building:
+    """What the supplier knows before tenants and EVs have spoken."""
+    market, public = scenario.market, scenario.public
+    price = inputs.series("market.price", market.price, "price")
+    feed_in_price = inputs.series("market.feed_in_price", market.feed_in_price, "price")
+    sun = scenario.weather.irradiance_w_m2 or 0.0
+    irradiance_w_m2 = np.maximum(inputs.series("weather.irradiance_w_m2", sun, "irradiance"), 0)
+    return Building(
+        slot_hours=inputs.horizon.slot_hours,
+        purchase_price=price,
+        feed_in_price=np.minimum(feed_in_price, price),
+        events=Events.of("event", scenario.event, inputs),
+        flat_price=scenario.tariff.price,
+        least_incentive=_incentive_bound("floor", -1, scenario.tariff, inputs),
+        most_incentive=_incentive_bound("cap", 1, scenario.tariff, inputs),
+        subsidy=scenario.v2g.subsidy,
+        lighting_kw=inputs.series("public.lighting_kw", public.lighting_kw, "power", minimum=0),
+        pv_kw=pv_power_kw(irradiance_w_m2, public.pv_peak_kw),
+        zone=_zone(scenario, inputs, irradiance_w_m2),
+        plan_kw=np.zeros_like(price),
+        unpaid_cut_kw=np.zeros_like(price),
+    )
+
+
+def build_tenants(model: GameModel, settings: TenantSettings) -> Tenants:
+    names, plan_kw = _plans(settings, model.inputs)
+
+    def each(field: str, allowed: str) -> Floats:
+        key, given = f"tenants.{field}", getattr(settings, field)
+        if not isinstance(given, list):
+            return _drawn(key, given, len(names), allowed, model.inputs)[:, None]
+        if len(given) != len(names):
+            cause = f"{len(given):,} values are listed for {len(names):,} tenants"
+            raise InputError(key, cause, "List one for each, or give a number or a distribution.")
+        return _checked(key, np.array(given, dtype=float), allowed)[:, None]
+
+    plan_kw = plan_kw * each("size", "from 0 up")
+    preferences = PREFERENCES[settings.model](
+        weight=each("preference", "above 0"),
+        ideal_kw=each("ideal_kw", "above 0" if settings.model == "logarithmic" else "from 0 up"),
+        limit_kw=plan_kw * each("adjustable_share", "from 0 to 1"),
+    )
+    return Tenants(model, names, plan_kw, preferences, model.inputs.horizon.slot_hours)
+
+
+def build_evs(model: GameModel, scenario: BuildingScenario) -> ParkedEVs | None:
+    settings, inputs, v2g = scenario.fleet, model.inputs, scenario.v2g
+    if settings is None:
+        return None
+    if not settings.file and not any(p.count for p in (*settings.group, *settings.sample)):
+        return None
+    fleet = build_fleet(settings, inputs)
+    if (parked := int(fleet.plugged.sum())) > MOST_PARKED_SLOTS:
+        raise InputError(
+            "fleet",
+            f"{len(fleet):,} stays span {parked:,} slots, beyond the limit of {MOST_PARKED_SLOTS:,}",
+            "Use fewer EVs, longer slots, or one day of the log (time.day).",
+        )
+    capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), "above 0", inputs)
+    wear = _drawn("v2g.wear_per_kwh", v2g.wear_per_kwh, len(fleet), "from 0 up", inputs)
+    garage = Garage.of(fleet, v2g, capacity_kwh, wraps=inputs.horizon.cyclic)
+    return ParkedEVs(model, fleet.names, garage, wear)
+
+
+def _incentive_bound(field: str, side: int, tariff: BuildingTariff, inputs: Inputs) -> Floats:
+    """Huang eq. 2. The flat price must lie within it, or the supplier could not abstain."""
+    if (bound := getattr(tariff, field)) is None:
+        return np.full(inputs.horizon.slots, side * np.inf)
+    room = inputs.series(f"tariff.{field}", bound, "price") - tariff.price
+    if (wrong := side * room < -1e-12).any():
+        raise InputError(
+            f"tariff.{field}",
+            f"it is {'below' if side > 0 else 'above'} the flat price, {tariff.price:g}, "
+            f"at {inputs.horizon.describe(wrong)}",
+            "Keep tariff.price between tariff.floor and tariff.cap.",
+        )
+    return side * np.abs(room)
+
+
+def _zone(scenario: BuildingScenario, inputs: Inputs, irradiance_w_m2: Floats) -> ThermalZone | None:
+    cooling, outdoor, horizon = scenario.cooling, scenario.weather.outdoor_c, inputs.horizon
+    if cooling is None or outdoor is None:
+        return None
+    outdoor_c = inputs.series("weather.outdoor_c", outdoor, "temperature")
+    gain_kw = inputs.series("cooling.internal_gain_kw", cooling.internal_gain_kw, "power", minimum=0)
+    zone = ThermalZone.of(cooling, horizon.slot_hours, outdoor_c, irradiance_w_m2, gain_kw)
+    zone.require_comfort("cooling", horizon)
+    if (cold := zone.baseline_c < cooling.min_c - 1e-6).any():
+        inputs.warn(
+            f"cooling.min_c: the weather takes the zone down to {zone.baseline_c.min():.1f} °C "
+            f"at {horizon.describe(cold)}, and there is no heating. The scheme makes it no colder."
+        )
+    return zone
+
+
+def _plans(settings: TenantSettings, inputs: Inputs) -> tuple[Sequence[str], Floats]:
+    horizon = inputs.horizon
+    if settings.plans is None:
+        if settings.count * horizon.slots > MOST_TENANT_SLOTS:
+            raise InputError(
+                "tenants.count",
+                f"{settings.count:,} tenants × {horizon.slots:,} slots is beyond the limit of "
+                f"{MOST_TENANT_SLOTS:,}",
+                "Use fewer tenants or longer slots.",
+            )
+        plan_kw = inputs.series("tenants.plan_kw", settings.plan_kw or 0.0, "power", minimum=0)
+        return Numbered("tenant", settings.count), plan_kw[None]
+    plans = inputs.columns("tenants.plans", settings.plans, "power")
+    for name, plan_kw in plans.items():
+        if (negative := plan_kw < 0).any():
+            raise InputError(
+                "tenants.plans",
+                f"the column {name!r} of {settings.plans.file.name} falls to {plan_kw.min():g} kW "
+                f"at {horizon.describe(negative)}",
+                "A plan cannot be negative: mend it, or leave it out with tenants.plans.column.",
+            )
+    if settings.plan_kw is not None:
+        inputs.warn("tenants.plans is given, so tenants.count and tenants.plan_kw are not used.")
+    return list(plans), np.array(list(plans.values()))
+
+
+def _drawn(key: str, given: Distribution, count: int, allowed: str, inputs: Inputs) -> Floats:
+    _checked(key, np.array(stated_values(given)), allowed)
+    values = inputs.drawn(key, partial(draw, given, count))
+    return _checked(key, values, allowed, "was drawn", " Narrow the distribution.")
+
+
+def _checked(
+    key: str, values: Floats, allowed: str, fault: str = "is not allowed", hint: str = ""
+) -> Floats:
+    wrong = values[~ALLOWED[allowed](values)]
+    if len(wrong):
+        raise InputError(key, f"{wrong[0]:g} {fault}", f"Values must be {allowed}.{hint}")
+    return values

@@ -1,0 +1,123 @@
+"""The rounds of `building-response`."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gridgames.agents.preferences import PREFERENCES
+from gridgames.agents.supplier import Supplier
+from gridgames.environment.building import Building, Schedule
+from gridgames.mechanisms.audit import Audit
+from gridgames.mechanisms.building_response.auditing import audit
+from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants
+from gridgames.mechanisms.building_response.dispatch import HASTE, Dispatch
+from gridgames.mechanisms.building_response.optimum import EXACT, Optima
+from gridgames.mechanisms.building_response.planner import Planner
+from gridgames.mechanisms.building_response.play import Play
+from gridgames.mechanisms.building_response.results import outcome
+from gridgames.mechanisms.building_response.settings import BuildingScenario
+from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.update_rules import update_rule
+
+
+class BuildingResponse(Mechanism[BuildingScenario]):
+    """A building's supplier pays tenants to respond, and uses cooling and EVs as storage."""
+
+    Settings = BuildingScenario
+    iterating_keys: ClassVar[Mapping[str, Any]] = {"mechanism.solver": "iterative"}
+    main_keys = (
+        "event.0.price",
+        "tariff.price",
+        "tenants.count",
+        "tenants.adjustable_share",
+        "cooling.max_c",
+        "v2g.subsidy",
+    )
+
+    def __init__(self, model: GameModel, scenario: BuildingScenario) -> None:
+        super().__init__(model, scenario)
+        building = build_building(scenario, model.inputs)
+        self.tenants, self.evs = build_tenants(model, scenario.tenants), build_evs(model, scenario)
+        self.supplier = Supplier(model, building, self.tenants.name, self.evs and self.evs.name)
+        model.post.connect(self.supplier, *filter(None, [self.tenants, self.evs]))
+        self.supplier.state_terms()
+        self.tenants.state_plans(self.supplier.name)
+        if self.evs is not None:
+            self.evs.offer(self.supplier.name)
+        self.supplier.take_stock(self._planner)
+        self._optima = Optima(self.supplier.building, self.tenants.preferences)
+        self._rule = update_rule(scenario.mechanism)
+
+    def play_round(self) -> Progress:
+        exact = self.scenario.mechanism.solver == "exact"
+        if exact:
+            self._post_from_declarations()
+        else:
+            self._post_from_answers()
+        self.supplier.dispatch()
+        if self.evs is not None:
+            self.evs.follow(self.supplier.name)
+        return Progress.FINISHED if exact else Progress.ITERATING
+
+    def strategies(self) -> Strategies:
+        building, (cooling_kw, requested_kw) = self.supplier.building, self.supplier.schedule
+        schedule = Schedule(cooling_kw, requested_kw if self.evs is None else self.evs.ev_kw)
+        load_kw = building.load_kw(self.tenants.cut_kw.sum(axis=0), schedule)
+        return {
+            "incentive": self.supplier.strategy,
+            "trial_incentive": self.supplier.trial,
+            "tenant_cut_kw": self.tenants.cut_kw,
+            "cooling_kw": schedule.cooling_kw,
+            "ev_kw": schedule.ev_kw,
+            "claim_kw": building.meter.payable_kw(load_kw),
+        }
+
+    def audit(self, strategies: Strategies) -> Audit:
+        tolerance = self.scenario.mechanism.tolerance
+        return audit(self._play(strategies), strategies["claim_kw"], tolerance)
+
+    def outcome(self, strategies: Strategies) -> Outcome:
+        return outcome(self._play(strategies), self.scenario, self.horizon)
+
+    def _post_from_declarations(self) -> None:
+        supplier = self.supplier
+        self.tenants.declare_preferences(supplier.name)
+        supplier.believe_declarations(PREFERENCES[self.scenario.tenants.model])
+        supplier.strategy = supplier.best_response()
+        supplier.announce()
+        self.tenants.answer(supplier.name)
+
+    def _post_from_answers(self) -> None:
+        """The first round sounds out both ends of the range, and each later one a gap between."""
+        supplier, building = self.supplier, self.supplier.building
+        opening = self.model.round == 1
+        if opening:
+            supplier.max_step = self.scenario.mechanism.max_step or np.inf
+            if rng := self.random_start():
+                supplier.strategy = rng.uniform(building.least_incentive, building.most_incentive)
+        for trial in [building.least_incentive, building.most_incentive] if opening else [None]:
+            supplier.ask_trial(trial)
+            self.tenants.answer_trial(supplier.name)
+            supplier.learn_from_trial()
+        self._rule.play([supplier])
+        self.tenants.answer(supplier.name)
+        supplier.learn_from_answers()
+
+    def _planner(self, building: Building) -> Planner:
+        play = self.scenario.mechanism
+        precision = EXACT if play.solver == "exact" else play.tolerance / 20
+        dispatch = Dispatch(building, cooling=True, evs=True, haste=HASTE * building.slot_hours)
+        return Planner(building, dispatch, precision)
+
+    def _play(self, strategies: Strategies) -> Play:
+        return Play(
+            self.supplier,
+            self.tenants,
+            self.evs,
+            self._optima,
+            strategies["incentive"],
+            strategies["tenant_cut_kw"],
+            Schedule(strategies["cooling_kw"], strategies["ev_kw"]),
+        )

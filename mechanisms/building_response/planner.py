@@ -1,0 +1,76 @@
+"""The supplier's best incentive on a given response curve, by column generation.
+
+The program knows the tenants only by a few points of their curve. Each solve prices a kWh of cut
+in every slot, and the best point at that price joins the others, until none would add anything.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridgames.agents.response_curve import ResponseCurve, choose
+from gridgames.agents.supplier import Books
+from gridgames.environment.arrays import Floats
+from gridgames.environment.building import Building, Schedule
+from gridgames.mechanisms.building_response.dispatch import MOST_STEPS, Dispatch
+
+
+class Plan(NamedTuple):
+    incentive: Floats
+    margin: Floats
+    """What one more kWh of cut would earn."""
+    profit_bound: float
+    """No incentive and schedule earn more on this curve. It is tight if the cut's cost is convex."""
+
+
+class Planner:
+    def __init__(self, building: Building, dispatch: Dispatch, precision: float) -> None:
+        """`precision` is the share of the gain over the baseline that may be left unfound."""
+        self._building, self._dispatch, self._precision = building, dispatch, precision
+        self._baseline_profit = Books.without_scheme(building).profit
+
+    def best_incentive(self, curve: ResponseCurve) -> tuple[Floats, Floats]:
+        plan = self.plan(curve)
+        return plan.incentive, plan.margin
+
+    def schedule(self, cut_kw: Floats) -> Schedule:
+        return self._dispatch.solve(cut_kw[None], np.zeros((1, len(cut_kw)))).schedule
+
+    def plan(self, curve: ResponseCurve) -> Plan:
+        building, hours = self._building, self._building.slot_hours
+        points = [curve.best(slope - building.flat_price) for slope in building.meter.pieces()[1]]
+        while True:
+            # Both the incentives and the cuts rise with the margin, so they can be sorted apart.
+            incentives, cuts_kw = np.sort(np.stack(points, axis=1), axis=1)
+            found = self._dispatch.solve(cuts_kw, incentives * cuts_kw)
+            points.append(curve.best(found.margin))
+            incentive, cut_kw = points[-1]
+            held = found.margin * found.cut_kw - found.cut_cost
+            unfound = float(np.maximum((found.margin - incentive) * cut_kw - held, 0).sum()) * hours
+            unpaid = Books.of(building, 0 * incentive, found.cut_kw, found.schedule).profit
+            profit = unpaid - float(found.cut_cost.sum()) * hours
+            enough = self._precision * (profit - self._baseline_profit) + 1e-12 * abs(profit)
+            if unfound <= max(enough, 1e-12) or len(points) > MOST_STEPS:
+                break
+        incentive, cut_kw = self.best_beside(found.schedule, curve)
+        if not self._dispatch.has_storage:
+            # The slots are then independent, and each has just been solved outright.
+            profit, unfound = Books.of(building, incentive, cut_kw, found.schedule).profit, 0
+        return Plan(incentive, found.margin, profit + unfound)
+
+    def best_beside(self, schedule: Schedule, curve: ResponseCurve) -> tuple[Floats, Floats]:
+        """The best point of the curve in each slot, while the storage keeps to a schedule."""
+        building, meter = self._building, self._building.meter
+        uncut_kw = building.load_kw(np.zeros_like(building.plan_kw), schedule)
+
+        def best_of(incentive: Floats, cut_kw: Floats) -> tuple[Floats, Floats]:
+            cost = meter.net_cost(uncut_kw - cut_kw) + (building.flat_price + incentive) * cut_kw
+            return choose(-cost, incentive, cut_kw)
+
+        edges_kw, slopes = meter.pieces()
+        pieces = zip(slopes - building.flat_price, edges_kw[1:], edges_kw[:-1], strict=True)
+        points = [
+            best_of(*curve.candidates(margin, uncut_kw - high_kw, uncut_kw - low_kw))
+            for margin, high_kw, low_kw in pieces
+        ]
+        return best_of(*np.stack(points, axis=1))

@@ -1,0 +1,100 @@
+"""A building's day in words: the answer, what it rests on, and what to beware of."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from gridgames.environment.horizon import Horizon
+from gridgames.mechanisms.building_response.play import Play
+from gridgames.mechanisms.building_response.settings import BuildingScenario
+
+MOST_EVENTS_SHOWN = 4
+
+
+def headline(
+    play: Play, metrics: Mapping[str, float], scenario: BuildingScenario, horizon: Horizon
+) -> dict[str, str]:
+    def money(name: str) -> str:
+        return f"{round(metrics[name], 2) + 0:,.2f} {scenario.currency}"
+
+    def amount(name: str) -> str:
+        return f"{round(metrics[name], 1) + 0:,.1f}"
+
+    lines = {
+        label: f"{_span(play.incentive[slots])} {scenario.currency}/kWh{purpose}"
+        for label, slots, purpose in _periods(play, horizon)
+    }
+    lines["Supplier's gain"] = (
+        f"{money('supplier_gain')}: a profit of {money('supplier_profit')}, "
+        f"against {money('baseline_profit')} without the scheme"
+    )
+    if scenario.event:
+        paid = amount("paid_response_kwh")
+        lines["Response"] = (
+            f"{amount('response_kwh')} kWh: tenants {amount('tenant_response_kwh')}, "
+            f"cooling {amount('cooling_response_kwh')}, EVs {amount('ev_response_kwh')}"
+        ) + f"; the contract pays for {paid}" * (paid != amount("response_kwh"))
+    lines["Tenants gain"] = f"{money('tenant_gain')}, each at least {money('min_tenant_gain')}"
+    if "ev_gain" in metrics:
+        lines["EVs gain"] = f"{money('ev_gain')}, and feed back {amount('ev_fed_back_kwh')} kWh"
+    if "min_indoor_c" in metrics:
+        lines["Indoors"] = f"{amount('min_indoor_c')} to {amount('max_indoor_c')} °C"
+    lines["Peak load"] = f"{amount('peak_kw')} kW, against {amount('baseline_peak_kw')} kW"
+    return lines
+
+
+def assumptions(scenario: BuildingScenario, play: Play) -> Iterator[str]:
+    yield "Plans, weather, prices and stays are known in advance."
+    yield (
+        f"Tenants have {scenario.tenants.model} discomfort, and do not make up later for "
+        "load that they cut."
+    )
+    yield (
+        "Response is the whole building's departure from the day without the scheme. "
+        "A move against an event is deducted at the event's price."
+    )
+    if (cooling := scenario.cooling) is not None:
+        yield (
+            f"The public area is one zone, which starts at {(cooling.min_c + cooling.max_c) / 2:g} "
+            "°C and ends no warmer than under a thermostat at that temperature."
+        )
+    if play.evs is not None:
+        yield (
+            f"Each EV leaves at {100 * scenario.v2g.target_soc:g}% charge, and arrives lower by "
+            "the energy that it takes. Without the scheme it charges from its first whole slot."
+        )
+
+
+def warnings(play: Play, horizon: Horizon) -> Iterator[str]:
+    building = play.building
+    if (barred := (building.events.direction < 0) & (building.unpaid_cut_kw > 0)).any():
+        yield (
+            f"tenants.ideal_kw: tenants are not asked to add load at {horizon.describe(barred)}, "
+            "since a negative incentive would fine them for the cut that they prefer."
+        )
+    if play.evs is not None and building.subsidy > 0:
+        least = play.evs.least_subsidy(building.flat_price).min()
+        if building.subsidy < least:
+            yield (
+                f"v2g.subsidy: no EV feeds back for {building.subsidy:g} per kWh. "
+                f"Wear and losses cost at least {least:.3g}."
+            )
+
+
+def _periods(play: Play, horizon: Horizon) -> Iterator[tuple[str, np.ndarray, str]]:
+    """Each stretch of event slots, or all of a kind where there are many; then the other slots."""
+    direction = play.building.events.direction
+    stretch = np.cumsum(np.diff(direction, prepend=0) != 0) * np.abs(direction)
+    if len(np.unique(stretch[stretch > 0])) > MOST_EVENTS_SHOWN:
+        stretch = direction
+    for number in np.unique(stretch[stretch != 0]):
+        slots = stretch == number
+        purpose = ", to shave the peak" if direction[slots][0] > 0 else ", to fill the valley"
+        yield f"Incentive {horizon.describe(slots)}", slots, purpose
+    if not direction.all():
+        yield "Incentive otherwise" if direction.any() else "Incentive", direction == 0, ""
+
+
+def _span(incentive: np.ndarray) -> str:
+    low, high = (f"{round(float(end), 3) + 0:.3f}" for end in (incentive.min(), incentive.max()))
+    return low if low == high else f"{low} to {high}"
