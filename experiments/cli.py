@@ -7,6 +7,7 @@ from typing import NoReturn
 
 import typer
 
+from gridgames.experiments.commands.converge import converge
 from gridgames.experiments.commands.init import init
 from gridgames.experiments.commands.inspect import inspect
 from gridgames.experiments.commands.listing import list_all
@@ -14,6 +15,7 @@ from gridgames.experiments.commands.options import BAD_INPUT
 from gridgames.experiments.commands.price import price
 from gridgames.experiments.commands.report import report
 from gridgames.experiments.commands.run import run
+from gridgames.experiments.commands.sweep import sweep
 from gridgames.experiments.commands.verify import verify
 
 app = typer.Typer(
@@ -32,6 +34,8 @@ app.command()(price)
 app.command()(inspect)
 app.command()(verify)
 app.command()(report)
+app.command()(sweep)
+app.command()(converge)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

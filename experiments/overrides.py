@@ -41,7 +41,7 @@ def apply_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> d
             parent = _descend(parent, _address(parent, part, key), following)
         address = _address(parent, last, key)
         if value is not None:
-            parent[address] = _plain(value)
+            parent[address] = plain_value(value)
         elif isinstance(parent, list) or address in parent:
             del parent[address]
     return changed
@@ -80,12 +80,12 @@ def _address(parent: Any, part: str, key: str) -> Any:
     return int(part)
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """NumPy values and tuples as the plain types that a TOML file would give."""
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain_value(item) for item in value]
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain_value(item) for key, item in value.items()}
     return value

@@ -3,7 +3,7 @@
 import re
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -30,6 +30,17 @@ def say_rows(rows: Mapping[str, str]) -> None:
     console = Console(soft_wrap=True)
     for label, value in rows.items():
         console.print(plain(f"  {label:<{width}} ", "dim"), plain(value))
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:
+    """Aligned columns that are never cut: the first `text_columns` left, the others right."""
+    lines = [[plain(cell) for cell in line] for line in (header, *rows)]
+    widths = [max(cell.cell_len for cell in column) for column in zip(*lines, strict=True)]
+    console = Console(soft_wrap=True)
+    for line in lines:
+        for column, cell in enumerate(line):
+            cell.align("left" if column < text_columns else "right", widths[column])
+        console.print(Text("  ").join([Text(), *line]), style="dim" if line is lines[0] else "")
 
 
 def warn(text: str) -> None:

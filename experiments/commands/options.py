@@ -46,3 +46,7 @@ FiguresOption = Annotated[
         help="Write the figures in this format as well as PNG. May be repeated.",
     ),
 ]
+WorkersOption = Annotated[
+    int | None,
+    typer.Option("--workers", metavar="N", help="Local processes. Default: one per core."),
+]

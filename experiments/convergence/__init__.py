@@ -1,0 +1,1 @@
+"""One game under every update rule, from several starts."""

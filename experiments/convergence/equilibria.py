@@ -1,0 +1,50 @@
+"""Tells whether two plays ended in the same equilibrium."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.experiments.convergence.trial import Trial
+
+REACH = 3.0
+"""Near a smooth optimum regret is the square of the distance to the best response. The
+equilibrium may lie a few such distances further on."""
+ROUNDING = 1e-4
+
+
+def number_equilibria(trials: Mapping[int, Trial]) -> dict[int, int]:
+    """Settled trials that cannot be told apart get one number. The most exact ones lead."""
+    leaders: list[Trial] = []
+    numbers = {}
+    for key, trial in sorted(trials.items(), key=lambda item: (item[1].final_regret, item[0])):
+        if not trial.settled:
+            continue
+        near = [leader for leader in leaders if _alike(leader, trial)]
+        if not near:
+            leaders.append(trial)
+        nearest = min(near or [trial], key=lambda leader: strategy_distance(leader, trial))
+        numbers[key] = next(n for n, leader in enumerate(leaders, 1) if leader is nearest)
+    return numbers
+
+
+def strategy_distance(one: Trial, other: Trial) -> float:
+    """The largest relative difference in any part of the strategies, as their units differ."""
+    return max(_distance(part, other.strategies[name]) for name, part in one.strategies.items())
+
+
+def payoff_distance(one: Trial, other: Trial) -> float:
+    return _distance(one.payoffs, other.payoffs)
+
+
+def _alike(one: Trial, other: Trial) -> bool:
+    blur = REACH * (math.sqrt(one.final_regret) + math.sqrt(other.final_regret)) + ROUNDING
+    return strategy_distance(one, other) <= blur
+
+
+def _distance(one: Floats, other: Floats) -> float:
+    if one.shape != other.shape:
+        return math.inf
+    size = max(np.linalg.norm(one), np.linalg.norm(other))
+    return float(np.linalg.norm(one - other) / size) if size > 1e-9 else 0.0

@@ -1,0 +1,70 @@
+"""Plays one game under every update rule from several starts, and saves the comparison."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from gridgames.environment.errors import InputError
+from gridgames.experiments.atomic import atomic_folder, require_free
+from gridgames.experiments.convergence.cases import iterating_scenario, list_cases
+from gridgames.experiments.convergence.findings import Convergence
+from gridgames.experiments.convergence.plot import plot_convergence
+from gridgames.experiments.convergence.trial import Trial, play_trial
+from gridgames.experiments.loading import ScenarioSource, load_scenario
+from gridgames.experiments.sweeps.jobs import Failure, Job
+from gridgames.experiments.sweeps.pool import LocalPool
+from gridgames.experiments.tables import write_table
+
+TABLE, REGRETS, PLOT = "convergence.csv", "regret_by_round.csv", "convergence.png"
+
+
+def converge(
+    scenario: ScenarioSource,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    dampings: Sequence[float] | None = None,
+    starts: int = 3,
+    workers: int | None = None,
+    force: bool = False,
+    progress: Callable[[str], None] | None = None,
+) -> Convergence:
+    """Play each rule from the game's own opening and from `starts` random ones.
+
+    `damped` is played at each of `dampings`. Tables and a figure are saved only with `out`.
+    """
+    # A run folder has a convergence.csv too, so that name cannot mark a folder as ours.
+    if out is not None:
+        require_free(Path(out), REGRETS, force)
+    settings = iterating_scenario(scenario, overrides or {})
+    cases = list_cases(settings, overrides or {}, dampings, starts)
+    jobs = [
+        Job(number, play_trial, load_scenario(settings, case.overrides))
+        for number, case in enumerate(cases)
+    ]
+    answers: dict[int, Trial | Failure] = {}
+    with closing(LocalPool(workers, len(jobs))) as pool:
+        for number, answer in pool.perform(jobs):
+            answers[number] = answer
+            if progress:
+                progress(f"{len(answers):,} of {len(jobs):,} runs done")
+    _require_play(answers)
+    title = settings.title or settings.mechanism.name
+    study = Convergence.of(title, settings.mechanism.tolerance, cases, answers)
+    if out is not None:
+        with atomic_folder(Path(out), REGRETS, force) as draft:
+            write_table(study.runs, draft / TABLE)
+            write_table(study.regrets, draft / REGRETS)
+            (draft / PLOT).write_bytes(plot_convergence(study))
+    return study
+
+
+def _require_play(answers: Mapping[int, Trial | Failure]) -> None:
+    trials = [answer for answer in answers.values() if isinstance(answer, Trial)]
+    if not trials and isinstance(failure := answers[0], Failure):
+        raise InputError("", failure.cause)
+    if all(trial.ending.status == "baseline" for trial in trials):
+        cause = "this scenario has nothing to iterate: it is a baseline in which nobody plays"
+        raise InputError("mechanism", cause, "Choose settings under which the game is played.")

@@ -1,0 +1,72 @@
+"""One piece of work for a worker process, and its answer."""
+
+import pickle
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+import cloudpickle
+
+from gridgames.environment.errors import InfeasibleError, InputError
+from gridgames.experiments.loading import load_scenario
+from gridgames.experiments.overrides import map_leaves
+from gridgames.mechanisms.registry import find_mechanism, register_mechanism
+from gridgames.mechanisms.scenario import Scenario
+
+
+class Failure(NamedTuple):
+    """Why a job gave no result."""
+
+    status: Literal["infeasible", "bad-input", "crashed"]
+    cause: str
+    traceback: str = ""
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        if isinstance(error, InputError):
+            infeasible = isinstance(error, InfeasibleError)
+            return cls("infeasible" if infeasible else "bad-input", str(error))
+        cause = f"{type(error).__name__}: {error}"
+        return cls("crashed", cause, "".join(traceback.format_exception(error)))
+
+
+@dataclass(frozen=True)
+class Job:
+    number: int
+    task: Callable[[Scenario], Any]
+    scenario: Scenario
+
+    def pack(self) -> bytes:
+        """The mechanism goes along, so that one defined in a script or a notebook works too."""
+        mechanism = find_mechanism(self.scenario.mechanism.name)
+        table = self.scenario.model_dump(exclude_unset=True)
+        return cloudpickle.dumps((self.task, self.scenario.mechanism.name, mechanism, table))
+
+
+def perform(packed: bytes, copies: Mapping[str, str]) -> Any:
+    """The task's value or a `Failure`; an `InputError` if this machine can do no job of the kind.
+
+    `copies` says where this machine keeps the data files, if not where the scenario names them.
+    """
+    try:
+        task, name, mechanism, table = pickle.loads(packed)
+    except Exception as error:
+        cause = f"a worker cannot load the game ({type(error).__name__}: {error})"
+        return InputError("mechanism.name", cause, "Install its package wherever workers run.")
+    register_mechanism(name, mechanism)
+
+    def here(leaf: Any) -> Any:
+        return copies.get(str(leaf), leaf) if isinstance(leaf, Path) else leaf
+
+    def as_named(leaf: Any) -> Any:
+        for original, copy in copies.items():
+            leaf = leaf.replace(copy, original) if isinstance(leaf, str) else leaf
+        return leaf
+
+    try:
+        value = task(load_scenario(map_leaves(table, here)))
+    except (Exception, SystemExit) as error:
+        return Failure(*map(as_named, Failure.of(error)))
+    return map_leaves(value, as_named) if copies else value
