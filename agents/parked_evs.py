@@ -48,7 +48,7 @@ class ParkedEVs(Crowd):
         flat_price, subsidy = (self.heard(t)[supplier].values[0] for t in ("tariff", "subsidy"))
         willing = subsidy >= self.least_subsidy(flat_price)
         offered = replace(self.garage, feeds_back=self.garage.flexible & willing[:, None])
-        self.send_quantity(supplier, "offer", offered.baseline_kw, members=None, **offered.terms())
+        self.send_quantity(supplier, "offer", offered.baseline_kw, **offered.terms())
 
     def follow(self, supplier: str) -> None:
         """A request within its own offer costs an EV nothing, so it confirms it."""

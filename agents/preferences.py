@@ -58,7 +58,7 @@ class Quadratic(Preferences):
         return np.clip(wanted_kw, -self.limit_kw, self.limit_kw)
 
     def curve(self, least: Floats, most: Floats) -> ResponseCurve:
-        """Exact: each tenant adds 1 ÷ 2ω to the slope between the incentives that reach its caps."""
+        """Exact: each tenant adds 1 ÷ 2ω to the slope from its lower cap to its upper."""
         caps = (2 * self.weight * (side * self.limit_kw - self.ideal_kw) for side in (-1, 1))
         kinks = np.clip(np.vstack([least, *caps, most]), least, most)
         each = 1 / (2 * self.weight[:, 0])
@@ -89,7 +89,9 @@ class Logarithmic(Preferences):
         kinks = np.clip(2 * self.weight[some] * (1 - reach), least, most)
         last = np.clip(2 * self.weight.max(), least, most)
         knots = np.sort(np.vstack([np.linspace(least, last, GRID_KNOTS), kinks, most]), axis=0)
-        return ResponseCurve(knots, np.array([self._total_kw(*slot) for slot in enumerate(knots.T)]).T)
+        return ResponseCurve(
+            knots, np.array([self._total_kw(*slot) for slot in enumerate(knots.T)]).T
+        )
 
     @property
     def curve_is_bound(self) -> bool:

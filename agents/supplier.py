@@ -80,7 +80,9 @@ class Supplier(Player):
 
     def take_stock(self, planner: Callable[[Building], Planning]) -> None:
         """Complete its picture of the building from the tenants' plans and the EVs' offers."""
-        known = replace(self.building, plan_kw=self._total("plan"), unpaid_cut_kw=self._total("cut"))
+        known = replace(
+            self.building, plan_kw=self._total("plan"), unpaid_cut_kw=self._total("cut")
+        )
         least, most = _incentives_worth_posting(known)
         garage = None if self._evs is None else self._usable_offers(self._evs, known)
         self.building = replace(known, least_incentive=least, most_incentive=most, garage=garage)

@@ -47,8 +47,8 @@ class Tenants(Crowd):
 
     def declare_preferences(self, supplier: str) -> None:
         own = self.preferences
-        terms = {"weight": own.weight[:, 0], "ideal_kw": own.ideal_kw[:, 0]}
-        self.send_quantity(supplier, "preferences", own.limit_kw, members=None, **terms)
+        weight, ideal_kw = own.weight[:, 0], own.ideal_kw[:, 0]
+        self.send_quantity(supplier, "preferences", own.limit_kw, weight=weight, ideal_kw=ideal_kw)
 
     def answer(self, supplier: str) -> None:
         self.cut_kw = self.preferences.answer_kw(self.heard("incentive")[supplier].values)

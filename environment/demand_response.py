@@ -96,7 +96,9 @@ class Meter:
         paid = self.response_kw(inside) < events.cap_kw
         slopes = np.where(inside > 0, self.purchase_price, self.feed_in_price)
         endless = np.full(len(low), np.inf)
-        return np.array([-endless, low, high, endless]), slopes + events.direction * self.reward * paid
+        return np.array(
+            [-endless, low, high, endless]
+        ), slopes + events.direction * self.reward * paid
 
 
 def _share_of_slots(key: str, event: EventSettings, horizon: Horizon) -> Floats:

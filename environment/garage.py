@@ -76,7 +76,10 @@ class Garage:
         stay = (arrival_slot[:, None] + np.arange(fleet.slots)) % fleet.slots
         plugged_before = np.take_along_axis(fleet.plugged, stay, axis=1).cumsum(axis=1) - 1
         plugged_before = np.take_along_axis(plugged_before, stay.argsort(axis=1), axis=1)
-        power_kw, needed_kw = fleet.power_kw[:, None], fleet.flexible_kwh[:, None] / fleet.slot_hours
+        power_kw, needed_kw = (
+            fleet.power_kw[:, None],
+            fleet.flexible_kwh[:, None] / fleet.slot_hours,
+        )
         on_arrival_kw = np.clip(needed_kw - power_kw * plugged_before, 0, power_kw) * fleet.plugged
 
         gained_kwh = settings.charge_efficiency * fleet.energy_kwh
@@ -104,7 +107,7 @@ class Garage:
     def __len__(self) -> int:
         return len(self.count)
 
-    def terms(self) -> dict[str, NDArray[Any]]:
+    def terms(self) -> dict[str, Any]:
         """All that a message needs to state, besides the baseline, with a row per EV."""
         return {
             field.name: np.broadcast_to(value, np.shape(value) or len(self))

@@ -66,9 +66,8 @@ def _physics(play: Play) -> Iterator[Check]:
     building, limit_kw = play.building, play.tenants.preferences.limit_kw
     cooling_kw, ev_kw = play.schedule
     yield Check.within("tenants' adjustable share", play.tenant_cut_kw, -limit_kw, limit_kw)
-    limits = {"cooling power": (cooling_kw, 0, 0)}
-    if building.zone is not None:
-        limits = building.zone.limits(cooling_kw)
+    limits = {} if building.zone is None else building.zone.limits(cooling_kw)
+    limits.setdefault("cooling power", (cooling_kw, 0, 0))
     if building.garage is not None:
         limits |= building.garage.limits(ev_kw)
     for name, rule in limits.items():
@@ -82,14 +81,19 @@ def _money(play: Play, claim_kw: Floats) -> Iterator[Check]:
     yield Check.within("incentive within its bounds", play.incentive, *bounds)
     yield Check.within("no tenant is worse off", play.tenant_gain, 0, scale=scale)
     used_kwh = (tenants.plan_kw - play.tenant_cut_kw).sum() * building.slot_hours
-    paid = building.flat_price * used_kwh - tenants.receipts(play.incentive, play.tenant_cut_kw).sum()
+    paid = (
+        building.flat_price * used_kwh - tenants.receipts(play.incentive, play.tenant_cut_kw).sum()
+    )
     if play.evs is not None:
         yield Check.within("no EV is worse off", play.evs.gain(*play.ev_terms), 0, scale=scale)
         paid += play.evs.garage.count @ play.evs.bill(*play.ev_terms)
     received = books.sales - books.incentives - books.subsidies
     yield Check.equal("money paid = money received", paid, received, scale=scale)
     delivered_kw = building.events.direction * sum(play.relief_kw.values())
-    due_kw, peak_kw = np.minimum(delivered_kw, building.events.cap_kw), np.abs(meter.baseline_kw).max()
+    due_kw, peak_kw = (
+        np.minimum(delivered_kw, building.events.cap_kw),
+        np.abs(meter.baseline_kw).max(),
+    )
     yield Check.equal("each kWh of response is paid once", claim_kw, due_kw, scale=peak_kw)
 
 

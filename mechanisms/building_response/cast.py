@@ -86,13 +86,14 @@ def build_evs(model: GameModel, scenario: BuildingScenario) -> ParkedEVs | None:
     settings, inputs, v2g = scenario.fleet, model.inputs, scenario.v2g
     if settings is None:
         return None
-    if not settings.file and not any(p.count for p in (*settings.group, *settings.sample)):
+    counts = [group.count for group in settings.group] + [part.count for part in settings.sample]
+    if not settings.file and not any(counts):
         return None
     fleet = build_fleet(settings, inputs)
     if (parked := int(fleet.plugged.sum())) > MOST_PARKED_SLOTS:
         raise InputError(
             "fleet",
-            f"{len(fleet):,} stays span {parked:,} slots, beyond the limit of {MOST_PARKED_SLOTS:,}",
+            f"{len(fleet):,} stays span {parked:,} slots; the limit is {MOST_PARKED_SLOTS:,}",
             "Use fewer EVs, longer slots, or one day of the log (time.day).",
         )
     capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), "above 0", inputs)
@@ -116,12 +117,16 @@ def _incentive_bound(field: str, side: int, tariff: BuildingTariff, inputs: Inpu
     return side * np.abs(room)
 
 
-def _zone(scenario: BuildingScenario, inputs: Inputs, irradiance_w_m2: Floats) -> ThermalZone | None:
+def _zone(
+    scenario: BuildingScenario, inputs: Inputs, irradiance_w_m2: Floats
+) -> ThermalZone | None:
     cooling, outdoor, horizon = scenario.cooling, scenario.weather.outdoor_c, inputs.horizon
     if cooling is None or outdoor is None:
         return None
     outdoor_c = inputs.series("weather.outdoor_c", outdoor, "temperature")
-    gain_kw = inputs.series("cooling.internal_gain_kw", cooling.internal_gain_kw, "power", minimum=0)
+    gain_kw = inputs.series(
+        "cooling.internal_gain_kw", cooling.internal_gain_kw, "power", minimum=0
+    )
     zone = ThermalZone.of(cooling, horizon.slot_hours, outdoor_c, irradiance_w_m2, gain_kw)
     zone.require_comfort("cooling", horizon)
     if (cold := zone.baseline_c < cooling.min_c - 1e-6).any():

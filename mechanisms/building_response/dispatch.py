@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import highspy
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gridgames.environment.arrays import Floats
@@ -67,7 +66,9 @@ class Dispatch:
         steps = len(cut_kw) - 1
         width_kw[:steps] = np.diff(cut_kw, axis=0)
         width_kw[width_kw < 1e-9] = 0
-        np.divide(np.diff(cost, axis=0), width_kw[:steps], slope[:steps], where=width_kw[:steps] > 0)
+        np.divide(
+            np.diff(cost, axis=0), width_kw[:steps], slope[:steps], where=width_kw[:steps] > 0
+        )
         highs, flat_price = self._highs, self._building.flat_price
         columns = np.arange(width_kw.size, dtype=np.int32)
         highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), width_kw.ravel())
@@ -91,7 +92,7 @@ class Dispatch:
             cooling_kw = np.clip(chosen_kw, 0, self._zone.settings.power_kw)
         if (garage := self._garage) is not None:
             charge_kw, discharge_kw, _ = values[self._columns["garage"]].reshape(3, -1)
-            # Doing both at once never pays. Where it is free, keep only the net effect on the cells.
+            # Doing both at once never pays. Where it is free, keep the net effect on the cells.
             round_trip = garage.charge_efficiency * garage.discharge_efficiency
             net_kw = charge_kw - discharge_kw / round_trip
             plan_kw = np.zeros(garage.staying.shape)
@@ -130,7 +131,7 @@ class Dispatch:
 
 
 def _free_block(
-    lower: ArrayLike, upper: Floats, cost: ArrayLike, loads: list[sparse.csr_array]
+    lower: Floats | float, upper: Floats, cost: Floats | float, loads: list[sparse.csr_array]
 ) -> _Block:
     """Variables that appear in no row but the meter's."""
     zeros, no_rows = np.zeros(len(upper)), sparse.csr_array((0, len(upper)))

@@ -40,7 +40,8 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         super().__init__(model, scenario)
         building = build_building(scenario, model.inputs)
         self.tenants, self.evs = build_tenants(model, scenario.tenants), build_evs(model, scenario)
-        self.supplier = Supplier(model, building, self.tenants.name, self.evs and self.evs.name)
+        evs = None if self.evs is None else self.evs.name
+        self.supplier = Supplier(model, building, self.tenants.name, evs)
         model.post.connect(self.supplier, *filter(None, [self.tenants, self.evs]))
         self.supplier.state_terms()
         self.tenants.state_plans(self.supplier.name)

@@ -20,7 +20,7 @@ class Plan(NamedTuple):
     margin: Floats
     """What one more kWh of cut would earn."""
     profit_bound: float
-    """No incentive and schedule earn more on this curve. It is tight if the cut's cost is convex."""
+    """Nothing earns more on this curve. It is tight if the cut's cost is convex."""
 
 
 class Planner:
