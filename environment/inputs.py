@@ -9,8 +9,8 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.feeding import Feed
-from gridgames.environment.horizon import Horizon
-from gridgames.environment.sources import LogSource, Measure, Series, SeriesFile
+from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon
+from gridgames.environment.sources import DailySeries, LogSource, Measure, Series, SeriesFile
 from gridgames.environment.stays import Stays
 
 
@@ -52,6 +52,8 @@ class Inputs:
         """One value per slot. `key` names the series in errors."""
         if isinstance(source, SeriesFile):
             values = self._read_series(key, source, measure)
+        elif isinstance(source, DailySeries):
+            values = self._repeat(key, source)
         else:
             values = self._spread(key, np.atleast_1d(np.asarray(source, dtype=float)))
         if minimum is not None and (values < minimum).any():
@@ -88,8 +90,26 @@ class Inputs:
         for warning in reading["warnings"]:
             self.warn(f"{key}: {warning}")
 
+    def _repeat(self, key: str, source: DailySeries) -> Floats:
+        horizon, count = self.horizon, len(source.daily)
+        if MINUTES_PER_DAY % count:
+            cause = f"{count} values do not cover a day in whole minutes"
+            raise InputError(f"{key}.daily", cause, "Give 24, 48 or 96 values.")
+        by_minute = np.repeat(source.daily, MINUTES_PER_DAY // count)
+        first = np.rint(horizon.clock_h * 60).astype(int)
+        minutes = (first[:, None] + np.arange(horizon.slot_minutes)) % MINUTES_PER_DAY
+        # Rounding keeps the days apart when the clocks change.
+        elapsed = np.arange(horizon.slots) * horizon.slot_minutes + horizon.starts_at_minutes
+        day = np.rint((elapsed - first) / MINUTES_PER_DAY).astype(int)
+        return by_minute[minutes].mean(axis=1) * np.take(source.scale, day, mode="wrap")
+
     def _spread(self, key: str, values: Floats) -> Floats:
         slots, count = self.horizon.slots, len(values)
+        if self.horizon.days > 1 and count in (24, 48, 96) and count < self.horizon.hours:
+            self.warn(
+                f"{key}: its {count} values are stretched over all {self.horizon.days} days. "
+                "To repeat them every day, write { daily = [...] }."
+            )
         if slots % count == 0:
             return np.repeat(values, slots // count)
         if count % slots == 0:

@@ -56,6 +56,13 @@ class SeriesFile(FileOptions):
     """Fills gaps with the last value, a straight line, or zero. Default: a gap is an error."""
 
 
+class DailySeries(Section):
+    daily: list[float] = Field(min_length=1)
+    """Values that cover one day evenly, from midnight, and repeat on every day."""
+    scale: float | Annotated[list[float], Field(min_length=1)] = 1.0
+    """Multiplies every value. A list has a factor for each day, and starts again when it ends."""
+
+
 class LogSource(FileOptions):
     file: DataFile | None = None
     """A charging log, relative to the scenario file. Each stay becomes one EV."""
@@ -84,13 +91,16 @@ def series_form(value: Any) -> str | None:
         return "<number>"
     if isinstance(value, list):
         return "<list>"
+    if "daily" in keys_of(value):
+        return "<daily>"
     return "<file>" if isinstance(value, dict) or keys_of(value) else None
 
 
 Series = Annotated[
     Annotated[float, Tag("<number>")]
     | Annotated[list[float], Field(min_length=1), Tag("<list>")]
+    | Annotated[DailySeries, Tag("<daily>")]
     | Annotated[SeriesFile, Tag("<file>")],
-    one_of(series_form, "a number, a list of numbers or { file = ... }"),
+    one_of(series_form, "a number, a list of numbers, { daily = [...] } or { file = ... }"),
 ]
-"""A value per slot: one number, a list that covers the horizon evenly, or a file."""
+"""A value per slot: one number, a list that covers the horizon evenly, a daily shape, or a file."""
