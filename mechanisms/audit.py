@@ -29,6 +29,9 @@ class Standing:
     """Its own part of the strategies, to record how far it moved."""
     scope: Scope = "global"
     """`local` if the best deviation was searched for, and a better one may exist."""
+    worst_part: ArrayLike = 0.0
+    """Where parts of the game, such as slots, must each be an equilibrium: its largest relative
+    regret in any of them. The certificate reports no less."""
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gridgames.agents.party import Party
 from gridgames.environment.arrays import Floats
@@ -39,10 +40,11 @@ class Regrets:
     gain: Floats
     """Best payoff − payoff; negative only through rounding or a false maximum."""
     stake: Floats
+    worst_part: Floats
 
     @property
     def relative(self) -> Floats:
-        ratio = np.maximum(self.gain, 0) / self.stake
+        ratio = np.maximum(np.maximum(self.gain, 0) / self.stake, self.worst_part)
         return np.nan_to_num(ratio, nan=np.inf)
 
     def rows(self, most: int) -> Iterator[Regret]:
@@ -56,11 +58,16 @@ class Regrets:
             yield Regret(name, party.name, party.kind, 1, *row)
 
 
+def stake_of(payoff: ArrayLike, turnover: ArrayLike) -> Floats:
+    """What a regret is measured against."""
+    return np.maximum(np.abs(payoff), TURNOVER_SHARE * np.abs(turnover))
+
+
 def measure_regrets(audit: Audit) -> list[Regrets]:
     """Relative regret = (best payoff − payoff) ÷ max(|payoff|, 5% of turnover)."""
     payoffs = [_per_agent(standing, standing.payoff) for standing in audit.standings]
     stakes = [
-        np.maximum(np.abs(payoff), TURNOVER_SHARE * np.abs(standing.turnover))
+        stake_of(payoff, standing.turnover)
         for payoff, standing in zip(payoffs, audit.standings, strict=True)
     ]
     least = NEGLIGIBLE * (max(stake.max(initial=0) for stake in stakes) or 1.0)
@@ -70,6 +77,7 @@ def measure_regrets(audit: Audit) -> list[Regrets]:
             payoff,
             _per_agent(standing, standing.best_payoff) - payoff,
             np.maximum(stake, least),
+            np.asarray(standing.worst_part, dtype=float),
         )
         for standing, payoff, stake in zip(audit.standings, payoffs, stakes, strict=True)
     ]
