@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, Tag, model_validator
+from scipy.special import ndtri
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
@@ -71,6 +72,20 @@ def draw(distribution: Distribution, count: int, rng: np.random.Generator) -> Fl
             return rng.uniform(low, high, count)
         case _:
             return rng.choice(np.atleast_1d(np.asarray(distribution, dtype=float)), count)
+
+
+def quantiles(distribution: Distribution, levels: Floats) -> Floats:
+    """The inverse of the distribution function, at levels strictly between 0 and 1."""
+    match distribution:
+        case Normal(mean=mean, sd=sd):
+            return mean + sd * ndtri(levels)
+        case Lognormal(median=median, sigma=sigma):
+            return median * np.exp(sigma * ndtri(levels))
+        case Uniform(low=low, high=high):
+            return low + (high - low) * levels
+        case _:
+            values = np.sort(stated_values(distribution))
+            return values[(levels * len(values)).astype(int)]
 
 
 def stated_values(distribution: Distribution) -> list[float]:

@@ -1,6 +1,6 @@
 """The one battery model. It serves stationary storage and EVs that can feed back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +98,36 @@ class Batteries:
     def stored_kwh(self, charge_kw: Floats, discharge_kw: Floats) -> Floats:
         inflow = self._per_kw_in * charge_kw - self._per_kw_out * discharge_kw - self.drain_kwh
         return self.initial_kwh[:, None] + inflow.cumsum(axis=1)
+
+    def before_kwh(self, stored_kwh: Floats) -> Floats:
+        """What each would hold at the end of a slot in which it rested."""
+        return np.column_stack([self.initial_kwh, stored_kwh[:, :-1]]) - self.drain_kwh
+
+    def powers_kw(self, stored_kwh: Floats) -> tuple[Floats, Floats]:
+        """The charging and the discharging that lead to these energies, never both at once."""
+        change = stored_kwh - self.before_kwh(stored_kwh)
+        return np.maximum(change, 0) / self._per_kw_in, np.maximum(-change, 0) / self._per_kw_out
+
+    @property
+    def most_gain_kwh(self) -> Floats:
+        return self._per_kw_in * self.max_charge_kw
+
+    @property
+    def most_loss_kwh(self) -> Floats:
+        return self._per_kw_out * self.max_discharge_kw
+
+    def tightened(self) -> "Batteries":
+        """The same plans, under limits on energy that can all be reached and then kept."""
+        low, high = self.min_kwh.copy(), self.max_kwh.copy()
+        up, down = self.most_gain_kwh - self.drain_kwh, self.most_loss_kwh + self.drain_kwh
+        for slot in range(low.shape[1] - 1, 0, -1):
+            low[:, slot - 1] = np.maximum(low[:, slot - 1], low[:, slot] - up[:, slot])
+            high[:, slot - 1] = np.minimum(high[:, slot - 1], high[:, slot] + down[:, slot])
+        lowest = highest = self.initial_kwh
+        for slot in range(low.shape[1]):
+            lowest = low[:, slot] = np.maximum(low[:, slot], lowest - down[:, slot])
+            highest = high[:, slot] = np.minimum(high[:, slot], highest + up[:, slot])
+        return replace(self, min_kwh=np.minimum(low, high), max_kwh=high)
 
     def throughput_kwh(self, charge_kw: Floats, discharge_kw: Floats) -> Floats:
         """Energy into and out of each battery's cells, on which wear is paid (Liu eq. 2)."""
