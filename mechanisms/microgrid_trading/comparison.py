@@ -1,0 +1,79 @@
+"""The four information settings on the same drawn weeks, with confidence intervals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, get_args
+
+import numpy as np
+import pandas as pd
+
+from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.mechanism import Strategies
+from gridgames.mechanisms.microgrid_trading.regrets import confidence_margin
+from gridgames.mechanisms.microgrid_trading.settings import CompareSettings, Information
+from gridgames.mechanisms.microgrid_trading.settlement import Settlement
+from gridgames.mechanisms.model import GameModel
+
+if TYPE_CHECKING:
+    from gridgames.mechanisms.microgrid_trading.game import MicrogridTrading
+
+SETTINGS: tuple[Information, ...] = get_args(Information)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    weeks: pd.DataFrame
+    """A row per week and setting: its status and metrics."""
+
+    @property
+    def intervals(self) -> pd.DataFrame:
+        """A row per metric and setting: the mean, and its difference from `bayesian`, each with
+        its 95% margin. The difference is taken week by week, so the luck of the draw cancels."""
+        by_week = self.weeks.drop(columns="status").pivot(index="week", columns="information")
+        rows = [
+            (metric, setting, *_estimate(values), *_estimate(values - by_week[metric, "bayesian"]))
+            for metric in by_week.columns.unique(level=0)
+            for setting in SETTINGS
+            for values in [by_week[metric, setting]]
+        ]
+        columns = ["mean", "margin", "difference", "difference_margin"]
+        return pd.DataFrame(rows, columns=["metric", "information", *columns])
+
+
+def compare_information(game: "MicrogridTrading", strategies: Strategies) -> Comparison:
+    """Only under `complete` do strategies depend on the week, so only it is played for each."""
+    return Comparison(pd.DataFrame(_rows(game, strategies)))
+
+
+def _rows(game: "MicrogridTrading", strategies: Strategies) -> Iterator[dict[str, Any]]:
+    model, weeks = game.model, game.scenario.compare.weeks
+    played: dict[str, tuple[str, Strategies]] = {"static": ("baseline", strategies)}
+    for week in range(1, weeks + 1):
+        model.show_progress(f"comparing the information settings: week {week} of {weeks}")
+        trips_km = [site.drawn_trips(model.inputs, week) for site in game.sites]
+        for setting in SETTINGS:
+            if setting == "complete" or setting not in played:
+                played[setting] = _play(game, setting, trips_km)
+            status, chosen = played[setting]
+            trading = setting != "static"
+            settled = Settlement.of(game.sites, game.grid, trips_km, chosen, trading=trading)
+            yield {"week": week, "information": setting, "status": status, **settled.metrics()}
+
+
+def _play(
+    game: "MicrogridTrading", information: Information, trips_km: list[Floats]
+) -> tuple[str, Strategies]:
+    rules = game.scenario.mechanism.model_copy(update={"information": information})
+    scenario = game.scenario.model_copy(update={"mechanism": rules, "compare": CompareSettings()})
+    this_week = {site.trips_key(0): km for site, km in zip(game.sites, trips_km, strict=True)}
+    model = GameModel(scenario, draws=game.model.inputs.draws | this_week)
+    model.run_model()
+    result = model.result()
+    return result.status, result.strategies
+
+
+def _estimate(values: pd.Series) -> tuple[float, float]:
+    known = values.dropna().to_numpy()
+    if len(known) < 2:
+        return np.nan, np.nan
+    return known.mean(), float(confidence_margin(known))

@@ -1,0 +1,179 @@
+"""The rules of play: a market in every slot, and plans across the slots, until both settle."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from gridgames.agents.market import Market
+from gridgames.agents.microgrid import Microgrid
+from gridgames.agents.order_book import BookReader
+from gridgames.environment.arrays import Floats
+from gridgames.environment.clearing import GridPrices
+from gridgames.environment.errors import InputError
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.roles import sobol_points
+from gridgames.environment.site import Site
+from gridgames.mechanisms.audit import Audit, Check, Standing
+from gridgames.mechanisms.certificate import stake_of
+from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.microgrid_trading.checks import all_checks
+from gridgames.mechanisms.microgrid_trading.comparison import compare_information
+from gridgames.mechanisms.microgrid_trading.outcome import certificate_notes, describe
+from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, Examination
+from gridgames.mechanisms.microgrid_trading.settings import GridSettings, TradingScenario
+from gridgames.mechanisms.microgrid_trading.settlement import Settlement
+from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.update_rules import update_rule
+
+MARKET_ROUNDS = 3
+"""The market plays this many rounds for each chance to revise the plans."""
+PLANNING_SHARE = 0.5
+"""A plan is left alone while its regret is below this share of the tolerance."""
+
+
+class MicrogridTrading(Mechanism[TradingScenario]):
+    """Microgrids bid for each other's surplus, knowing only the odds of who will buy (Yu 2020)."""
+
+    Settings = TradingScenario
+    main_keys = ("satisfaction.alpha", "satisfaction.beta", "grid.feed_in_price", "seed")
+
+    def __init__(self, model: GameModel, scenario: TradingScenario) -> None:
+        super().__init__(model, scenario)
+        inputs, settings = model.inputs, scenario.mechanism
+        self.grid = _grid_prices(scenario.grid, inputs)
+        self.sites = [
+            Site.of(f"microgrid.{seat}", each, inputs)
+            for seat, each in enumerate(scenario.microgrid)
+        ]
+        self.trips_km = [site.drawn_trips(inputs, week=0) for site in self.sites]
+        self._reader = self._book_reader("playing", settings.profiles, batches=1)
+        self._fresh_reader = self._book_reader("certifying", settings.profiles // 2, BATCHES)
+        self.market = Market(model, scenario.names, self._reader)
+        self.microgrids = [
+            Microgrid(
+                model,
+                name,
+                seat,
+                self.sites[seat],
+                scenario.microgrid[seat].satisfaction or scenario.satisfaction,
+                self._reader,
+                self._surpluses_reckoned_with(seat),
+            )
+            for seat, name in enumerate(scenario.names)
+        ]
+        model.post.connect(self.market, *self.microgrids)
+        self._static_plans_kwh = np.array([microgrid.plan_kwh for microgrid in self.microgrids])
+        self._rule = update_rule(settings)
+        if rng := self.random_start():
+            for microgrid in self.microgrids:
+                bids = rng.uniform(*self.grid.bid_range)
+                microgrid.strategy = np.array([bids, rng.random(len(bids))])
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.scenario.mechanism.information == "static"
+
+    def play_round(self) -> Progress:
+        if self.is_baseline:
+            self.market.post_grid_prices()
+            return Progress.FINISHED
+        if self.model.round == 1:
+            for microgrid in self.microgrids:
+                microgrid.declare()
+        elif self.model.round % MARKET_ROUNDS == 1:
+            self._revise_plans()
+        self._rule.play(self.microgrids, inform=lambda mover: self.market.post_orders(mover.name))
+        return Progress.ITERATING
+
+    def strategies(self) -> Strategies:
+        bids, shares = np.stack([microgrid.strategy for microgrid in self.microgrids], axis=1)
+        return {
+            "bid": bids,
+            "offered_share": shares,
+            "plan_kwh": np.array([microgrid.plan_kwh for microgrid in self.microgrids]),
+            "static_plan_kwh": self._static_plans_kwh,
+        }
+
+    def estimate(self, strategies: Strategies) -> Audit | None:
+        if self.is_baseline:
+            return None
+        return Audit(Examination.of(self.microgrids, self._reader, strategies).standings)
+
+    def audit(self, strategies: Strategies) -> Audit:
+        checks = all_checks(self.grid, strategies, self._settle(strategies))
+        alone = list(map(self._alone, self.microgrids, strategies["static_plan_kwh"]))
+        if self.is_baseline:
+            return Audit(alone, checks)
+        costs, least = np.array([[each.payoff, each.best_payoff] for each in alone]).T
+        size = float(np.max([each.turnover for each in alone]))
+        checks.append(Check.equal("static plans are the cheapest", costs, least, scale=10 * size))
+        found = Examination.of(self.microgrids, self._fresh_reader, strategies)
+        return Audit(found.standings, checks, certificate_notes(found))
+
+    def outcome(self, strategies: Strategies) -> Outcome:
+        found = None
+        if not self.is_baseline:
+            found = Examination.of(self.microgrids, self._fresh_reader, strategies)
+        week = self._settle(strategies)
+        static = Settlement.of(self.sites, self.grid, self.trips_km, strategies, trading=False)
+        comparison = compare_information(self, strategies) if self.scenario.compare.weeks else None
+        return describe(self.scenario, self.grid, week, static, found, comparison)
+
+    def _settle(self, strategies: Strategies) -> Settlement:
+        trading = not self.is_baseline
+        return Settlement.of(self.sites, self.grid, self.trips_km, strategies, trading=trading)
+
+    def _revise_plans(self) -> None:
+        for microgrid in self.microgrids:
+            self.market.post_orders(microgrid.name)
+        for microgrid in self.microgrids:
+            book = microgrid.heard_book()
+            payoff, turnover, regret = microgrid.prospects(
+                book, microgrid.plan_kwh, microgrid.strategy
+            )
+            if regret > PLANNING_SHARE * self.scenario.mechanism.tolerance * stake_of(
+                payoff, turnover
+            ):
+                microgrid.revise_plan(book.expected_prices)
+                # The market is now another game, and what the rule has learnt no longer holds.
+                self._rule = update_rule(self.scenario.mechanism)
+
+    def _alone(self, microgrid: Microgrid, plan_kwh: Floats) -> Standing:
+        """Where a microgrid stands that deals with the grid alone."""
+        scheduler = microgrid.scheduler
+        cost, least = scheduler.cost(plan_kwh, self.grid), scheduler.best(self.grid).cost
+        flows_kwh = np.abs(microgrid.site.net_generation_kw) * self.horizon.slot_hours
+        return Standing(microgrid, -cost, -least, flows_kwh @ self.grid.retail, plan_kwh)
+
+    def _surpluses_reckoned_with(self, seat: int) -> Callable[[Floats], Floats]:
+        site, information = self.sites[seat], self.scenario.mechanism.information
+        if information == "complete":
+            return lambda plan: site.operate(plan, self.trips_km[seat]).surplus_kw[None]
+        if information == "bayesian":
+            return site.possible_surplus_kw
+        return lambda plan: site.planned_surplus_kw(plan)[None]
+
+    def _book_reader(self, purpose: str, count: int, batches: int) -> BookReader:
+        settings, points = self.scenario.mechanism, np.empty((0, 0))
+        with_evs = sum(site.settings.evs.count > 0 for site in self.sites)
+        if settings.information == "bayesian" and 2**with_evs > settings.profiles:
+            points = self.model.inputs.drawn(
+                f"mechanism.profiles.{purpose}",
+                lambda rng: sobol_points(with_evs, count, batches, rng),
+            )
+        return BookReader(self.grid, points, settings.profiles)
+
+
+def _grid_prices(settings: GridSettings, inputs: Inputs) -> GridPrices:
+    retail = inputs.series("grid.retail_price", settings.retail_price, "price", minimum=0)
+    feed_in = inputs.series("grid.feed_in_price", settings.feed_in_price, "price", minimum=0)
+    above = feed_in > retail * (1 + 1e-12)
+    if above.any():
+        worst = int(np.argmax(feed_in - retail))
+        raise InputError(
+            "grid.feed_in_price",
+            f"it is above grid.retail_price at {inputs.horizon.describe(above)}, "
+            f"by as much as {feed_in[worst]:g} against {retail[worst]:g}",
+            "Bids lie between the two: lower it, or raise the retail price.",
+        )
+    return GridPrices(retail, np.minimum(feed_in, retail))

@@ -1,0 +1,98 @@
+"""Each microgrid's regret: in every slot and for each of its types, and across the slots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import stdtrit
+
+from gridgames.agents.microgrid import Microgrid
+from gridgames.agents.order_book import BookReader, OrderBook
+from gridgames.agents.traders import Trader
+from gridgames.environment.arrays import Floats
+from gridgames.environment.clearing import ratio
+from gridgames.environment.roles import Types
+from gridgames.mechanisms.audit import Standing
+from gridgames.mechanisms.certificate import stake_of
+from gridgames.mechanisms.mechanism import Strategies
+
+BATCHES = 8
+"""The fresh sample is this many independent batches, whose spread gives the sampling error."""
+
+
+@dataclass(frozen=True)
+class Examination:
+    standings: Sequence[Standing]
+    slot_regret: Floats
+    """In each slot, the largest relative regret of any type of any microgrid."""
+    sampled_slots: int
+    payoff_error: float
+    """The widest 95% margin on any type's expected payoff in a slot, as a share of its stake."""
+    regret_error: float
+    """The same for its regret."""
+
+    @classmethod
+    def of(
+        cls, microgrids: Sequence[Microgrid], reader: BookReader, strategies: Strategies
+    ) -> "Examination":
+        plans, bids, shares = (strategies[name] for name in ("plan_kwh", "bid", "offered_share"))
+        types = Types.stack([m.types(plan) for m, plan in zip(microgrids, plans, strict=True)])
+        book = reader.read(types, bids, shares * types.surplus_kw)
+        sampled = int((book.profiles.point == 0).sum())
+        standings, worst = [], np.zeros((3, bids.shape[1]))
+        for microgrid, plan, *choices in zip(microgrids, plans, bids, shares, strict=True):
+            gain, measures = _in_the_market(microgrid, book, choices)
+            worst = np.maximum(worst, measures)
+            strategy = np.array(choices)
+            payoff, turnover, planning_regret = microgrid.prospects(book, plan, strategy)
+            best = payoff + planning_regret + gain
+            standings.append(
+                Standing(
+                    microgrid,
+                    payoff,
+                    best,
+                    turnover,
+                    strategy,
+                    scope="local" if sampled else "global",
+                    worst_part=measures[0].max(),
+                )
+            )
+        return cls(standings, worst[0], sampled, worst[1].max(), worst[2].max())
+
+
+def _in_the_market(
+    microgrid: Microgrid, book: OrderBook, choices: Sequence[Floats]
+) -> tuple[float, Floats]:
+    """Its expected gain from best responses; and by slot, for the worse of its types, the relative
+    regret and the margins of payoff and regret."""
+    chance, need_kw, surplus_kw = (part[microgrid.seat] for part in book.types)
+    turnovers = np.array(book.expected_prices) * [need_kw, surplus_kw]
+    total, measures = 0.0, []
+    for trader, choice, odds, turnover in zip(
+        microgrid.traders(book), choices, (chance, 1 - chance), turnovers, strict=True
+    ):
+        payoffs = trader.payoffs(choice)
+        gains = trader.payoffs(trader.best_response()) - payoffs
+        gain = trader.mean(gains)
+        total += odds @ gain * microgrid.site.horizon.slot_hours
+        stake = stake_of(trader.mean(payoffs), turnover)
+        measures.append(ratio([gain, margin(trader, payoffs), margin(trader, gains)], stake))
+    return total, np.maximum(*measures)
+
+
+def margin(trader: Trader, by_row: Floats) -> Floats:
+    """In each slot, half the 95% confidence interval of a mean over sampled profiles."""
+    profiles, rows = trader.book.profiles, trader.rows
+    size, slots = (profiles.point.max() + 1) // BATCHES, len(trader.meets_someone)
+    if not size:
+        return np.zeros(slots)
+    sampled = profiles.point[rows] >= 0
+    cell = (profiles.slot * BATCHES + profiles.point // size)[rows[sampled]]
+    means = np.bincount(cell, by_row[sampled], slots * BATCHES).reshape(slots, BATCHES) / size
+    return confidence_margin(means.T)
+
+
+def confidence_margin(samples: Floats) -> Floats:
+    """Half of Student's 95% interval for the mean of independent samples, along the first axis."""
+    count = len(samples)
+    return stdtrit(count - 1, 0.975) * samples.std(axis=0, ddof=1) / np.sqrt(count)

@@ -1,0 +1,84 @@
+"""The scenario keys of `microgrid-trading`."""
+
+from typing import Literal
+
+from pydantic import Field, field_validator, model_validator
+
+from gridgames.agents.market import MARKET
+from gridgames.agents.traders import Satisfaction
+from gridgames.environment.errors import InputError
+from gridgames.environment.settings import Name, Section
+from gridgames.environment.site import SiteSettings
+from gridgames.environment.sources import Series
+from gridgames.mechanisms.scenario import IterationSettings, Scenario
+
+Information = Literal["bayesian", "complete", "average", "static"]
+
+
+class TradingSettings(IterationSettings):
+    information: Information = "bayesian"
+    """What a microgrid knows of the others: the odds of their types (`bayesian`), their types in
+    the drawn week (`complete`), or their mean surplus (`average`). `static` closes the market."""
+    profiles: int = Field(default=256, ge=16, le=65_536)
+    """The most profiles of types in a slot, a power of two. Where there are more, this many are
+    sampled."""
+
+    @field_validator("profiles")
+    @classmethod
+    def _power_of_two(cls, count: int) -> int:
+        if count.bit_count() > 1:
+            raise InputError(
+                "", f"{count} is not a power of two", f"Use {2 ** count.bit_length()}."
+            )
+        return count
+
+
+class GridSettings(Section):
+    retail_price: Series
+    """What the grid charges for a kWh."""
+    feed_in_price: Series
+    """What the grid pays for a kWh: from 0 up to the retail price."""
+
+
+class MicrogridSettings(SiteSettings):
+    name: Name | None = None
+    """Default: `microgrid 1`, and so on."""
+    satisfaction: Satisfaction | None = None
+    """Its own, in place of the common `[satisfaction]`."""
+
+
+class CompareSettings(Section):
+    weeks: int = Field(default=0, ge=0, le=1000)
+    """Also settles all four information settings on this many draws of the EVs' trips over the
+    horizon, the same for each setting, and gives 95% confidence intervals. 0 compares nothing."""
+
+    @field_validator("weeks")
+    @classmethod
+    def _more_than_one(cls, weeks: int) -> int:
+        if weeks == 1:
+            raise InputError("", "one week gives no confidence interval", "Use 30, or 0 for none.")
+        return weeks
+
+
+class TradingScenario(Scenario):
+    mechanism: TradingSettings
+    grid: GridSettings
+    satisfaction: Satisfaction = Satisfaction()
+    microgrid: list[MicrogridSettings] = Field(min_length=1)
+    """The members of the community."""
+    compare: CompareSettings = CompareSettings()
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name or f"microgrid {i}" for i, each in enumerate(self.microgrid, 1)]
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> "TradingScenario":
+        taken = {MARKET: "the market itself"}
+        for index, name in enumerate(self.names):
+            key = f"microgrid.{index}"
+            if name in taken:
+                cause = f"{name!r} is already the name of {taken[name]}"
+                raise InputError(f"{key}.name", cause, "Give each its own name.")
+            taken[name] = key
+        return self
