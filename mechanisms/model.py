@@ -57,6 +57,7 @@ class GameModel(mesa.Model):
         self.datacollector = self._trace.collector
         self._cycles = CycleDetector()
         self._best: _Round | None = None
+        self._latest: _Round | None = None
         self._cause: Cause = "round-limit"
         self._period: int | None = None
         self._seconds_played = 0.0
@@ -87,7 +88,7 @@ class GameModel(mesa.Model):
         self._round_began = time.monotonic()
         self.post.open_round()
         progress = self.mechanism.play_round()
-        played = self._record_round()
+        played = self._latest = self._record_round()
         cause = self._cause_to_stop(progress, played)
         self._seconds_played += time.monotonic() - self._round_began
         self._round_began = None
@@ -112,14 +113,23 @@ class GameModel(mesa.Model):
         if self._best is None:
             raise RuntimeError("No round has been played: call step() first.")
         best = self._audited(self._best)
+        return self._result_of(best, self._ending(best))
+
+    def snapshot(self) -> Result:
+        """The round just played, to watch play go on. It claims nothing and changes nothing."""
+        if self._latest is None:
+            raise RuntimeError("No round has been played: call step() first.")
+        return self._result_of(self._latest, Ending("not-converged", self._latest.number))
+
+    def _result_of(self, played: _Round, ending: Ending) -> Result:
         self.show_progress("working out the results")
-        outcome = self.mechanism.outcome(best.strategies)
+        outcome = self.mechanism.outcome(played.strategies)
         metrics = {name: np.asarray(value).item() for name, value in outcome.metrics.items()}
         slots = pd.Index(self.inputs.horizon.labels, name="time")
         return Result(
             scenario=self.settings.model_dump(exclude_none=True),
-            ending=self._ending(best),
-            certificate=best.certificate,
+            ending=ending,
+            certificate=played.certificate,
             metrics=metrics,
             series=pd.DataFrame(dict(outcome.series), index=slots, dtype=float),
             rounds=self._trace.rounds(),
@@ -128,7 +138,7 @@ class GameModel(mesa.Model):
             network=self.post.graph.copy(),
             tables={name: pd.DataFrame(dict(table)) for name, table in outcome.tables.items()},
             arrays=dict(outcome.arrays),
-            strategies=best.strategies,
+            strategies=played.strategies,
             draws=dict(self.inputs.draws),
             readings=dict(self.inputs.readings),
             headline=dict(outcome.headline) or {k: f"{v:,.6g}" for k, v in metrics.items()},
