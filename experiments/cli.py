@@ -8,6 +8,7 @@ from typing import NoReturn
 import typer
 
 from gridgames.experiments.commands.converge import converge
+from gridgames.experiments.commands.dashboard import dashboard
 from gridgames.experiments.commands.init import init
 from gridgames.experiments.commands.inspect import inspect
 from gridgames.experiments.commands.listing import list_all
@@ -36,6 +37,7 @@ app.command()(verify)
 app.command()(report)
 app.command()(sweep)
 app.command()(converge)
+app.command()(dashboard)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

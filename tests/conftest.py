@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 from gridgames.experiments import load_scenario
 from gridgames.experiments.cli import main
 from gridgames.mechanisms import register_mechanism
+from support.browser import chromium
 
 settings.register_profile(
     "seeded",
@@ -35,6 +36,12 @@ def cournot():
     register_mechanism("cournot", Cournot)
     file = Path(__file__).parents[1] / "docs/examples/cournot/cournot.toml"
     return lambda overrides=None: load_scenario(file, overrides)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as started:
+        yield started
 
 
 class Finished(NamedTuple):

@@ -94,7 +94,7 @@ class _Picture:
             text += f"\n({node.agents:,} agents)"
         neighbours_x = [self.placement.points[other][0] for other in self.roster.graph[index]]
         if self.placement.columns and x > 0 and max(neighbours_x) > x:
-            text, offset, align = literal(node.name, 20), (0, 15), "center"
+            text, offset, align = literal(node.name, 26), (0, 24), "center"
         elif x > (0 if self.placement.columns else 0.5):
             offset, align = (13, 0), "left"
         else:

@@ -7,12 +7,15 @@ import networkx as nx
 
 from gridgames.experiments.figures.roster import Roster
 
+NAME_ROWS = 0.45
+"""The room above a node in a middle column, for its name."""
+
 
 @dataclass(frozen=True)
 class Placement:
     points: dict[int, tuple[float, float]]
     """From (0, 0) at the top left to (1, 1)."""
-    rows: int
+    rows: float
     """How many nodes must fit above one another."""
     columns: int
     """0 on a ring."""
@@ -21,15 +24,17 @@ class Placement:
 def place(roster: Roster) -> Placement:
     graph = roster.graph
     if not nx.is_forest(graph):
-        return _ring(list(graph))
+        return _ring(list(nx.dfs_preorder_nodes(graph)))
     depth: dict[int, int] = {}
     row: dict[int, float] = {}
-    leaves = 0
+    leaves = 0.0
 
     def visit(node: int, level: int) -> None:
         nonlocal leaves
         depth[node] = level
         children = [child for child in sorted(graph[node]) if child not in depth]
+        if children and level:
+            leaves += NAME_ROWS
         for child in children:
             visit(child, level + 1)
         row[node] = (row[children[0]] + row[children[-1]]) / 2 if children else leaves

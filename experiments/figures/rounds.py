@@ -65,7 +65,7 @@ def plot_regret(axes: Axes, result: Result) -> None:
         entries.append((line, "worst " * several + wording.spoken(kind)))
     limit = axes.axhline(tolerance, color=INK, lw=0.9, ls=(0, (6, 3)))
     kept = axes.axvline(result.ending.best_round, color=GREY, lw=3, alpha=0.3, zorder=1)
-    entries += [(limit, f"tolerance, {wording.percent(tolerance)}"), (kept, "round kept")]
+    entries += [(limit, f"tolerance, {wording.percent(tolerance)}"), (kept, "round shown")]
     regret_axis(axes, floor)
     axes.set_ylim(floor / 2, 3 * np.nanmax([tolerance * 4, *regrets.max()]))
     round_axis(axes)

@@ -101,7 +101,7 @@ def new_figure(title: str, subtitle: str, height_in: float, width_in: float = WI
 
 def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """Outside the plot, where it hides no data, in as many columns as fit."""
-    letters = int(12.5 * axes.figure.bbox.width / axes.figure.dpi)
+    letters = int(13.5 * axes.figure.bbox.width / axes.figure.dpi)
     labels = [literal(label, letters - 8) for _, label in entries]
     columns = len(labels)
     while columns > 1 and _legend_letters(labels, columns) > letters:

@@ -1,6 +1,6 @@
 """The message log, summed to the nodes of a roster."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -52,7 +52,7 @@ def flows_in(result: Result, roster: Roster, rounds: Iterable[int]) -> Iterator[
                     said.clear()
                 said.append(row)
         read = until
-        flows |= {stream: _merge(result, roster, stream, said) for stream, said in news.items()}
+        flows |= {stream: _merge(result, stream, said) for stream, said in news.items()}
         yield list(flows.values())
 
 
@@ -89,7 +89,7 @@ def gist(result: Result, flow: Flow) -> str:
     return f"{'mean ' * (len(flow.values) > 1)}{wording.number(finite.mean())} {flow.unit}".strip()
 
 
-def _merge(result: Result, roster: Roster, stream: _Stream, said: list[Any]) -> Flow:
+def _merge(result: Result, stream: _Stream, said: list[Any]) -> Flow:
     sender, receiver, form, topic, unit, _ = stream
     rows = list({(row.sender, row.receiver, row.member): row for row in said}.values())
     counts = np.array([row.messages for row in rows])
@@ -98,9 +98,20 @@ def _merge(result: Result, roster: Roster, stream: _Stream, said: list[Any]) -> 
         values = counts @ stacked / counts.sum()
         unit = unit.replace("per ", f"{result.scenario['currency']}/")
     else:
-        # A logged total counts an agent once for each time that it spoke.
-        pairs = roster.nodes[sender].agents * roster.nodes[receiver].agents
-        values = stacked.sum(axis=0) * min(pairs / counts.sum(), 1)
+        values = _once_each(result, rows) @ stacked
     terms = rows[0].terms if len(rows) == 1 else {}
     messages = sum(row.messages for row in said)
     return Flow(said[0].round, sender, receiver, form, topic, unit, messages, values, terms)
+
+
+def _once_each(result: Result, rows: list[Any]) -> Floats:
+    """Weights that undo repeats: a logged total counts an agent each time that it spoke."""
+    spoken: Counter[tuple[str, str]] = Counter()
+    for row in rows:
+        spoken[row.sender, row.receiver] += row.messages
+    parties = result.network.nodes
+    weight = {
+        (sender, receiver): min(parties[sender]["count"] * parties[receiver]["count"] / times, 1)
+        for (sender, receiver), times in spoken.items()
+    }
+    return np.array([weight[row.sender, row.receiver] for row in rows])

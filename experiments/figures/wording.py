@@ -15,7 +15,7 @@ _MEASURES = {
     "h": "Time (h)",
 }
 _PRICE_WORDS = {"price", "tariff", "bid", "incentive"}
-_TICK_STEPS_H = (1, 2, 3, 4, 6, 12, 24, 48, 96, 168)
+_TICK_STEPS_H = (3, 4, 6, 12, 24, 48, 96, 168)
 
 
 def spoken(name: str) -> str:
@@ -59,6 +59,8 @@ def percent(share: float) -> str:
 def subtitle(result: Result) -> str:
     """A figure may travel without its report, so it says itself if it shows no equilibrium."""
     caveat = {"not-converged": "Not converged: ", "baseline": "Baseline: "}.get(result.status, "")
+    if result.status == "not-converged" and result.ending.cause is None:
+        caveat = f"In play, round {result.ending.best_round:,}: "
     return caveat + (result.scenario["title"] or result.mechanism)
 
 
@@ -80,12 +82,10 @@ def clock_ticks(labels: Sequence[str], hours_per_slot: float, most: int = 9) -> 
     edges = [*clocks, clocks[0]]
     minutes = [60 * int(clock[:2]) + int(clock[3:]) for clock in edges]
     slots = [slot for slot, minute in enumerate(minutes) if minute % (60 * min(step_h, 24)) == 0]
+    # When the clocks go forward, two round times are an hour closer.
+    slots = _spaced(slots, least=(step_h - 1) / hours_per_slot)
     if len(slots) < 2:
-        slots = list(range(0, len(edges), math.ceil(step_h / hours_per_slot)))
-    else:
-        slots = slots[:: max(step_h // 24, 1)]
-        # When the clocks go back, an hour comes twice.
-        slots = [s for s in slots if s - round(1 / hours_per_slot) not in slots or step_h == 1]
+        slots = _spaced(list(range(len(edges))), least=step_h / hours_per_slot)
     if span_h <= 25:
         return {slot: edges[slot] for slot in slots}
     ticks, day_shown = {}, ""
@@ -94,6 +94,15 @@ def clock_ticks(labels: Sequence[str], hours_per_slot: float, most: int = 9) -> 
         ticks[slot] = edges[slot] if day in ("", day_shown) else f"{edges[slot]}\n{day}"
         day_shown = day
     return ticks
+
+
+def _spaced(slots: list[int], least: float) -> list[int]:
+    """Drops days of a long horizon, and the repeat of an hour when the clocks go back."""
+    kept = slots[:1]
+    for slot in slots:
+        if slot - kept[-1] >= least - 1e-9:
+            kept.append(slot)
+    return kept
 
 
 def _day(label: str) -> str:

@@ -82,7 +82,7 @@ class Network {
       const [x] = nodes[index].at;
       const hasChildren = links.some((link) => link.includes(index) && link.some((other) => nodes[other].at[0] > x));
       const side = columns ? (x === 0 && !cramped ? "left" : hasChildren ? "above" : "right") : (x > 0.5 ? "right" : "left");
-      button.className = `node ${side} ${nodes[index].agents > 1 ? "group" : ""}`;
+      button.className = `node ${side} ${side === "above" && x > 0 ? "middle" : ""} ${nodes[index].agents > 1 ? "group" : ""}`;
       button.style.setProperty("--room", `${columns && x === 0 ? 96 : room}px`);
       Object.assign(button.style, { left: `${this.points[index][0]}px`, top: `${this.points[index][1]}px` });
     });
@@ -116,7 +116,7 @@ class Network {
     if (!this.data.columns) return;
     const room = 0.66 * (lane[40][0] - lane[0][0]);
     const named = `${topic.name}: ${flow.gist}`;
-    const text = [named, flow.gist].find((words) => 6.2 * words.length < room) ?? flow.gist.replace("mean ", "");
+    const text = [named, flow.gist].find((words) => 6.5 * words.length < room) ?? flow.gist.replace("mean ", "");
     const gist = element("span", `gist ${mood}`, text);
     Object.assign(gist.style, { left: `${lane[24][0]}px`, top: `${lane[24][1] + 12 * side}px`, maxWidth: `${room}px` });
     this.gists.append(gist);

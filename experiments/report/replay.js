@@ -35,14 +35,15 @@
     const node = data.nodes[selected];
     return [
       element("h3", "", node.name),
-      element("p", "", describeStanding(node, frame.standings[selected])),
+      element("p", "", describeStanding(node, frame)),
       listFlows("Received from", frame, "to", "from"),
       listFlows("Sent to", frame, "from", "to"),
     ];
   }
 
-  function describeStanding(node, standing) {
-    if (!standing) return "It has no payoff in this round.";
+  function describeStanding(node, frame) {
+    const standing = frame.standings[selected];
+    if (!standing) return frame.round ? "It does not play: it has no payoff to improve." : "Play has not begun.";
     const [payoff, regret] = [standing.payoff, standing.regret].map((value) => `${amount(value)} ${data.currency}`);
     if (node.agents === 1) return `Payoff ${payoff}. It could still gain ${regret} (${percent(standing.share)}) by deviating alone.`;
     return `Payoff of its ${amount(node.agents)} agents: ${payoff}. Deviating alone, they could still gain ${regret} in all, and none more than ${percent(standing.share)}.`;

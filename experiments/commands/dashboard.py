@@ -1,0 +1,30 @@
+"""`gridgames dashboard`."""
+
+from contextlib import suppress
+from ipaddress import ip_address
+from typing import Annotated
+
+import typer
+
+from gridgames.experiments.commands.options import ScenarioArgument, SetOption
+
+
+def dashboard(
+    scenario: ScenarioArgument = "xiong2022",
+    assignments: SetOption = None,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8765,
+) -> None:
+    """Serve a page on which to play a scenario round by round."""
+    from gridgames.experiments import terminal
+    from gridgames.experiments.dashboard import server
+    from gridgames.experiments.loading import load_scenario
+    from gridgames.experiments.overrides import parse_assignments
+
+    server.require_extra()
+    settings = load_scenario(scenario, parse_assignments(assignments or []))
+    with server.listen(host, port) as listener, suppress(KeyboardInterrupt):
+        if not ip_address(listener.getsockname()[0]).is_loopback:
+            terminal.warn("the page has no login: anyone who can reach this address can use it.")
+        terminal.say(f"The dashboard is at {server.address(listener)} (Ctrl+C stops it).")
+        server.serve(listener, scenario, settings)

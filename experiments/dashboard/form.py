@@ -1,0 +1,57 @@
+"""The settings that the dashboard offers, as SolaraViz's model parameters."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+
+from gridgames.experiments.overrides import parse_value
+from gridgames.mechanisms.registry import find_mechanism
+from gridgames.mechanisms.scenario import Scenario
+
+
+def form_fields(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """The game's main keys and its `[mechanism]`, wherever this scenario has a single value."""
+    keys = [
+        *find_mechanism(scenario.mechanism.name).main_keys,
+        *(f"mechanism.{key}" for key in type(scenario.mechanism).model_fields if key != "name"),
+        "seed",
+    ]
+    return {key: field for key in keys if (field := _field(scenario, key))}
+
+
+def changes(scenario: Scenario, entered: Mapping[str, Any]) -> dict[str, Any]:
+    """What differs from the scenario, as `--set` would read it. An emptied field is unset."""
+    fields = form_fields(scenario)
+    return {
+        key: _read(value) if fields[key]["type"] == "InputText" else value
+        for key, value in entered.items()
+        if value != fields[key]["value"]
+    }
+
+
+def _read(text: str) -> Any:
+    if not text.strip():
+        return None
+    value = parse_value(text)
+    # A table could name a file, and the page is no way to read the server's files.
+    return text if isinstance(value, dict | list) else value
+
+
+def _field(scenario: Scenario, key: str) -> dict[str, Any] | None:
+    value: Any = scenario
+    annotation = None
+    for part in key.split("."):
+        if isinstance(value, BaseModel) and part in type(value).model_fields:
+            value, annotation = getattr(value, part), type(value).model_fields[part].annotation
+        elif isinstance(value, list) and part.isdecimal() and int(part) < len(value):
+            value, annotation = value[int(part)], None
+        else:
+            return None
+    if get_origin(annotation) is Literal:
+        return {"type": "Select", "value": value, "values": list(get_args(annotation))}
+    if isinstance(value, bool):
+        return {"type": "Checkbox", "value": value}
+    if value is None or isinstance(value, int | float | str):
+        return {"type": "InputText", "value": "" if value is None else str(value)}
+    return None

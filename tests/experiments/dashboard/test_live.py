@@ -1,0 +1,38 @@
+from gridgames.experiments import run
+from gridgames.experiments.dashboard.form import changes, form_fields
+from gridgames.experiments.dashboard.live import LiveGame
+from gridgames.mechanisms import GameModel
+
+
+def test_the_form_offers_main_keys_that_have_a_single_value(cournot, monkeypatch):
+    keys = ("slope_per_kw", "costs.1", "costs.7", "choke_price", "storage.capacity_kwh")
+    monkeypatch.setattr("gridgames_cournot.Cournot.main_keys", keys)
+    fields = form_fields(cournot())
+    assert [key for key in keys if key in fields] == ["slope_per_kw", "costs.1"]
+    assert fields["costs.1"]["value"] == "0.15"
+    assert "in-turn" in fields["mechanism.rule"]["values"]
+
+
+def test_entries_are_read_as_single_values(cournot):
+    entered = {"seed": "0", "mechanism.damping": "0.25", "mechanism.tolerance": " "}
+    assert changes(cournot(), entered) == {"mechanism.damping": 0.25, "mechanism.tolerance": None}
+    assert changes(cournot(), {"seed": "{file = 'x'}"}) == {"seed": "{file = 'x'}"}
+
+
+def test_a_mistaken_entry_is_shown_and_stops_play(cournot):
+    game = LiveGame(cournot(), **{"mechanism.damping": "7"})
+    game.step()
+    assert not game.running
+    assert game.view().mood == "error"
+    assert "mechanism.damping" in game.view().status
+
+
+def test_a_snapshot_is_the_latest_round_and_leaves_play_alone(cournot):
+    scenario = cournot({"costs": [0.1] * 5, "mechanism.rule": "simultaneous"})
+    model, outputs_kw = GameModel(scenario), []
+    while model.running:
+        model.step()
+        outputs_kw.append(model.snapshot().series["output_kw"].iloc[0])
+    # Five monopolists flood the market with (0.6 − 0.1) ÷ 0.002 kW each, and then all withdraw.
+    assert outputs_kw[:3] == [1250, 0, 1250]
+    assert model.result().summary() == run(scenario).summary()
