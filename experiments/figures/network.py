@@ -1,6 +1,5 @@
 """The agents, and the prices and quantities that flow between them."""
 
-from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -20,6 +19,7 @@ from gridgames.experiments.figures.traffic import (
     first_merged_round,
     flows_in,
     gist,
+    on_show,
     volume_kwh,
 )
 from gridgames.mechanisms.result import Result
@@ -44,7 +44,7 @@ def draw_network(result: Result) -> Figure:
     )
     figure = new_figure(f"{TITLE}, {when}", wording.subtitle(result), height_in)
     picture = _Picture(figure.subplots(), result, roster, placement)
-    picture.draw_links(next(flows_in(result, roster, [number])))
+    picture.draw_links(on_show(next(flows_in(result, roster, [number]))))
     picture.draw_nodes()
     return figure
 
@@ -58,18 +58,15 @@ class _Picture:
         axes.set_ylim(1, 0)
 
     def draw_links(self, flows: list[Flow]) -> None:
-        # Of the topics on a link, show the latest, and a schedule rather than a declaration.
-        shown: dict[frozenset[int], dict[tuple[str, int], Flow]] = defaultdict(dict)
-        for flow in sorted(flows, key=lambda flow: (self._volume(flow) > 0, flow.round)):
-            shown[frozenset((flow.sender, flow.receiver))][flow.type, flow.sender] = flow
         largest = max(map(self._volume, flows), default=0) or 1.0
         for link in self.roster.graph.edges:
             ends = sorted(link, key=self.placement.points.__getitem__)
-            path, on_link = self._path(*ends), shown[frozenset(link)]
+            path = self._path(*ends)
+            on_link = [flow for flow in flows if {flow.sender, flow.receiver} == set(link)]
             if not on_link:
                 self.axes.plot(*path.T, color=FAINT, lw=1)
             for side, sender in zip((-1, 1), ends, strict=True):
-                sent = [flow for flow in on_link.values() if flow.sender == sender]
+                sent = [flow for flow in on_link if flow.sender == sender]
                 if sent:
                     self._draw_arrow(path, side, sent, largest)
 
@@ -111,7 +108,7 @@ class _Picture:
 
     def _draw_arrow(self, path: np.ndarray, side: int, flows: list[Flow], largest: float) -> None:
         """Left to right above the link (side −1), right to left below it."""
-        flow = max(flows, key=lambda flow: (self._volume(flow), flow.type == "quantity"))
+        flow = flows[-1]
         colour = self.colours[self.roster.nodes[flow.sender].kind]
         height_in = self.axes.figure.bbox.height / self.axes.figure.dpi - 0.9
         lane = path + np.array([0, side * 0.045 / height_in])

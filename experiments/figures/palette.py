@@ -13,9 +13,9 @@ _BY_WORD = {
     "operator": BLUE,
     "ev": GREEN,
     "dgo": ORANGE,
-    "charging": VERMILION,
+    "charging": SKY,
     "tenant": PURPLE,
-    "microgrid": SKY,
+    "microgrid": VERMILION,
 }
 
 

@@ -9,7 +9,7 @@ from gridgames.experiments.figures import wording
 from gridgames.mechanisms.result import Result
 
 MOST_OF_A_KIND = 12
-SINGLED_OUT = 7
+SINGLED_OUT = 4
 """Of a more numerous kind, these many appear by name, and the others as one group."""
 
 Seat = tuple[str, str]

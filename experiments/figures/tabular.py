@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridgames.environment.arrays import Floats
@@ -42,8 +43,7 @@ def draw_heat_map(result: Result, chart: HeatMap) -> Figure:
         clock_axis(axes, result, most_ticks=7)
     else:
         named = _thinned(len(columns), MOST_NAMED_BARS)
-        labels = [literal(columns[column], 26) for column in named]
-        axes.set_xticks(named + 0.5, labels, **_slant(labels, letters=60))
+        _name_columns(axes, named + 0.5, [columns[column] for column in named], letters=60)
         axes.set_xlabel(literal(chart.column_label))
     return figure
 
@@ -63,8 +63,7 @@ def draw_bars(result: Result, chart: BarChart) -> Figure:
         bars = axes.fill_between(edges, heights, step="post", fc=colours[column], lw=0)
         entries.append((bars, label))
     named = _thinned(len(shown), MOST_NAMED_BARS)
-    labels = [literal(shown.iloc[row, 0], 26) for row in named]
-    axes.set_xticks(named, labels, **_slant(labels, letters=80))
+    _name_columns(axes, named, [str(name) for name in shown.iloc[named, 0]], letters=80)
     part = f" ({len(shown)} of {len(table):,})" if len(table) > len(shown) else ""
     axes.set_xlabel(literal(wording.capitalised(wording.spoken(table.columns[0])) + part))
     value_axis(axes, chart.label, most_ticks=7)
@@ -103,8 +102,11 @@ def _colour_scale(cells: Floats) -> dict[str, Any]:
     return {"cmap": "Blues", "vmin": 0, "vmax": reach}
 
 
-def _slant(labels: list[str], letters: int) -> dict[str, Any]:
-    """Labels lean over where they would not fit side by side."""
-    if len(labels) * (max(map(len, labels), default=0) + 1) <= letters:
-        return {}
-    return {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
+def _name_columns(axes: Axes, places: np.ndarray, names: list[str], letters: int) -> None:
+    """Names wrap to share a line of `letters`, and lean over where a word would not fit."""
+    width = letters // max(len(names), 1) - 1
+    if all(len(word) <= width for name in names for word in name.split()):
+        axes.set_xticks(places, [literal(name, width, 3) for name in names])
+    else:
+        labels = [literal(name, 26) for name in names]
+        axes.set_xticks(places, labels, rotation=35, ha="right", rotation_mode="anchor")

@@ -1,6 +1,6 @@
 """The message log, summed to the nodes of a roster."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -17,7 +17,7 @@ _Stream = tuple[int, int, str, str, str, int]
 """Sender, receiver, type, topic, unit and the number of values."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Flow:
     """What one node told another on one topic: a group's mean price or its total quantity."""
 
@@ -35,25 +35,40 @@ class Flow:
 def flows_in(result: Result, roster: Roster, rounds: Iterable[int]) -> Iterator[list[Flow]]:
     """For each of the rising `rounds`, the last word on every link and topic, even if older.
 
-    Where an agent spoke several times in one round, its last message counts.
+    Where an agent spoke several times in one round, its last message counts. The flows come in
+    the order in which they were last heard.
     """
     log = result.messages.sort_values("round", kind="stable").rename(columns={"count": "messages"})
     rows, read = log.itertuples(index=False), 0
     flows: dict[_Stream, Flow] = {}
     for number in rounds:
-        news: dict[_Stream, list[Any]] = defaultdict(list)
+        news: dict[_Stream, list[Any]] = {}
         until = int(log["round"].searchsorted(number, side="right"))
         for row in islice(rows, until - read):
             sender = roster.node_of(row.sender, row.member)
             receiver = roster.node_of(row.receiver, row.member)
             if sender is not None and receiver is not None:
-                said = news[sender, receiver, row.type, row.topic, row.unit, len(row.values)]
+                stream = sender, receiver, row.type, row.topic, row.unit, len(row.values)
+                said = news[stream] = news.pop(stream, [])
                 if said and said[0].round < row.round:
                     said.clear()
                 said.append(row)
         read = until
-        flows |= {stream: _merge(result, stream, said) for stream, said in news.items()}
+        for stream, said in news.items():
+            flows.pop(stream, None)
+            flows[stream] = _merge(result, stream, said)
         yield list(flows.values())
+
+
+def on_show(flows: list[Flow]) -> list[Flow]:
+    """What the arrows carry: the last price and the last quantity of each one's latest round."""
+    latest = {(flow.sender, flow.receiver): flow.round for flow in flows}
+    last = {
+        (flow.sender, flow.receiver, flow.type): flow
+        for flow in flows
+        if flow.round == latest[flow.sender, flow.receiver]
+    }
+    return sorted(last.values(), key=lambda flow: flow.type)
 
 
 def first_merged_round(result: Result) -> int | None:

@@ -6,9 +6,16 @@ function literal(text) {
   return text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 }
 
+// Agents of one kind differ in shade: from -1, black, through the colour itself to 1, white.
+function shade(colour, amount) {
+  const channels = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
+  return `rgb(${channels.map((value) => Math.round(value + amount * (amount < 0 ? value : 255 - value)))})`;
+}
+
 class Curves {
   static MOST_TOPICS = 4;
   static MOST_IN_LEGEND = 6;
+  static SHADES = [0, -0.55, 0.45, -0.25, -0.85, 0.2];
   static DASHES = ["solid", "dash", "dot", "dashdot", "longdash", "longdashdot"];
 
   constructor(box, data) {
@@ -68,6 +75,8 @@ class Curves {
       const values = curves[flow.curve];
       const to = same.length ? `${same.length + 1} receivers` : nodes[flow.to].name;
       const name = oneSender && said.size > 1 ? `to ${to}` : `from ${nodes[flow.from].name}`;
+      const color = shade(nodes[flow.from].colour, Curves.SHADES[index % 6]);
+      const dash = said.size <= Curves.MOST_IN_LEGEND && values.length <= 48 ? Curves.DASHES[index] : "solid";
       return {
         y: panel.daily ? [...values, values.at(-1)] : values,
         x0: panel.daily ? 0 : 1,
@@ -75,13 +84,13 @@ class Curves {
         name: literal(name.length > 32 ? `${name.slice(0, 31)}…` : name),
         mode: panel.daily ? "lines" : "markers",
         hoverinfo: "y+text+name",
-        line: { shape: "hv", width: 2, color: nodes[flow.from].colour, dash: said.size > Curves.MOST_IN_LEGEND ? "solid" : Curves.DASHES[index] },
-        marker: { color: nodes[flow.from].colour },
+        line: { shape: "hv", width: values.length <= 48 ? 2 : 1.4, color, dash },
+        marker: { color },
       };
     });
     const clock = { range: [0, slots.length], tickvals: clockTicks.map(([at]) => at), ticktext: clockTicks.map(([, text]) => text.replace("\n", "<br>")) };
     this.plot(panel.plot, traces, {
-      xaxis: panel.daily ? { ...clock, label: clockLabel } : { label: "Position in the message" },
+      xaxis: panel.daily ? { ...clock, label: panel === this.panels.at(-1) ? clockLabel : "" } : { label: "Position in the message" },
       yaxis: { range: [...panel.range] },
       annotations: traces.length ? [] : [{ text: "nothing sent yet", showarrow: false, xref: "paper", yref: "paper", x: 0.5, y: 0.5 }],
     });
@@ -114,8 +123,8 @@ class Curves {
     const layout = {
       ...rest,
       width: this.box.clientWidth,
-      height: 185,
-      margin: { l: 60, r: 20, t: 26, b: 40 },
+      height: label ? 175 : 155,
+      margin: { l: 60, r: 20, t: 24, b: label ? 40 : 22 },
       font: { family: "system-ui, sans-serif", size: 12, color: "#222" },
       xaxis: { ...axis, ...xaxis, title: { text: literal(label), standoff: 4, font: { size: 12 } } },
       yaxis: { ...axis, ...yaxis },

@@ -26,6 +26,10 @@ function percent(share) {
   return share === null ? "n/a" : `${amount(Number((100 * share).toPrecision(3)))}%`;
 }
 
+function arrowsOf(frame) {
+  return frame.arrows.map((index) => frame.flows[index]);
+}
+
 class Network {
   static ROW_PX = 58;
   static BEND = 0.25; // The share of a link that bends towards its row; the rest carries its text.
@@ -46,7 +50,9 @@ class Network {
     box.append(this.svg, this.gists, ...this.buttons);
     box.style.minWidth = `${data.columns > 2 ? 185 * data.columns : 340}px`;
     box.style.height = `${Math.max(Network.ROW_PX * data.rows, data.columns ? 170 : 320) + 30}px`;
-    this.largest = data.frames.flatMap((frame) => frame.flows).reduce((most, flow) => Math.max(most, flow.volume), 1e-9);
+    this.largest = data.frames.flatMap(arrowsOf).reduce((most, flow) => Math.max(most, flow.volume), 1e-9);
+    this.ruler = document.createElement("canvas").getContext("2d");
+    this.ruler.font = "11.5px system-ui, sans-serif";
   }
 
   draw(frame, selected) {
@@ -65,7 +71,7 @@ class Network {
       const path = this.path(left, right);
       const aloof = selected !== null && !link.includes(selected);
       const lanes = [[left, right], [right, left]].map(([from, to]) =>
-        frame.flows.filter((flow) => flow.from === from && flow.to === to));
+        arrowsOf(frame).filter((flow) => flow.from === from && flow.to === to));
       if (!lanes.flat().length) this.svg.append(shape("polyline", { points: path.join(" "), class: "link", stroke: "#ddd" }));
       lanes.forEach((flows, lane) => flows.length && this.arrow(path, lane ? 1 : -1, flows, frame, aloof));
     }
@@ -99,7 +105,7 @@ class Network {
 
   // Left to right above the link (side -1), right to left below it.
   arrow(path, side, flows, frame, aloof) {
-    const flow = flows.reduce((a, b) => ((b.round - a.round || b.volume - a.volume) > 0 ? b : a));
+    const flow = flows.at(-1);
     const topic = this.data.topics[flow.topic];
     const colour = this.data.nodes[flow.from].colour;
     const mood = `${flow.round < frame.round ? "old" : ""} ${aloof ? "aloof" : ""}`;
@@ -115,8 +121,9 @@ class Network {
     );
     if (!this.data.columns) return;
     const room = 0.66 * (lane[40][0] - lane[0][0]);
-    const named = `${topic.name}: ${flow.gist}`;
-    const text = [named, flow.gist].find((words) => 6.5 * words.length < room) ?? flow.gist.replace("mean ", "");
+    const named = flows.map((each) => `${this.data.topics[each.topic].name}: ${each.gist}`);
+    const wordings = [named.join("; "), named.join("; ").replaceAll("mean ", ""), named.at(-1), flow.gist];
+    const text = wordings.find((words) => this.ruler.measureText(words).width < room) ?? flow.gist.replace("mean ", "");
     const gist = element("span", `gist ${mood}`, text);
     Object.assign(gist.style, { left: `${lane[24][0]}px`, top: `${lane[24][1] + 12 * side}px`, maxWidth: `${room}px` });
     this.gists.append(gist);

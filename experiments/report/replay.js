@@ -59,7 +59,7 @@
       const words = element("td", "", `${data.topics[flow.topic].name}: ${flow.gist} `, element("span", "aside", remarks.join("; ")));
       return element("tr", "", element("td", "", data.nodes[flow[otherEnd]].name), words);
     });
-    const head = element("tr", "", element("th", "", heading), element("th", "", rows.length ? "" : "nobody yet"));
+    const head = element("tr", "", element("th", "", heading), element("td", "", rows.length ? "" : "nobody yet"));
     return element("table", "headline", head, ...rows);
   }
 

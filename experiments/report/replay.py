@@ -17,6 +17,7 @@ from gridgames.experiments.figures.traffic import (
     first_merged_round,
     flows_in,
     gist,
+    on_show,
     volume_kwh,
 )
 from gridgames.mechanisms.result import Result
@@ -99,7 +100,12 @@ def _frames(result: Result, roster: Roster, rounds: list[int]) -> dict[str, Any]
         }
 
     frames = [
-        {"round": number, "flows": list(map(describe, flows)), "standings": standings[number]}
+        {
+            "round": number,
+            "flows": list(map(describe, flows)),
+            "arrows": list(map(flows.index, on_show(flows))),
+            "standings": standings[number],
+        }
         for number, flows in zip(rounds, flows_in(result, roster, rounds), strict=True)
     ]
     return {

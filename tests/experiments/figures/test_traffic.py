@@ -43,7 +43,7 @@ def test_a_flow_in_words_is_its_energy_or_its_mean_price():
 
 def test_the_agents_with_most_at_stake_are_named():
     roster = Roster(play_relay(evs=40))
-    assert {"north EV 40", "north EV 35", "other EVs"} <= {node.name for node in roster.nodes}
+    assert {"north EV 40", "north EV 38", "other EVs"} <= {node.name for node in roster.nodes}
 
 
 def test_a_full_log_is_noticed(monkeypatch):

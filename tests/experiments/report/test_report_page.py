@@ -60,6 +60,6 @@ def test_a_cycle_is_announced_at_the_top_and_many_agents_are_a_group(browser, co
     with visit(browser, report_of(result, tmp_path)) as page:
         assert page.inner_text("#verdict").startswith("Not converged. Play cycles with period 2")
         assert page.locator("#verdict").bounding_box()["y"] < 200
-        assert page.locator(".node").count() == 9
-        page.get_by_role("button", name="other generators (23)").click()
-        assert "its 23 agents" in page.inner_text("#agent")
+        assert page.locator(".node").count() == 6
+        page.get_by_role("button", name="other generators (26)").click()
+        assert "its 26 agents" in page.inner_text("#agent")
