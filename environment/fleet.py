@@ -1,7 +1,8 @@
 """A fleet on the time grid, as arrays with a row per EV or per group of identical EVs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +12,7 @@ from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.fleet_settings import FleetGroup, FleetSettings
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.names import Joined
+from gridgames.environment.names import Excerpt, Joined
 from gridgames.environment.sampled_stays import sample_stays
 from gridgames.environment.stays import Stays
 
@@ -46,6 +47,8 @@ class Fleet:
     group: Ints
     """Index into `group_names`."""
     group_names: Sequence[str]
+    cyclic: bool = True
+    """Whether a window may run past the horizon's end into its start."""
 
     def __len__(self) -> int:
         return len(self.count)
@@ -61,14 +64,58 @@ class Fleet:
     def blocks(self) -> Iterator[slice]:
         return row_blocks(len(self), self.slots)
 
+    def part(self, rows: slice) -> "Fleet":
+        """Some of its EVs, all of one group, without a copy of their arrays."""
+        group = int(self.group[rows][0])
+        return replace(
+            self,
+            plugged=self.plugged[rows],
+            flexible_kwh=self.flexible_kwh[rows],
+            power_kw=self.power_kw[rows],
+            fixed_kw=self.fixed_kw[rows],
+            count=self.count[rows],
+            names=Excerpt(self.names, rows),
+            group=self.group[rows] - group,
+            group_names=[self.group_names[group]],
+        )
+
+    def group_rows(self) -> dict[str, slice]:
+        """The rows of each group that has any."""
+        edges = np.searchsorted(self.group, np.arange(len(self.group_names) + 1)).tolist()
+        spans = zip(self.group_names, pairwise(edges), strict=True)
+        return {name: slice(first, end) for name, (first, end) in spans if end > first}
+
     def fill(self, order: Ints, rows: slice = slice(None)) -> Floats:
         """Each EV's power in the slots it may choose, if it fills them in this order."""
-        plugged, power = self.plugged[rows][:, order], self.power_kw[rows, None]
-        slots_before = plugged.cumsum(axis=1, dtype=np.int32) - 1
-        filled = self.flexible_kwh[rows, None] / self.slot_hours - power * slots_before
-        np.clip(filled, 0, power, out=filled)
+        return self._fill_columns(self.plugged[rows][:, order], rows)[:, np.argsort(order)]
+
+    def fill_earliest(self, levels: Ints, rows: slice | Ints = slice(None)) -> Floats:
+        """As `fill`, from the lowest level up, and within a level from its plugging in onward."""
+        plugged, slots = self.plugged[rows], self.slots
+        # A wrapping window reaches the horizon's first slots last: they become extra columns.
+        wraps = self.cyclic & plugged[:, -1:] & ~plugged.all(axis=1, keepdims=True)
+        late = wraps & np.logical_and.accumulate(plugged, axis=1)
+        order = np.argsort(np.tile(levels, 2), kind="stable")
+        filled = self._fill_columns(np.hstack([plugged & ~late, late])[:, order], rows)
+        place = np.argsort(order)
+        return filled[:, place[:slots]] + filled[:, place[slots:]]
+
+    def least_bills(self, price: Floats) -> Floats:
+        """What each EV pays if it fills its cheapest slots first."""
+        order = np.argsort(price)
+        bills = self.fixed_kw @ price
+        for rows in self.blocks():
+            bills[rows] += self._fill_columns(self.plugged[rows][:, order], rows) @ price[order]
+        return bills * self.slot_hours
+
+    def _fill_columns(self, plugged: Bools, rows: slice | Ints) -> Floats:
+        power = self.power_kw[rows, None]
+        needed = self.flexible_kwh[rows, None] / (self.slot_hours * power)
+        filled = (needed + 1) - plugged.cumsum(axis=1, dtype=np.int32)
+        np.clip(filled, 0, 1, out=filled)
         filled *= plugged
-        return filled[:, np.argsort(order)]
+        filled *= power
+        return filled
 
     @classmethod
     def of_stays(cls, stays: Stays, horizon: Horizon, group_name: str) -> "Fleet":
@@ -87,6 +134,7 @@ class Fleet:
             names=stays.names,
             group=np.zeros(len(stays), dtype=np.int64),
             group_names=[group_name],
+            cyclic=horizon.cyclic,
         )
 
     @classmethod
@@ -102,6 +150,7 @@ class Fleet:
             names=Joined([fleet.names for fleet in fleets]),
             group=np.concatenate([f.group + at for f, at in zip(fleets, offsets, strict=True)]),
             group_names=[name for fleet in fleets for name in fleet.group_names],
+            cyclic=fleets[0].cyclic,
         )
 
 
@@ -155,7 +204,16 @@ def _group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:
     energy, power, count = np.array([[group.energy_kwh], [group.power_kw], [group.count]], float)
     plugged, flexible, fixed = _split(share[None], energy, power, horizon)
     return Fleet(
-        horizon.slot_hours, plugged, flexible, power, fixed, count, [name], np.array([0]), [name]
+        horizon.slot_hours,
+        plugged,
+        flexible,
+        power,
+        fixed,
+        count,
+        [name],
+        np.array([0]),
+        [name],
+        horizon.cyclic,
     )
 
 

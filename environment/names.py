@@ -41,3 +41,16 @@ class Joined(_LazyNames):
     def _name(self, row: int) -> str:
         part = bisect_right(self._starts, row) - 1
         return self._parts[part][row - self._starts[part]]
+
+
+class Excerpt(_LazyNames):
+    """A slice of other names."""
+
+    def __init__(self, names: Sequence[str], rows: slice) -> None:
+        self._names, self._rows = names, range(len(names))[rows]
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def _name(self, row: int) -> str:
+        return self._names[self._rows[row]]

@@ -34,6 +34,8 @@ class Progress(Enum):
     """There is more to try, whatever the certificate says."""
     FINISHED = auto()
     """There is nothing left to play."""
+    OUT_OF_TIME = auto()
+    """It cut its search short, to keep within `mechanism.time_limit_s`."""
 
 
 @dataclass(frozen=True)

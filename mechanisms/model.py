@@ -171,7 +171,7 @@ class GameModel(mesa.Model):
         if iterating and (period := self._cycles.period(played.strategies)):
             self._period = period if period > 1 else None
             return "cycle" if period > 1 else "stalled"
-        if self.seconds_left <= 0:
+        if progress is Progress.OUT_OF_TIME or self.seconds_left <= 0:
             return "time-limit"
         if progress is Progress.FINISHED:
             return "fell-short"

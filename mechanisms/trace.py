@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.fleet import row_blocks
 from gridgames.mechanisms.audit import Audit, Standing
 from gridgames.mechanisms.certificate import MOST_LISTED, Regret, measure_regrets
 
@@ -50,7 +51,8 @@ class Trace:
         self._previous[standing.party.name] = strategy
         if previous is None or previous.shape != strategy.shape:
             return np.full(agents, np.nan)
-        moved = np.abs(strategy - previous)
-        if agents > MOST_LISTED:
-            return np.full(agents, moved.max(initial=0))
-        return moved.reshape(agents, -1).max(axis=1, initial=0)
+        if previous is strategy and not strategy.flags.writeable:
+            return np.zeros(agents)
+        now, before = strategy.reshape(agents, -1), previous.reshape(agents, -1)
+        blocks = row_blocks(agents, max(now.shape[1], 1))
+        return np.concatenate([np.abs(now[b] - before[b]).max(axis=1, initial=0) for b in blocks])

@@ -1,0 +1,119 @@
+"""Pools any fleet into a few cohorts, without error.
+
+An EV that needs k + f full slots answers every tariff exactly like two EVs that need k and k + 1,
+blended 1 − f to f. A cohort is all the power with one window and one whole number k.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.fleet import Fleet, row_blocks
+
+Blend = Sequence[tuple[Ints, Floats]]
+"""Orders of the slots, each with the share, slot by slot, of the fleet that fills them so."""
+
+
+@dataclass(frozen=True)
+class Cohorts:
+    windows: Bools
+    """The distinct sets of slots that EVs may choose from: windows × slots."""
+    weight_kw: Floats
+    """Windows × (slots + 1): the power of the EVs with that window that need k slots."""
+    fixed_kw: Floats
+    """The load that no price moves."""
+    ev_window: Ints
+    ev_need: Floats
+    """The full slots that each EV needs."""
+    ev_weight_kw: Floats
+
+    @classmethod
+    def of(cls, fleet: Fleet, unit_kw: float = 1.0) -> "Cohorts":
+        first, window = distinct_rows(fleet.plugged)
+        windows, width = fleet.plugged[first], fleet.slots + 1
+        need = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
+        need = np.minimum(need, windows.sum(axis=1)[window])
+        power = fleet.count * fleet.power_kw / unit_kw
+        fewer, more, share_more = _neighbours(window, need, width)
+        weight = np.bincount(fewer, power * (1 - share_more), len(windows) * width)
+        weight += np.bincount(more, power * share_more, len(windows) * width)
+        fixed = fleet.count @ fleet.fixed_kw / unit_kw
+        return cls(windows, weight.reshape(-1, width), fixed, window, need, power)
+
+    @cached_property
+    def members(self) -> tuple[Ints, Ints, Floats]:
+        """Window, need and power of each cohort that draws anything."""
+        window, need = np.nonzero(self.weight_kw[:, 1:])
+        return window, need + 1, self.weight_kw[window, need + 1]
+
+    @cached_property
+    def most_kw(self) -> Floats:
+        """The load in each slot if it were everyone's first choice."""
+        return self.fixed_kw + self.weight_kw[:, 1:].sum(axis=1) @ self.windows
+
+    def ranks(self, order: Ints) -> Ints:
+        """Windows × slots: a slot's place in its window, from 1, in this order; 0 outside it."""
+        inside = self._by_slot[order]
+        ranks = np.empty_like(inside)
+        ranks[order] = inside.cumsum(axis=0, dtype=inside.dtype) * inside
+        return ranks.T
+
+    def load_kw(self, order: Ints) -> Floats:
+        """The whole fleet's load if everyone fills the slots in this order."""
+        row_starts = np.arange(0, self.weight_kw.size, self.weight_kw.shape[1])
+        return self.fixed_kw + self._kw_by_rank.take(self.ranks(order).T + row_starts).sum(axis=1)
+
+    def shares_of_power(self, blend: Blend) -> Floats:
+        """EVs × slots: the share of its power that each draws, so that together they blend."""
+        width = self.weight_kw.shape[1]
+        fewer, more, share_more = _neighbours(self.ev_window, self.ev_need, width)
+        used = np.zeros(self.weight_kw.size, dtype=bool)
+        used[fewer] = used[more] = True
+        window, need = np.divmod(np.flatnonzero(used), width)
+        table = np.zeros((len(window), width - 1))
+        for order, share in blend:
+            slots = np.flatnonzero(share)
+            table[:, slots] += (self.ranks(order)[:, slots][window] <= need[:, None]) * share[slots]
+        table *= self.windows[window]
+        place = used.cumsum() - 1
+        shares = np.empty((len(fewer), width - 1))
+        for rows in row_blocks(*shares.shape):
+            low = table[place[fewer[rows]]]
+            shares[rows] = low + share_more[rows, None] * (table[place[more[rows]]] - low)
+        return shares
+
+    @cached_property
+    def _by_slot(self) -> np.ndarray:
+        return np.ascontiguousarray(self.windows.T, dtype=np.int32)
+
+    @cached_property
+    def _kw_by_rank(self) -> Floats:
+        """What a window draws in its r-th slot: all who need at least r. Nothing at r = 0."""
+        drawn = self.weight_kw[:, ::-1].cumsum(axis=1)[:, ::-1].copy()
+        drawn[:, 0] = 0
+        return drawn
+
+
+def distinct_rows(mask: Bools) -> tuple[Ints, Ints]:
+    """An example of each distinct row, and which of them every row equals.
+
+    Rows are packed into 64-bit words, which sort far faster than `np.unique(axis=0)` does.
+    """
+    packed = np.packbits(mask, axis=1)
+    words = np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8))).view(np.uint64)
+    first = kinds = np.zeros(len(mask), dtype=np.int64)
+    for word in words.T:
+        values, codes = np.unique(word, return_inverse=True)
+        _, first, kinds = np.unique(
+            kinds * len(values) + codes, return_index=True, return_inverse=True
+        )
+    return first, kinds
+
+
+def _neighbours(window: Ints, need: Floats, width: int) -> tuple[Ints, Ints, Floats]:
+    """The two cohorts between which each EV lies, as flat indices, and the second one's share."""
+    fewer, more = np.floor(need).astype(np.int64), np.ceil(need).astype(np.int64)
+    return window * width + fewer, window * width + more, need - fewer

@@ -1,0 +1,146 @@
+"""The rules that a posted tariff must keep."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, Tag
+
+from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.errors import InfeasibleError
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.settings import NonNegative, Section, keys_of, one_of
+from gridgames.environment.sources import SeriesFile, series_form
+
+TIE = 1e-9
+"""Prices that differ by less than this share of the highest are equal."""
+
+
+class Factor(Section):
+    factor: NonNegative
+    """Times the market price."""
+
+
+class Margin(Section):
+    margin: float
+    """Added to the market price."""
+
+
+def _bound_form(value: Any) -> str | None:
+    if keys_of(value) and not keys_of(value) & set(SeriesFile.model_fields):
+        return "<margin>" if any(key.startswith("m") for key in keys_of(value)) else "<factor>"
+    return series_form(value)
+
+
+_Number = Annotated[float, Tag("<number>")]
+_Relative = Annotated[Factor, Tag("<factor>")] | Annotated[Margin, Tag("<margin>")]
+Level = Annotated[
+    _Number | _Relative, one_of(_bound_form, "a number, { factor = ... } or { margin = ... }")
+]
+Bound = Annotated[
+    _Number
+    | _Relative
+    | Annotated[list[float], Field(min_length=1), Tag("<list>")]
+    | Annotated[SeriesFile, Tag("<file>")],
+    one_of(_bound_form, "a series, { factor = ... } or { margin = ... }"),
+]
+
+
+class TariffSettings(Section):
+    floor: Bound
+    """The lowest price per slot: a series, `{ factor }` × or `{ margin }` + the market price."""
+    cap: Bound
+    """The highest price in each slot, in the same forms."""
+    mean: Level
+    """The tariff's average over time: a number, or `{ factor }` or `{ margin }` on the market's."""
+    bill_cap: float | None = Field(default=None, ge=0)
+    """The most that all drivers together may pay."""
+
+
+def price_levels(price: Floats) -> Ints:
+    """Each slot's place among the distinct prices, from 0 for the cheapest. Ties share a level."""
+    order = np.argsort(price)
+    rises = np.diff(price[order]) > TIE * np.abs(price).max()
+    levels = np.zeros(len(price), dtype=np.int64)
+    levels[order[1:]] = rises.cumsum()
+    return levels
+
+
+@dataclass(frozen=True)
+class TariffRules:
+    """floor ≤ price ≤ cap in every slot, and the price's mean over time is `mean`."""
+
+    floor: Floats
+    cap: Floats
+    mean: float
+    bill_cap: float = np.inf
+
+    @classmethod
+    def of(cls, settings: TariffSettings, market_price: Floats, inputs: Inputs) -> "TariffRules":
+        floor, cap, means = (
+            resolve_bound(f"tariff.{key}", getattr(settings, key), market_price, inputs)
+            for key in ("floor", "cap", "mean")
+        )
+        scaled = isinstance(settings.floor, Factor) or isinstance(settings.cap, Factor)
+        turned = (market_price < 0) & scaled
+        rules = cls.checked("tariff", floor, cap, float(means.mean()), inputs.horizon, turned)
+        return rules if settings.bill_cap is None else replace(rules, bill_cap=settings.bill_cap)
+
+    @classmethod
+    def checked(
+        cls,
+        key: str,
+        floor: Floats,
+        cap: Floats,
+        mean: float,
+        horizon: Horizon,
+        turned: Bools | None = None,
+    ) -> Self:
+        """Refuses rules that no price keeps. `turned` marks factors on a negative price."""
+        slack = TIE * max(np.abs(floor).max(), np.abs(cap).max())
+        if (crossed := floor > cap + slack).any():
+            slot = int(crossed.argmax())
+            cause = (
+                f"it is above {key}.cap at {horizon.describe(crossed)}, "
+                f"first with {floor[slot]:.6g} against {cap[slot]:.6g}"
+            )
+            remedy = "Lower the floor or raise the cap."
+            if turned is not None and turned[slot]:
+                cause += ", because a factor turns round on a negative market price"
+                remedy = "Use margins, as in floor = { margin = 0.02 } and cap = { margin = 0.2 }."
+            raise InfeasibleError(f"{key}.floor", cause, remedy)
+        lowest, highest = float(floor.mean()), float(cap.mean())
+        if not lowest - slack <= mean <= highest + slack:
+            raise InfeasibleError(
+                f"{key}.mean",
+                f"{mean:.6g} is outside what floor and cap allow, {lowest:.6g} to {highest:.6g}",
+                "Choose a mean in that range, or widen the floor and the cap.",
+            )
+        return cls(np.minimum(floor, cap), cap, min(max(mean, lowest), highest))
+
+    def nearest(self, price: Floats) -> Floats:
+        """The Euclidean projection: clip(price + shift), with the shift that restores the mean."""
+        shifts = np.sort(np.concatenate([self.floor - price, self.cap - price]))
+        means = np.clip(price + shifts[:, None], self.floor, self.cap).mean(axis=1)
+        return np.clip(price + np.interp(self.mean, means, shifts), self.floor, self.cap)
+
+    def flattest(self) -> Floats:
+        return self.nearest(np.full(len(self.floor), self.mean))
+
+    def most_earning(self, load_kw: Floats) -> Floats:
+        """The tariff that earns most from a load that stays put: the cap goes to its peaks."""
+        order = np.argsort(-load_kw, kind="stable")
+        room = (self.cap - self.floor)[order]
+        budget = (self.mean - self.floor.mean()) * len(room)
+        price = self.floor.copy()
+        price[order] += np.clip(budget - (room.cumsum() - room), 0, room)
+        return price
+
+
+def resolve_bound(key: str, bound: Bound, market_price: Floats, inputs: Inputs) -> Floats:
+    if isinstance(bound, Factor):
+        return bound.factor * market_price
+    if isinstance(bound, Margin):
+        return market_price + bound.margin
+    return inputs.series(key, bound, "price")

@@ -1,0 +1,5 @@
+"""An operator prices EV charging (Xiong et al. 2022; Liu et al. 2023)."""
+
+from gridgames.mechanisms.retail_pricing.mechanism import RetailPricing
+
+__all__ = ["RetailPricing"]

@@ -1,0 +1,82 @@
+"""A concave upper bound on the profit of every tariff within a box of prices.
+
+Supply costs at least intercept + π · energy, for any marginal costs π. A cohort's answer x meets
+price · x = R(price), its least bill, and McCormick's envelope m(x, price) lies below price · x. So
+for any ρ ≥ 0 the cohort earns the operator at most
+
+    (1 + ρ) · R(price) − min over x of [π · x + ρ · m(x, price)].
+
+In each slot m has two linear pieces, whose slopes are the floor and the cap, so the minimum is a
+greedy fill over 2 × slots pieces. Each cohort takes the ρ from a grid that gives the lowest bound.
+"""
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.tariff import TariffRules
+from gridgames.mechanisms.retail_pricing.cutting_planes import Cut
+from gridgames.mechanisms.retail_pricing.problem import Problem
+
+PENALTIES = np.append(0, np.geomspace(1 / 8, 128, 13))
+
+
+class Envelope:
+    def __init__(
+        self, problem: Problem, box: TariffRules, marginal_cost: Floats, intercept: float
+    ) -> None:
+        self._problem, self._box = problem, box
+        self._marginal_cost, self._intercept = marginal_cost, intercept
+        self._width = np.maximum(box.cap - box.floor, 1e-12)
+        slopes = np.tile(marginal_cost, 2) + PENALTIES[:, None] * np.append(box.floor, box.cap)
+        self._order = np.argsort(slopes, axis=1, kind="stable")
+        self._slopes = np.take_along_axis(slopes, self._order, axis=1)
+        cohorts = problem.cohorts
+        # Windows × penalties × pieces, with each row's pieces from the cheapest up.
+        self._inside = np.tile(cohorts.windows, 2)[:, self._order]
+        self._window, self._need, self._weight = cohorts.members
+        rows = np.arange(self._inside[..., 0].size).reshape(self._inside.shape[:2])
+        self._row_offsets = rows * (problem.slots + 1.0)
+        self._wanted = (self._row_offsets[self._window] + self._need[:, None]).T - 1e-7
+        self._plugged = cohorts.windows[self._window]
+
+    def cut(self, price: Floats) -> Cut:
+        """A plane above the profit of every tariff in the box, and close to it at this one."""
+        cohorts, floor = self._problem.cohorts, self._box.floor
+        ranks = cohorts.ranks(np.argsort(price))[self._window]
+        answers = (ranks <= self._need[:, None]) & self._plugged
+        penalty, marginal, earnings = self._tightest(price, answers @ price)
+        # How the minimum grows with each price: by the duals of the cheaper pieces' lengths.
+        below = marginal[:, None] - self._marginal_cost - penalty[:, None] * floor
+        growth = np.clip(below / self._width, 0, penalty[:, None]) * self._plugged
+        slope = cohorts.fixed_kw + (self._weight * (1 + penalty)) @ answers - self._weight @ growth
+        value = self._weight @ earnings + (price - self._marginal_cost) @ cohorts.fixed_kw
+        hours = self._problem.plant.slot_hours
+        return Cut(float(value - slope @ price) * hours - self._intercept, slope * hours)
+
+    def load(self, price: Floats) -> Floats:
+        """The load that the relaxation credits to this tariff."""
+        cohorts, box = self._problem.cohorts, self._box
+        ranks = cohorts.ranks(np.argsort(price))[self._window]
+        bills = ((ranks <= self._need[:, None]) & self._plugged) @ price
+        choice = np.searchsorted(PENALTIES, self._tightest(price, bills)[0])
+        lengths = self._inside[self._window, choice] * self._lengths(price)[self._order[choice]]
+        taken = np.clip(self._need[:, None] - (lengths.cumsum(axis=1) - lengths), 0, lengths)
+        slots = self._order[choice].ravel() % len(box.floor)
+        drawn = np.bincount(slots, (taken * self._weight[:, None]).ravel(), len(box.floor))
+        return cohorts.fixed_kw + drawn
+
+    def _lengths(self, price: Floats) -> Floats:
+        at_floor = np.clip((self._box.cap - price) / self._width, 0, 1)
+        return np.append(at_floor, 1 - at_floor)
+
+    def _tightest(self, price: Floats, bills: Floats) -> tuple[Floats, Floats, Floats]:
+        """For each cohort: its best ρ, the slope of its last piece there, and its bound."""
+        lengths = self._inside * self._lengths(price)[self._order]
+        filled, spent = lengths.cumsum(axis=2), (lengths * self._slopes).cumsum(axis=2)
+        # Offsetting each row makes the whole array ascend, so that one search serves all cohorts.
+        last = np.searchsorted((filled + self._row_offsets[..., None]).ravel(), self._wanted).T
+        marginal = self._slopes.take(last % self._slopes.size)
+        least = spent.take(last) - marginal * (filled.take(last) - self._need[:, None])
+        earnings = (1 + PENALTIES) * bills[:, None] - least
+        cohort, best = np.arange(len(bills)), earnings.argmin(axis=1)
+        return PENALTIES[best], marginal[cohort, best], earnings[cohort, best]

@@ -1,0 +1,67 @@
+"""Says which rule cannot hold, and by how much."""
+
+import highspy
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InfeasibleError
+from gridgames.environment.horizon import Horizon
+from gridgames.mechanisms.retail_pricing import highs as lp
+from gridgames.mechanisms.retail_pricing.problem import Problem
+from gridgames.mechanisms.retail_pricing.supply import Supply
+
+
+class BillCapError(Exception):
+    """No tariff was found within the bill cap. Carries the least bill found."""
+
+
+class OverloadError(Exception):
+    """No tariff was found that keeps the grid limit. Carries the best load found."""
+
+
+def require_reachable_bill_cap(problem: Problem) -> None:
+    at_floor = problem.revenue(problem.rules.floor)
+    if problem.rules.bill_cap < at_floor - 1e-9 * abs(at_floor):
+        raise bill_cap_error(problem, at_floor, "even at tariff.floor the drivers pay")
+
+
+def explain(
+    failure: BillCapError | OverloadError, problem: Problem, horizon: Horizon
+) -> InfeasibleError:
+    if isinstance(failure, OverloadError):
+        return _overload_error(problem, failure.args[0], horizon)
+    reason = "with the mean at tariff.mean, the lowest bill found is"
+    return bill_cap_error(problem, failure.args[0], reason)
+
+
+def bill_cap_error(problem: Problem, least_bill: float, reason: str) -> InfeasibleError:
+    cap, least = problem.rules.bill_cap * problem.money_unit, least_bill * problem.money_unit
+    return InfeasibleError(
+        "tariff.bill_cap",
+        f"{cap:,.7g} is too low: {reason} {least:,.7g}",
+        "Raise the bill cap, or lower the floor and the mean.",
+    )
+
+
+def _overload_error(problem: Problem, load: Floats, horizon: Horizon) -> InfeasibleError:
+    missing_kw = _evenest_overload(problem, load) * problem.unit_kw
+    short = missing_kw >= 1e-6 * missing_kw.max()
+    return InfeasibleError(
+        "market.limit_kw",
+        f"at {horizon.describe(short)} up to {missing_kw.max():,.5g} kW are missing "
+        f"({missing_kw.sum() * horizon.slot_hours:,.5g} kWh in all). Under the best tariff found "
+        f"the EVs draw up to {load[short].max() * problem.unit_kw:,.5g} kW there, more than the "
+        f"limit of {problem.plant.limit_kw * problem.unit_kw:,.6g} kW, wind and battery can serve",
+        "Raise the limit, add storage, or widen tariff.floor and tariff.cap so that prices can "
+        "move the load.",
+    )
+
+
+def _evenest_overload(problem: Problem, load: Floats) -> Floats:
+    """The least overload, spread evenly: else a battery could hide some of the strained slots."""
+    highs = lp.new_solver()
+    supply, worst = Supply(highs, problem), highs.addVariable()
+    lp.set_bounds(highs, supply.load_columns, load, load)
+    highs.addConstrs(supply.overload - worst <= 0)
+    highs.setObjective(supply.overload.sum() + 0.01 * worst, highspy.ObjSense.kMinimize)
+    return np.maximum(lp.require_solution(highs)[supply.overload_columns], 0)

@@ -1,0 +1,191 @@
+"""The rounds of `retail-pricing`: EVs declare, the operator posts a tariff, EVs answer."""
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gridgames.agents.ev import EVs
+from gridgames.agents.retailer import Retailer
+from gridgames.environment.arrays import Floats
+from gridgames.environment.fleet import Fleet, build_fleet
+from gridgames.environment.plant import Plant
+from gridgames.environment.tariff import TariffRules
+from gridgames.mechanisms.audit import Audit, Scope, Standing
+from gridgames.mechanisms.certificate import TURNOVER_SHARE
+from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.retail_pricing.outcome import work_out
+from gridgames.mechanisms.retail_pricing.position import Position
+from gridgames.mechanisms.retail_pricing.problem import Offer, Problem
+from gridgames.mechanisms.retail_pricing.search import Search
+from gridgames.mechanisms.retail_pricing.settings import RetailScenario
+from gridgames.mechanisms.retail_pricing.swarm import Fitness, swarm
+from gridgames.mechanisms.update_rules import update_rule
+
+if TYPE_CHECKING:
+    from gridgames.mechanisms.model import GameModel
+
+LEARNERS = ("best-response", "swarm")
+"""These see only the EVs' answers. A search still runs beside them, for the certificate's bound."""
+
+
+class RetailPricing(Mechanism[RetailScenario]):
+    """An operator sets a charging tariff, and EVs fill their cheapest slots."""
+
+    Settings = RetailScenario
+    iterating_keys = {"mechanism.solver": "best-response"}
+    main_keys = ("tariff.mean", "market.peak_charge_per_kw", "storage.capacity_kwh", "wind.caution")
+    search_metrics = ("profit_bound",)
+
+    def __init__(self, model: "GameModel", scenario: RetailScenario) -> None:
+        super().__init__(model, scenario)
+        inputs, settings = model.inputs, scenario.mechanism
+        self.fleet = build_fleet(scenario.fleet, inputs)
+        assets = scenario.storage, scenario.wind, scenario.flexible_load
+        self.plant = Plant.of(inputs, scenario.market, *assets)
+        self.rules = rules = TariffRules.of(scenario.tariff, self.plant.price, inputs)
+        rng = self.random_start()
+        opening = rules.nearest(rng.uniform(rules.floor, rules.cap)) if rng else rules.flattest()
+        self.operator = Retailer(model, self.plant, rules, opening)
+        self.crowds = [
+            (EVs(model, name, self.fleet.part(rows)), rows)
+            for name, rows in self.fleet.group_rows().items()
+        ]
+        model.post.connect(self.operator, *(crowd for crowd, _ in self.crowds))
+        self._rule = update_rule(settings)
+        self._swarm: Generator[Floats, Fitness, None] = swarm(
+            rules, settings.particles, rng or model.rng
+        )
+        self._search: Search | None = None
+        self._posted: Offer | None = None
+        self._ev_standings: tuple[Position | None, list[Standing]] = None, []
+
+    def play_round(self) -> Progress:
+        if self.model.round == 1:
+            return self._hear_declarations()
+        if self.scenario.mechanism.solver == "best-response":
+            if self.model.round == 2:
+                self.operator.announce()
+            else:
+                self._rule.play([self.operator])
+            self._hear_answers()
+            return Progress.ITERATING
+        if self.scenario.mechanism.solver == "swarm":
+            return self._try_particle()
+        return self._post_improvement()
+
+    def strategies(self) -> Strategies:
+        return self._position.strategies()
+
+    def estimate(self, strategies: Strategies) -> Audit:
+        position = self._position
+        standings = self._standings(position, self._searched().bound, "global")
+        return Audit(standings, position.operator_checks)
+
+    def audit(self, strategies: Strategies) -> Audit:
+        position = Position.of(self.rules, self.plant, self.fleet, strategies)
+        search, settings = self._searched(position.price), self.scenario.mechanism
+        checks = [*position.operator_checks, *position.ev_checks()]
+        stake = max(abs(position.profit), TURNOVER_SHARE * position.turnover)
+        gap = search.bound - position.profit
+        pooled = settings.solver in ("auto", "pooled") and search.step.out_of_time
+        if not pooled or gap <= settings.tolerance * stake:
+            return Audit(self._standings(position, search.bound, "global"), checks)
+        nearby = max(search.best_nearby(position.price), position.profit)
+        note = (
+            f"The gap to the proven bound was still {gap / stake:.2%} at the time limit, so the "
+            "operator's regret is what a full sweep of the local search gains."
+        )
+        return Audit(self._standings(position, nearby, "local"), checks, [note])
+
+    def outcome(self, strategies: Strategies) -> Outcome:
+        position = Position.of(self.rules, self.plant, self.fleet, strategies)
+        search = self._searched(position.price)
+        return work_out(position, search.bound, search.dispatcher, self.scenario, self.model.inputs)
+
+    def _hear_declarations(self) -> Progress:
+        schedule_kw = np.empty(self.fleet.plugged.shape)
+        for crowd, rows in self.crowds:
+            crowd.declare(self.operator.name, schedule_kw[rows])
+        self._search = search = self._new_search(self.operator.declared_fleet())
+        if self.scenario.mechanism.solver in LEARNERS:
+            search.finish(self.model.seconds_left / 2)
+        else:
+            search.advance(self.model.seconds_left)
+        self._take_position(schedule_kw, self.fleet.count @ schedule_kw)
+        return Progress.SEARCHING
+
+    def _hear_answers(self) -> None:
+        schedule_kw = np.empty(self.fleet.plugged.shape)
+        for crowd, rows in self.crowds:
+            crowd.answer(self.operator.name, schedule_kw[rows])
+        self._take_position(schedule_kw, self.operator.answered_kw())
+
+    def _take_position(self, schedule_kw: Floats, load_kw: Floats) -> None:
+        schedule_kw.flags.writeable = False
+        dispatch, price = self._searched().dispatcher.serve(load_kw), self.operator.strategy
+        self._position = Position(self.rules, self.plant, self.fleet, price, schedule_kw, dispatch)
+
+    def _post_improvement(self) -> Progress:
+        """A round in which only the bound has moved sends no messages."""
+        search = self._searched()
+        if search.step.offer is self._posted and not search.step.final:
+            search.advance(self.model.seconds_left)
+        if (offer := search.step.offer) is not None and offer is not self._posted:
+            self._posted, self.operator.strategy = offer, offer.price * search.problem.price_unit
+            suggested_kw = offer.shares_of_power()
+            suggested_kw *= self._declared_power_kw[:, None]
+            self.operator.announce(suggested_kw)
+            self._hear_answers()
+        if not search.step.final:
+            return Progress.SEARCHING
+        return Progress.OUT_OF_TIME if search.step.out_of_time else Progress.FINISHED
+
+    def _try_particle(self) -> Progress:
+        if self.model.round == 2:
+            self._candidate = next(self._swarm)
+        self.operator.strategy = self._candidate
+        self.operator.announce()
+        self._hear_answers()
+        operator, dispatch = self.operator, self._position.dispatch
+        breach = sum(
+            check.violation for check in self._position.operator_checks if not check.passed
+        )
+        profit = operator.payoff(operator.strategy, operator.answered_kw(), dispatch)
+        try:
+            self._candidate = self._swarm.send((-breach, profit))
+        except StopIteration:
+            return Progress.FINISHED
+        return Progress.SEARCHING
+
+    def _new_search(self, fleet: Fleet, start: Floats | None = None) -> Search:
+        self._declared_power_kw = fleet.power_kw
+        problem = Problem.of(self.rules, self.plant, fleet)
+        settings = self.scenario.mechanism
+        return Search(problem, settings, self.horizon, self.model.show_progress, start)
+
+    def _searched(self, start: Floats | None = None) -> Search:
+        """The search of the rounds played; where none were, as in `verify`, a new one."""
+        if self._search is None:
+            self._search = self._new_search(self.fleet, start)
+            self._search.finish(self.scenario.mechanism.time_limit_s)
+        return self._search
+
+    def _standings(self, position: Position, best_profit: float, scope: Scope) -> list[Standing]:
+        bills, least_bills = position.bills, position.least_bills
+        if self._ev_standings[0] is not position:
+            self._ev_standings = (
+                position,
+                [
+                    Standing(crowd, -bills[r], -least_bills[r], bills[r], position.schedule_kw[r])
+                    for crowd, r in self.crowds
+                ],
+            )
+        # The bound is on tariffs that keep the rules and that the EVs have answered.
+        answered = bills.sum() - least_bills.sum() <= 1e-6 * np.abs(bills).sum()
+        if not (answered and all(check.passed for check in position.operator_checks)):
+            best_profit = max(best_profit, position.profit)
+        operator = Standing(
+            self.operator, position.profit, best_profit, position.turnover, position.price, scope
+        )
+        return [operator, *self._ev_standings[1]]

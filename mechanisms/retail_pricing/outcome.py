@@ -1,0 +1,153 @@
+"""What a tariff leads to, beside a flat tariff and beside EVs that ignore the suggestion."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.plant import Dispatch
+from gridgames.environment.tariff import price_levels
+from gridgames.mechanisms.mechanism import Outcome, Table
+from gridgames.mechanisms.retail_pricing import wording
+from gridgames.mechanisms.retail_pricing.charts import SAMPLED_SCHEDULES, charts
+from gridgames.mechanisms.retail_pricing.position import Position
+from gridgames.mechanisms.retail_pricing.settings import RetailScenario
+from gridgames.mechanisms.retail_pricing.settlement import settle
+from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+
+MOST_TABLE_CELLS = 500_000
+"""Larger fleets have their schedules in `strategies.npz` alone."""
+MOST_PICTURED = 300
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A tariff under which every EV takes the earliest of its cheapest slots."""
+
+    load_kw: Floats
+    bill: float
+    profit: float
+    dispatch: Dispatch
+
+    @classmethod
+    def of(cls, price: Floats, position: Position, dispatcher: Dispatcher) -> "Alternative":
+        fleet, levels = position.fleet, price_levels(price)
+        load_kw = fleet.count @ fleet.fixed_kw
+        for rows in fleet.blocks():
+            load_kw = load_kw + fleet.count[rows] @ fleet.fill_earliest(levels, rows)
+        bill, dispatch = float(price @ load_kw) * fleet.slot_hours, dispatcher.serve(load_kw)
+        return cls(load_kw, bill, bill - position.plant.cost(dispatch), dispatch)
+
+
+def work_out(
+    position: Position,
+    profit_bound: float,
+    dispatcher: Dispatcher,
+    scenario: RetailScenario,
+    inputs: Inputs,
+) -> Outcome:
+    fleet, plant, dispatch = position.fleet, position.plant, position.dispatch
+    flat = Alternative.of(np.full(fleet.slots, position.rules.mean), position, dispatcher)
+    unguided = Alternative.of(position.price, position, dispatcher)
+    metrics = {
+        "operator_profit": position.profit,
+        "profit_bound": max(profit_bound, position.profit),
+        "ev_bill": position.revenue,
+        "ev_energy_kwh": float(position.load_kw.sum()) * fleet.slot_hours,
+        "evs": int(_headcount(position).sum()),
+        "peak_kw": float(dispatch.purchase_kw.max()),
+        "ev_peak_kw": float(position.load_kw.max()),
+        "flat_profit": flat.profit,
+        "flat_bill": flat.bill,
+        "flat_peak_kw": float(flat.dispatch.purchase_kw.max()),
+        "unguided_profit": unguided.profit,
+        "unguided_peak_kw": float(unguided.dispatch.purchase_kw.max()),
+        "profit_without_evs": 0 - plant.cost(dispatcher.serve(np.zeros(fleet.slots))),
+    }
+    tables = _tables(position, inputs.horizon.labels)
+    if scenario.settlement:
+        deviation = scenario.wind.deviation if scenario.wind else 0.0
+        days = settle(position, scenario.settlement, deviation, inputs)
+        metrics |= days.metrics()
+        tables["settlement"] = {"day": np.arange(1, len(days.profit) + 1), **vars(days)}
+    pictured = {}
+    if len(fleet) > MOST_PICTURED or "schedules" not in tables:
+        pictured[SAMPLED_SCHEDULES] = _pictured_schedules(position)
+    return Outcome(
+        metrics=metrics,
+        series=_series(position, flat, unguided, scenario),
+        tables=tables,
+        arrays=pictured,
+        headline=wording.headline(metrics, scenario),
+        charts=charts(scenario, sampled=bool(pictured)),
+        assumptions=wording.assumptions(position, scenario),
+        warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon),
+    )
+
+
+def _headcount(position: Position) -> Floats:
+    """A logged stay is one EV, even where a typical day gives it less weight."""
+    return np.maximum(np.floor(position.fleet.count), 1)
+
+
+def _series(
+    position: Position, flat: Alternative, unguided: Alternative, scenario: RetailScenario
+) -> dict[str, Floats]:
+    plant, dispatch = position.plant, position.dispatch
+    series = {
+        "price": position.price,
+        "market_price": plant.price,
+        "floor_price": position.rules.floor,
+        "cap_price": position.rules.cap,
+        "ev_kw": position.load_kw,
+        "flat_ev_kw": flat.load_kw,
+        "unguided_ev_kw": unguided.load_kw,
+        "purchase_kw": dispatch.purchase_kw,
+        "sale_kw": dispatch.sale_kw,
+    }
+    if scenario.storage:
+        stored_kwh = plant.battery.stored_kwh(dispatch.charge_kw, dispatch.discharge_kw)[0]
+        series |= {"charge_kw": dispatch.charge_kw, "discharge_kw": dispatch.discharge_kw}
+        series["stored_kwh"] = stored_kwh
+    if scenario.wind:
+        series |= {"wind_kw": dispatch.wind_kw, "wind_forecast_kw": plant.wind_forecast_kw}
+    if scenario.flexible_load:
+        series["flexible_kw"] = dispatch.flexible_kw
+    return series
+
+
+def _tables(position: Position, slots: list[str]) -> dict[str, Table]:
+    fleet, accounts = position.fleet, position.accounts
+    energy_kwh = fleet.count * fleet.energy_kwh
+    by_group: dict[str, Any] = {"group": list(fleet.group_names)}
+    per_row = {"evs": _headcount(position), "energy_kwh": energy_kwh, "bill": position.bills}
+    for name, values in per_row.items():
+        by_group[name] = np.bincount(fleet.group, values, len(fleet.group_names))
+    by_group["flat_bill"] = by_group["energy_kwh"] * position.rules.mean
+    tables: dict[str, Table] = {
+        "tariff": {"time": slots, "price": position.price},
+        "groups": by_group,
+        "accounts": {"item": list(accounts), "amount": np.array(list(accounts.values()))},
+    }
+    if position.schedule_kw.size <= MOST_TABLE_CELLS:
+        names = list(fleet.names)
+        tables["schedules"] = {"ev": names, **dict(zip(slots, position.schedule_kw.T, strict=True))}
+        tables["evs"] = {
+            "ev": names,
+            "group": [fleet.group_names[group] for group in fleet.group],
+            "count": fleet.count,
+            "energy_kwh": fleet.energy_kwh,
+            "power_kw": fleet.power_kw,
+            "bill": position.bills / fleet.count,
+        }
+    return tables
+
+
+def _pictured_schedules(position: Position) -> Floats:
+    """An even sample of the EVs, by group and then by when they charge."""
+    fleet = position.fleet
+    rows = np.unique(np.linspace(0, len(fleet) - 1, MOST_PICTURED).round().astype(int))
+    schedules = position.schedule_kw[rows]
+    return schedules[np.lexsort(((schedules > 1e-9).argmax(axis=1), fleet.group[rows]))]

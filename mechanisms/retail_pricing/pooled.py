@@ -1,0 +1,184 @@
+"""Solver `pooled`: a good tariff and a proven bound, at a cost that hardly grows with the fleet."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.tariff import price_levels
+from gridgames.mechanisms.certificate import TURNOVER_SHARE
+from gridgames.mechanisms.retail_pricing.bounding import Box, BranchAndBound
+from gridgames.mechanisms.retail_pricing.cutting_planes import Cut, CuttingPlanes
+from gridgames.mechanisms.retail_pricing.infeasibility import BillCapError, OverloadError
+from gridgames.mechanisms.retail_pricing.local_search import LocalSearch, Plan
+from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, Step
+from gridgames.mechanisms.retail_pricing.steering import Steered, Steering
+from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+
+PENALTIES = (0.1, 0.3, 1, 3, 10, 30)
+PRECISION = 2e-4
+"""Of the revenue: how closely the cutting planes and the free load are solved."""
+CUTOFF = 0.5
+"""Tariffs that cannot beat the best by this share of the tolerance are dropped from the proof."""
+NOTABLE = 0.1
+"""A round ends once the gap has shrunk by this share."""
+
+
+class PooledSearch:
+    def __init__(
+        self,
+        problem: Problem,
+        dispatcher: Dispatcher,
+        tolerance: float,
+        out_of_time: Callable[[], bool],
+        report: Callable[[float, float], None],
+    ) -> None:
+        self._problem, self._dispatcher, self._tolerance = problem, dispatcher, tolerance
+        self._out_of_time, self._report = out_of_time, report
+        self._steering = Steering(problem)
+        self._local = LocalSearch(problem, self._steering)
+        self._revenue = CuttingPlanes(problem.rules, [])
+        self._energy = float(problem.energy(problem.plant.price).sum())
+        self._precision = PRECISION * self._energy + 1e-9
+        self._tried: set[bytes] = set()
+        self._best: Plan | None = None
+        self._bound = np.inf
+
+    def steps(self, start: Floats | None = None) -> Iterator[Step]:
+        """Yields each notable improvement. `start` is a tariff to try first."""
+        shown = np.inf
+        for _ in self._work(start):
+            if self._best is not None and not self._best.steered.overloaded:
+                self._report(self._best.profit, self._bound)
+                if self._tolerance < self._gap < (1 - NOTABLE) * shown:
+                    shown = self._gap
+                    yield Step(self._offer(), self._bound)
+        if self._plan.steered.overloaded:
+            raise OverloadError(self._plan.steered.load)
+        yield Step(self._offer(), self._bound, True, self._gap > self._tolerance)
+
+    def _work(self, start: Floats | None) -> Iterator[None]:
+        """The phases of the search. It pauses wherever the tariff or the bound may have moved."""
+        problem = self._problem
+        dearest, most_revenue = self._most_revenue(problem.rules.flattest())
+        cheapest = self._free_load(problem.plant.price)
+        root = self._simple_bound(dearest, most_revenue, cheapest.marginal_cost)
+        if start is not None:
+            self._try(start)
+        self._try(dearest)
+        self._try(problem.rules.nearest(cheapest.marginal_cost))
+        if self._best is None:
+            self._try(self._lowest_bill_tariff())
+        yield
+        self._alternate(dearest, cheapest)
+        yield
+        yield from self._descend()
+        self._alternate(self._plan.price, self._plan.steered)
+        proof = BranchAndBound(problem, self._dispatcher, root, self._out_of_time)
+        while self._gap > self._tolerance and proof.open and not self._out_of_time():
+            plan = self._plan
+            if plan.steered.overloaded and proof.bound < plan.revenue - self._energy * 100:
+                return
+            margin = CUTOFF * self._tolerance * self._stake
+            self._try(proof.tighten(plan.profit + margin, margin / 4, plan.steered.marginal_cost))
+            self._bound = min(self._bound, proof.bound)
+            yield
+            if self._best is not plan:
+                yield from self._descend()
+
+    @property
+    def _plan(self) -> Plan:
+        assert self._best is not None
+        return self._best
+
+    @property
+    def _stake(self) -> float:
+        return max(abs(self._plan.profit), TURNOVER_SHARE * abs(self._plan.revenue), 1e-6)
+
+    @property
+    def _gap(self) -> float:
+        return (self._bound - self._plan.profit) / self._stake
+
+    def _offer(self) -> Offer:
+        shares = partial(self._problem.cohorts.shares_of_power, self._plan.steered.blend)
+        return Offer(self._plan.price, self._plan.profit, shares)
+
+    def _most_revenue(self, start: Floats, tilt: Floats | float = 0.0) -> tuple[Floats, float]:
+        def tangent(price: Floats) -> Cut:
+            return Cut(0.0, self._problem.energy(price))
+
+        return self._revenue.maximise(tangent, start, self._precision, self._out_of_time, tilt)
+
+    def _free_load(self, guess: Floats, surcharge: Floats | float = 0.0) -> Steered:
+        """The cheapest of all loads that the EVs could draw, whatever the tariff."""
+        one_level = np.zeros(self._problem.slots, dtype=np.int64)
+        steered = self._steering.cheapest(
+            one_level, guess, surcharge=surcharge, precision=PRECISION
+        )
+        assert steered is not None
+        return steered
+
+    def _simple_bound(self, dearest: Floats, most_revenue: float, marginal_cost: Floats) -> Box:
+        """The most revenue less the least cost, as if the two did not conflict."""
+        problem = self._problem
+        least_cost = problem.revenue(marginal_cost) + self._dispatcher.intercept(marginal_cost)
+        self._bound = min(most_revenue, problem.rules.bill_cap) - least_cost
+        cuts = [Cut(-least_cost, cut.slope) for cut in self._revenue.cuts]
+        return Box(problem.rules, self._bound, cuts, dearest, marginal_cost)
+
+    def _alternate(self, price: Floats, steered: Steered) -> None:
+        """Pull tariff and load together, under a rising penalty ρ on what the EVs could save.
+
+        The tariff maximises (1 + ρ)·revenue − ρ·tariff·load; the load minimises
+        cost + ρ·tariff·load.
+        """
+        for penalty in PENALTIES:
+            if self._out_of_time() or self._gap <= 1e-6:
+                return
+            pull = -penalty / (1 + penalty) * steered.load * self._problem.plant.slot_hours
+            price, _ = self._most_revenue(price, pull)
+            steered = self._free_load(steered.marginal_cost, penalty * price)
+            self._try(price)
+            self._try_order(steered.marginal_cost + penalty * price)
+
+    def _descend(self) -> Iterator[None]:
+        while self._gap > 1e-6 and not self._out_of_time():
+            before = self._plan
+            self._best = self._local.sweep(before, self._out_of_time)
+            yield
+            if self._best.profit - before.profit <= 0.01 * self._tolerance * self._stake:
+                return
+
+    def _try(self, price: Floats) -> None:
+        if self._best is None:
+            self._best = self._local.plan(price)
+        self._try_order(price)
+        # The cutting planes come only close to a tie, so near ties are tried as exact ones too.
+        for step in (0.002, 0.02):
+            order = np.argsort(price)
+            coarse = np.empty(len(price))
+            coarse[order] = np.append(0, np.diff(price[order]) > step).cumsum()
+            self._try_order(coarse)
+
+    def _try_order(self, price: Floats) -> None:
+        levels = price_levels(price)
+        if levels.tobytes() not in self._tried:
+            self._tried.add(levels.tobytes())
+            if plan := self._local.best_in_order(levels):
+                plan = self._local.polish(plan)
+                if self._best is None or plan.profit > self._best.profit:
+                    self._best = plan
+
+    def _lowest_bill_tariff(self) -> Floats:
+        """Revenue is concave, so its minimum is sought by descent from many vertices."""
+        problem, tariffs = self._problem, []
+        for start in [problem.plant.price, *-np.eye(problem.slots)]:
+            price = problem.rules.most_earning(start)
+            for _ in range(20):
+                price = problem.rules.most_earning(-problem.energy(price))
+            tariffs.append(price)
+        lowest = min(tariffs, key=problem.revenue)
+        if self._local.plan(lowest) is None:
+            raise BillCapError(problem.revenue(lowest))
+        return lowest

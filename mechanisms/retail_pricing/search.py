@@ -1,0 +1,126 @@
+"""The operator's search for its best tariff, by whichever solver suits, within the time limit."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+from gridgames.environment.horizon import Horizon
+from gridgames.mechanisms.retail_pricing import infeasibility
+from gridgames.mechanisms.retail_pricing.infeasibility import BillCapError, OverloadError
+from gridgames.mechanisms.retail_pricing.kkt import Followers, KktProgram
+from gridgames.mechanisms.retail_pricing.local_search import LocalSearch
+from gridgames.mechanisms.retail_pricing.pooled import PooledSearch
+from gridgames.mechanisms.retail_pricing.problem import Problem, Step
+from gridgames.mechanisms.retail_pricing.settings import SolverSettings
+from gridgames.mechanisms.retail_pricing.steering import Steering
+from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+
+AUTO_CHOICES = 1_000
+AUTO_SHARE = 1 / 3
+"""`auto` tries `exact` on up to this many choices of a slot, for this share of the time."""
+MOST_EXACT_CHOICES = 100_000
+RESERVE = 0.2
+"""The share of the time limit that is left for posting and certifying the tariff."""
+
+
+class Search:
+    """Profit and bound are in the scenario's currency here; the solvers below scale them."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: SolverSettings,
+        horizon: Horizon,
+        show_progress: Callable[[str], None],
+        start: Floats | None = None,
+    ) -> None:
+        infeasibility.require_reachable_bill_cap(problem)
+        self.problem, self.dispatcher = problem, Dispatcher(problem)
+        self._settings, self._horizon, self._show_progress = settings, horizon, show_progress
+        self._deadline = np.inf
+        self._steps = self._all_steps(None if start is None else start / problem.price_unit)
+        price = problem.plant.price
+        least_cost = problem.revenue(price) + self.dispatcher.intercept(price)
+        self.step = Step(None, problem.revenue(problem.rules.cap) - least_cost)
+
+    @property
+    def bound(self) -> float:
+        return self.step.bound * self.problem.money_unit
+
+    def advance(self, seconds_left: float) -> None:
+        """Search until the next improvement. The better tariff and the lower bound are kept."""
+        self._deadline = time.monotonic() + seconds_left - RESERVE * self._settings.time_limit_s
+        try:
+            step, kept = next(self._steps), self.step.offer
+        except (BillCapError, OverloadError) as failure:
+            raise infeasibility.explain(failure, self.problem, self._horizon) from None
+        if kept and (step.offer is None or step.offer.profit <= kept.profit):
+            step = replace(step, offer=kept)
+        self.step = replace(step, bound=min(step.bound, self.step.bound))
+
+    def finish(self, seconds_left: float) -> None:
+        end = time.monotonic() + seconds_left
+        while not self.step.final:
+            self.advance(end - time.monotonic())
+
+    def best_nearby(self, price: Floats) -> float:
+        """The profit after one full sweep of the local search from this tariff."""
+        local = LocalSearch(self.problem, Steering(self.problem))
+        plan = local.plan(price / self.problem.price_unit)
+        return -np.inf if plan is None else local.sweep(plan).profit * self.problem.money_unit
+
+    def _all_steps(self, start: Floats | None) -> Iterator[Step]:
+        solver, problem = self._settings.solver, self.problem
+        if solver == "exact":
+            yield self._exact(Followers.of(problem.cohorts), share_of_time=1)
+            return
+        if solver != "pooled" and len(problem.cohorts.members[0]) <= 2 * AUTO_CHOICES:
+            followers = Followers.of(problem.cohorts)
+            if followers.choices <= AUTO_CHOICES:
+                step = self._exact(followers, AUTO_SHARE)
+                yield replace(step, final=not step.out_of_time)
+                start = step.offer.price if step.offer else start
+        pooled = PooledSearch(
+            problem, self.dispatcher, self._settings.tolerance, self._out_of_time, self._report
+        )
+        yield from pooled.steps(start)
+
+    def _exact(self, followers: Followers, share_of_time: float) -> Step:
+        if followers.choices > MOST_EXACT_CHOICES:
+            raise InputError(
+                "mechanism.solver",
+                f"the EVs have {followers.choices:,} slots to choose from in all, "
+                f"and `exact` takes at most {MOST_EXACT_CHOICES:,}",
+                "Use `pooled` or `auto`.",
+            )
+        program = KktProgram(self.problem, followers)
+        if step := program.best_tariff(share_of_time * self._seconds_left(), self._report):
+            return step
+        seconds = max(self._seconds_left() / 2, 5)
+        if self.problem.rules.bill_cap < np.inf:
+            least_bill = program.least_bill(seconds)
+            if least_bill is not None and least_bill > self.problem.rules.bill_cap:
+                raise BillCapError(least_bill)
+        load = program.least_overloading(seconds)
+        if load is None:
+            load = self.problem.cohorts.load_kw(np.argsort(self.problem.rules.flattest()))
+        raise OverloadError(load)
+
+    def _seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _out_of_time(self) -> bool:
+        return self._seconds_left() <= 0
+
+    def _report(self, profit: float, bound: float) -> None:
+        unit = self.problem.money_unit
+        if np.isfinite(profit) and np.isfinite(bound):
+            self._show_progress(
+                f"searching: profit {profit * unit:,.6g}, bound {bound * unit:,.6g}"
+            )
+        else:
+            self._show_progress("searching for a first tariff")
