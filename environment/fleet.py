@@ -85,7 +85,7 @@ class Fleet:
         spans = zip(self.group_names, pairwise(edges), strict=True)
         return {name: slice(first, end) for name, (first, end) in spans if end > first}
 
-    def fill(self, order: Ints, rows: slice = slice(None)) -> Floats:
+    def fill(self, order: Ints, rows: slice | Ints = slice(None)) -> Floats:
         """Each EV's power in the slots it may choose, if it fills them in this order."""
         return self._fill_columns(self.plugged[rows][:, order], rows)[:, np.argsort(order)]
 
@@ -108,7 +108,7 @@ class Fleet:
             bills[rows] += self._fill_columns(self.plugged[rows][:, order], rows) @ price[order]
         return bills * self.slot_hours
 
-    def _fill_columns(self, plugged: Bools, rows: slice | Ints) -> Floats:
+    def _fill_columns(self, plugged: Bools, rows: slice | Ints | Ints) -> Floats:
         power = self.power_kw[rows, None]
         needed = self.flexible_kwh[rows, None] / (self.slot_hours * power)
         filled = (needed + 1) - plugged.cumsum(axis=1, dtype=np.int32)
