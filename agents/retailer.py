@@ -31,12 +31,12 @@ class Retailer(Player):
         """The tariff that earns most from the last schedules, as if they would not change."""
         load_kw = self.answered_kw()
         dearest, cheapest = (self.rules.most_earning(sign * load_kw) for sign in (1, -1))
-        most, least = (price @ load_kw * self.plant.slot_hours for price in (dearest, cheapest))
+        energy_kwh = load_kw * self.plant.slot_hours
+        most, least = float(dearest @ energy_kwh), float(cheapest @ energy_kwh)
         if most <= max(self.rules.bill_cap, least):
             return dearest
-        return cheapest + max(self.rules.bill_cap - least, 0) / (most - least) * (
-            dearest - cheapest
-        )
+        share = max(self.rules.bill_cap - least, 0) / (most - least)
+        return cheapest + share * (dearest - cheapest)
 
     def announce(self, suggested_kw: Floats | None = None) -> None:
         """Post the tariff to all who declared. A suggestion has their rows in the same order."""

@@ -38,8 +38,9 @@ class Cohorts:
         need = np.minimum(need, windows.sum(axis=1)[window])
         power = fleet.count * fleet.power_kw / unit_kw
         fewer, more, share_more = _neighbours(window, need, width)
-        weight = np.bincount(fewer, power * (1 - share_more), len(windows) * width)
-        weight += np.bincount(more, power * share_more, len(windows) * width)
+        weight = np.zeros(len(windows) * width)
+        weight += np.bincount(fewer, power * (1 - share_more), len(weight))
+        weight += np.bincount(more, power * share_more, len(weight))
         fixed = fleet.count @ fleet.fixed_kw / unit_kw
         return cls(windows, weight.reshape(-1, width), fixed, window, need, power)
 

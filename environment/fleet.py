@@ -108,7 +108,7 @@ class Fleet:
             bills[rows] += self._fill_columns(self.plugged[rows][:, order], rows) @ price[order]
         return bills * self.slot_hours
 
-    def _fill_columns(self, plugged: Bools, rows: slice | Ints | Ints) -> Floats:
+    def _fill_columns(self, plugged: Bools, rows: slice | Ints) -> Floats:
         power = self.power_kw[rows, None]
         needed = self.flexible_kwh[rows, None] / (self.slot_hours * power)
         filled = (needed + 1) - plugged.cumsum(axis=1, dtype=np.int32)

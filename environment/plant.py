@@ -104,7 +104,7 @@ class Plant:
     def limits(self, dispatch: Dispatch) -> dict[str, tuple[ArrayLike, ArrayLike, ArrayLike]]:
         """The rules that a dispatch must keep, by name: values, lower bound, upper bound."""
         purchase, sale, charge, discharge, wind, flexible = dispatch
-        may_sell = {"none": 0, "storage": discharge, "any": np.inf}[self.export]
+        may_sell = {"none": 0 * sale, "storage": discharge, "any": sale}[self.export]
         both_ways = np.minimum(purchase, sale) if self.export == "any" else 0
         total = self.flexible.preferred_kw.sum()
         battery = self.battery.limits(charge[None], discharge[None])

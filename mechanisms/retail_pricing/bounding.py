@@ -129,16 +129,16 @@ def _farthest(
     for cuts_left in range(CUTS_PER_SIDE, -1, -1):
         if (found := planes.optimum(direction, least_height=cutoff)) is None:
             return None
+        price, distance = found
         if not cuts_left:
             break
-        inner = np.clip((found[0] + centre) / 2, planes.rules.floor, planes.rules.cap)
-        cut = oracle(inner)
-        if cut.at(found[0]) >= cutoff:
-            cut = oracle(found[0])
-        if cut.at(found[0]) >= cutoff:
+        cut = oracle(np.clip((price + centre) / 2, planes.rules.floor, planes.rules.cap))
+        if cut.at(price) >= cutoff:
+            cut = oracle(price)
+        if cut.at(price) >= cutoff:
             break
         planes.add(cut)
-    return found[1]
+    return distance
 
 
 def _with_range(rules: TariffRules, slot: int, lowest: float, highest: float) -> TariffRules:

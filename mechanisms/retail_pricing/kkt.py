@@ -36,7 +36,8 @@ class Followers(NamedTuple):
         # Complex numbers sort as pairs, far faster than the rows of an array do.
         kinds, of_ev = np.unique(cohorts.ev_window + 1j * cohorts.ev_need, return_inverse=True)
         windows = cohorts.windows[kinds.real.astype(int)]
-        return cls(windows, kinds.imag, np.bincount(of_ev, cohorts.ev_weight_kw), of_ev)
+        weight_kw = np.bincount(of_ev, cohorts.ev_weight_kw).astype(float)
+        return cls(windows, kinds.imag, weight_kw, of_ev)
 
     @property
     def choices(self) -> int:
