@@ -1,6 +1,6 @@
 """The array types that all layers share."""
 
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,5 +8,3 @@ from numpy.typing import NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
-Texts: TypeAlias = NDArray[Any]
-"""Strings, as NumPy's `StringDType`."""

@@ -71,8 +71,8 @@ class Content:
         with self.open() as stream:
             return stream.read(4096)
 
-    def blocks(self, limit: limits.Limit = limits.BYTES) -> Iterator[bytes]:
-        size = 0
+    def blocks(self, limit: limits.Limit | None = None) -> Iterator[bytes]:
+        size, limit = 0, limit or limits.BYTES
         with self.open() as stream:
             while block := stream.read(_BLOCK):
                 size += len(block)
@@ -111,7 +111,8 @@ def find_encoding(content: Content, given: str | None, notes: Notes) -> str:
     head = content.head()
     encoding = _known(given) if given else wide_encoding(head)
     if encoding is None:
-        if head.startswith((b"%PDF", b"PAR1", GZIP)) or re.search(rb"[\x00-\x06]", head[:512]):
+        controls = len(re.findall(rb"[\x01-\x08]", head)) + head.count(0) / 10
+        if head.startswith((b"%PDF", b"PAR1", GZIP)) or controls > 1 + len(head) / 100:
             raise InputError("", "it is not a table of text", _SAVE_AS)
         foreign = _lines_beyond_utf8(content)
         encoding = _code_page(foreign) if foreign else "utf-8"

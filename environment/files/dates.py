@@ -24,13 +24,21 @@ def days_of(stamps: Stamps, order: str | None, *, swap: bool = False) -> Floats:
         month, day = np.where(stamps.open, (day, month), (month, day))
     elif order == "year-first":
         year, month, day = np.where(stamps.open, (month, day, year), (year, month, day))
-    if swap:
-        month, day = np.where(day <= 12, (day, month), (month, day))
-    year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
+    if (year < 100).any():
+        year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     real = (year >= _FIRST_YEAR) & (year <= _LAST_YEAR) & (month >= 1) & (month <= 12) & (day >= 1)
     index = np.where(real, (year - _FIRST_YEAR) * 12 + month - 1, 0).astype(int)
     days = _MONTH_STARTS[index] + day - 1
-    return np.where(real & (days < _MONTH_STARTS[index + 1]), days, np.nan)
+    days[~real | (days >= _MONTH_STARTS[index + 1])] = np.nan
+    return swapped(days) if swap else days
+
+
+def swapped(days: Floats) -> Floats:
+    """The days with day and month changing places, wherever the day is 12 or less."""
+    month = np.searchsorted(_MONTH_STARTS, np.nan_to_num(days), side="right") - 1
+    day = (np.nan_to_num(days) - _MONTH_STARTS[month]).astype(int)
+    other = _MONTH_STARTS[month - month % 12 + np.minimum(day, 11)] + month % 12
+    return np.where((day < 12) & np.isfinite(days), other, days)
 
 
 def find_order(columns: Sequence[Stamps], lines: Ints, notes: Notes, *, daily: bool) -> str | None:
@@ -85,20 +93,20 @@ def _order_without_gaps(stamps: Stamps) -> str | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def looks_swapped(written: Floats, swapped: Floats) -> bool:
+def looks_swapped(written: Floats, mended: Floats) -> bool:
     """Whether swapping the days up to 12 with their months puts scattered dates in order.
 
     A spreadsheet set to the other order does this damage: it swaps the dates that it can, and
     leaves the rest. They then lie all over the year, and jump back and forth in the file.
     """
-    known = np.isfinite(written) & np.isfinite(swapped)
-    written, swapped = written[known], swapped[known]
-    moved = written != swapped
-    day_of_month = written - written.astype("M8[D]").astype("M8[M]").astype("M8[D]").astype(int)
-    if len(_distinct(written[moved])) < 3 or not (day_of_month >= 12).any():
+    known = np.isfinite(written)
+    written, mended = written[known], mended[known]
+    days = _distinct(written)
+    late = (days.astype("M8[D]") - days.astype("M8[D]").astype("M8[M]")).astype(int) >= 12
+    if (days != swapped(days)).sum() < 3 or not late.any():
         return False
-    smoother = 3 * np.abs(np.diff(swapped)).sum() < np.abs(np.diff(written)).sum()
-    return bool(smoother or 3 * _runs(swapped) <= _runs(written) - 2)
+    smoother = 3 * np.abs(np.diff(mended)).sum() < np.abs(np.diff(written)).sum()
+    return bool(smoother or 3 * _runs(swapped(days)) <= _runs(days) - 2)
 
 
 def _distinct(days: Floats) -> Floats:

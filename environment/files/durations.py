@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Texts
+from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
-from gridgames.environment.files.shapes import LONGEST, Span, by_shape
+from gridgames.environment.files.shapes import Span, by_shape
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.table import Cells, Table
+from gridgames.environment.files.texts import LONGEST, Texts
 from gridgames.environment.files.values import read_values
 
 _SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}

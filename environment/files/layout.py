@@ -10,9 +10,10 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.files.grid import Row
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.numbers import number_form
-from gridgames.environment.files.shapes import LONGEST, shape_of
+from gridgames.environment.files.shapes import shape_of
 from gridgames.environment.files.stamps import stamp_forms
-from gridgames.environment.files.units import is_unit
+from gridgames.environment.files.texts import LONGEST, Texts
+from gridgames.environment.files.units import find_unit, is_unit
 
 _NO_VALUE = re.compile(r"[-–—?.\x1a]*|#?n[/.]?[aev]\.?|nan|nat|null|none|\\n|#[\w/]+[!?]", re.I)
 
@@ -25,7 +26,8 @@ class Kind(Enum):
 
 
 def kind_of(cell: str) -> Kind:
-    return _kind_of_shape(shape_of(cell.strip()[: LONGEST + 1]))
+    text = cell.strip()[: LONGEST + 1]
+    return _kind_of_shape(shape_of(text if text.isascii() else Texts.of([text])[0]))
 
 
 @lru_cache(maxsize=8192)
@@ -72,7 +74,7 @@ def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) 
     )
     while _is_units(rows[first := first + 1]) and not bare.holds_data(rows[first]):
         for at, unit in enumerate(rows[first][: len(names)]):
-            names[at] += f" [{printable(unit).strip('[]()')}]" if unit.strip() else ""
+            names[at] += f" [{printable(unit).strip('[]')}]" if kind_of(unit) is Kind.TEXT else ""
     return Layout(header, first, names, anchors)
 
 
@@ -88,7 +90,7 @@ def _typical(kinds: list[list[Kind]], below: int) -> tuple[dict[int, Kind], int]
             "",
             "it has no rows with times or numbers",
             f"Check that the export is not empty. If its cells run together, give "
-            f"{setting('separator')}.",
+            f"{setting('separator')}. JSON must start with a bracket.",
         )
 
     def weight(pattern: tuple[tuple[int, Kind], ...]) -> int:
@@ -117,6 +119,6 @@ def _header(
 def _is_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if kind_of(cell) is not Kind.BLANK]
     written = r"[\[(].*[\])]|[dmyjths]{2,4}([-./: ]+[dmyjths]{2,4})+|units?|utc|h|min|s"
-    return bool(cells) and all(
-        is_unit(cell) or re.fullmatch(written, cell, re.IGNORECASE) for cell in cells
-    )
+    # Beneath a time column's name there may be nothing, and beneath the others 'Price (EUR/MWh)'.
+    names_unit = is_unit if row[0].strip() else find_unit
+    return all(names_unit(cell) or re.fullmatch(written, cell, re.IGNORECASE) for cell in cells)

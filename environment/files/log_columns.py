@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
-
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import choose, listed
 from gridgames.environment.files.layout import Kind
@@ -179,7 +177,7 @@ def _name(table: Table, free: list[int]) -> int | None:
         name, texts = table.names[at], table.sample[at]
         named = is_called(name, "id") or is_called(name, "session")
         numbered = means(name, "session") and (means(name, "id") or name.endswith("event"))
-        if (named or numbered) and len(np.unique(texts)) == len(texts):
+        if (named or numbered) and len(set(texts)) == len(texts):
             return at
     return None
 

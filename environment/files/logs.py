@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Ints, Texts
+from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.clock import Clock, find_clock
 from gridgames.environment.files.durations import read_durations
 from gridgames.environment.files.log_columns import LogColumns, find_log_columns
 from gridgames.environment.files.notes import Notes, counted, quoted, setting
 from gridgames.environment.files.table import Cells, Table
+from gridgames.environment.files.texts import Texts
 from gridgames.environment.files.times import (
     Times,
     columns_for,
@@ -101,7 +102,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         energy_kwh,
         power_kw[usable],
         lines,
-        None if found.name is None else cells[found.name][usable],
+        None if found.name is None else cells[found.name].only(usable),
         notes.place,
         clock,
         times.dated,

@@ -6,8 +6,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Texts
-from gridgames.environment.files.shapes import LONGEST, Group, by_shape
+from gridgames.environment.arrays import Floats
+from gridgames.environment.files.shapes import Group, by_shape
+from gridgames.environment.files.texts import LONGEST, Texts
 from gridgames.environment.files.units import is_unit
 
 _NUMBER = re.compile(

@@ -87,7 +87,7 @@ def _names(log: Log, rows: Ints) -> list[str]:
     lines = log.lines[rows].tolist()
     if log.names is None:
         return [f"{log.place} {line}" for line in lines]
-    names = [name if name.isprintable() else printable(name) for name in log.names[rows].tolist()]
+    names = [name if name.isprintable() else printable(name) for name in log.names.only(rows)]
     uses = Counter(names)
     return [
         name

@@ -19,6 +19,7 @@ from gridgames.environment.files.series_columns import (
 from gridgames.environment.files.series_units import doubt_about, stated_unit, unit_columns
 from gridgames.environment.files.slots import (
     Slots,
+    counted_from_midnight,
     find_slots,
     is_newest_first,
     usual_step,
@@ -89,6 +90,8 @@ def read_series(
         if stated is None and np.isnan(starts.offset_s).all() and not mark_ends:
             stated = _zone_shown(table, starts.wall, values, site_zone)
         clock = find_clock(starts, stated, zone_in_column(cells, first, wanted), site_zone, table)
+    if clock.written_in and "midnight_is" in notes.read_as:
+        starts = counted_from_midnight(starts, times.midnight[rows], clock.written_in)
     slots = find_slots(starts, ends, values, cells.lines[rows], clock, notes, mark_ends=mark_ends)
     values = np.where(slots.disputed[:, None], np.nan, values[slots.rows])
     repeats: Repeats | None = "yearly" if _is_typical_year(starts.wall) else None
@@ -102,6 +105,8 @@ def read_series(
     reading = {"kind": "series", "rows": count, **_describe(slots, values, clock, repeats)}
     reading["unit"] = _unit_name(units[0], values, names[0])
     reading["columns"] = [table.names[at] for at in candidates if table.kinds[at] is Kind.NUMBER]
+    if units[0] is None and measure is None:
+        notes.warn(f"{quoted(names[0])} states no unit. Give it as {setting('unit')}.")
     if reading["missing"]:
         notes.warn(f"{counted(reading['missing'], 'slot')} of {reading['slots']:,} have no value.")
     reading |= notes.report()
@@ -112,7 +117,7 @@ def read_series(
 
 def _filled(table: Table, cells: Cells, columns: list[int], rows: Ints) -> list[int]:
     def has_numbers(at: int) -> bool:
-        return any(kind_of(cell) is Kind.NUMBER for cell in cells[at][rows])
+        return any(kind_of(cell) is Kind.NUMBER for cell in cells[at].only(rows))
 
     filled = [at for at in columns if has_numbers(at)]
     if not filled:
@@ -130,7 +135,7 @@ def _values(
     filled = rows[np.isfinite(values).any(axis=1)]
     beside = []
     for at in unit_columns(table):
-        written = sorted(set(cells[at][filled].tolist()) - {""})
+        written = sorted(set(cells[at].only(filled)) - {""})
         if len(written) > 1:
             cause = f"{quoted(table.names[at])} varies: {abridge(list(map(quoted, written)))}"
             raise InputError("", cause, f"Pick one with {setting('where')}.")

@@ -62,7 +62,7 @@ def value_columns(table: Table, timed: set[int]) -> list[int]:
 
 
 def _only_counts(table: Table, at: int) -> bool:
-    cells = table.sample[at].tolist()
+    cells = list(table.sample[at])
     if not table.named[at] and at == 0:
         return all(map(str.isdecimal, cells)) and bool((np.diff(np.array(cells, float)) == 1).all())
     return any(is_called(table.names[at], word) for word in _CALENDAR)

@@ -61,6 +61,17 @@ def zone_by_clock_changes(wall: Floats) -> str | None:
     return None
 
 
+def counted_from_midnight(times: Times, midnight: Floats, zone: str) -> Times:
+    """Hours numbered 1 to 23 or 25 on a day of that length run on through its clock change."""
+    early, late = offsets_of_wall(midnight, zone), offsets_of_wall(midnight + DAY, zone)
+    offset_s, step = times.offset_s.copy(), usual_step(times.wall)
+    for day in np.unique(midnight[early != late]):
+        rows = midnight == day
+        if times.wall[rows].max() + step == day + DAY + (early - late)[rows][0]:
+            offset_s[rows] = early[rows]
+    return Times(times.wall, offset_s)
+
+
 def _place(times: Times, clock: Clock) -> Floats:
     """Instants. Of a repeated hour the first is summer time; a skipped hour is NaN."""
     early, late = clock.instants(times), clock.instants(times, fold=1)
@@ -78,7 +89,9 @@ def _steps(instants: Floats) -> Floats:
     usual = usual_step(instants)
     settled = np.repeat(runs >= _SETTLED_RUN, runs) | (gaps == usual)
     latest = np.maximum.accumulate(np.where(settled, np.arange(len(gaps)), -1))
-    steps = np.minimum(gaps, np.where(latest < 0, usual, gaps[latest]))
+    expected = np.where(latest < 0, usual, gaps[latest])
+    # A meter's stamps may come a little late, which leaves no gap.
+    steps = np.where(gaps < 1.5 * expected, gaps, expected)
     return np.append(steps, steps[-1])
 
 

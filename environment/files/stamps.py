@@ -6,9 +6,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Texts
-from gridgames.environment.files.shapes import LONGEST, Group, Span, by_shape
+from gridgames.environment.arrays import Bools, Floats
+from gridgames.environment.files.shapes import Group, Span, by_shape
 from gridgames.environment.files.synonyms import month_number
+from gridgames.environment.files.texts import LONGEST, Texts
 from gridgames.environment.files.zones import ABBREVIATIONS, DAY
 
 # The patterns match shapes, in which every digit is 0.

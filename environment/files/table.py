@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gridgames.environment.arrays import Ints, Texts
+from gridgames.environment.arrays import Ints
 from gridgames.environment.errors import InputError
 from gridgames.environment.files import limits
 from gridgames.environment.files.content import (
@@ -24,7 +24,7 @@ from gridgames.environment.files.grid import Block, Grid, Row
 from gridgames.environment.files.layout import Kind, Layout, find_layout, kind_of
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.files.records import check_json_size, json_grid, looks_like_json
-from gridgames.environment.files.shapes import texts_of
+from gridgames.environment.files.texts import Characters, Texts, packed
 from gridgames.environment.files.workbook import workbook_grid
 from gridgames.environment.sources import FileOptions
 
@@ -55,10 +55,13 @@ class Table:
         lines, rows = [line for line, _ in head], [row for _, row in head]
         self._layout = layout = self._find_layout(lines, rows)
         self._first_line = lines[layout.first]
-        self._header = None if layout.header is None else rows[layout.header]
-        self.notes.read_as["header_row"] = 0 if layout.header is None else lines[layout.header]
+        self._header = [] if layout.header is None else rows[layout.header]
+        if self._grid.header_row is None:
+            self.notes.read_as["header_row"] = 0 if layout.header is None else lines[layout.header]
         titles = layout.first if layout.header is None else layout.header
         self.notes.ignore("title", np.array(lines[:titles]))
+        if layout.header is not None:
+            self.notes.ignore("units", np.array(lines[layout.header + 1 : layout.first]))
         self.remarks = self._grid.remarks + [printable(" ".join(row)) for row in rows[:titles]]
         """Titles, and once the table is loaded its footer too."""
         body = [(line, row) for line, row in head[layout.first :] if layout.holds_data(row)]
@@ -68,7 +71,7 @@ class Table:
         self.sample = Cells(
             np.array([line for line, _ in body]),
             {
-                at: texts_of([row[at].strip() if at < len(row) else "" for _, row in body])
+                at: Texts.of([row[at] if at < len(row) else "" for _, row in body])
                 for at in range(len(names))
             },
         )
@@ -79,15 +82,15 @@ class Table:
 
     def load(self, columns: Iterable[int]) -> Cells:
         """These columns of every row of data. Whatever else the file holds is counted."""
-        parts: dict[int, list[Texts]] = {at: [] for at in {*columns, *self._layout.anchors}}
+        parts: dict[int, list[Characters]] = {at: [] for at in {*columns, *self._layout.anchors}}
         line_parts, count = [], 0
         for lines, rows in self._body():
             lines, rows = self._regular(lines, rows)
             line_parts.append(lines)
             limits.CELLS.check((count := count + len(rows)) * len(parts))
-            for at, texts in parts.items():
-                texts.append(texts_of(list(map(str.strip, map(itemgetter(at), rows)))))
-        whole = {at: np.concatenate(parts.pop(at)) for at in list(parts)}
+            for at, column in parts.items():
+                column.append(packed(list(map(itemgetter(at), rows))))
+        whole = {at: Texts.joined(parts.pop(at)) for at in list(parts)}
         return Cells(np.concatenate(line_parts), whole)
 
     def _filled_rows(self) -> Iterator[tuple[int, Row]]:
@@ -129,6 +132,9 @@ class Table:
         held: deque[Block] = deque()
         for lines, rows in self._grid.blocks():
             above = int(np.searchsorted(lines, self._first_line))
+            if not any(any(map(str.strip, row)) for row in rows):
+                self.notes.ignore("empty", lines[above:])
+                continue
             held.append((lines[above:], rows[above:]))
             if len(held) > 2:
                 yield held.popleft()
@@ -149,11 +155,11 @@ class Table:
         """The rows of data in a block, each at least as wide as the header."""
         width, anchor = len(self.names), next(iter(self._layout.anchors))
         if set(map(len, rows)) == {width}:
-            anchors = set(map(str.strip, map(itemgetter(anchor), rows)))
-            if anchors.isdisjoint(["", self.names[anchor]]):
+            anchors = list(map(itemgetter(anchor), rows))
+            if all(anchors) and "".join(self._header[anchor : anchor + 1]) not in anchors:
                 return lines, rows
         empty = np.array([not any(map(str.strip, row)) for row in rows], dtype=bool)
-        header = np.array([row == self._header for row in rows], dtype=bool)
+        header = np.array([row == self._header for row in rows], dtype=bool) & ~empty
         shifted = np.array([any(map(str.strip, row[width:])) for row in rows], dtype=bool)
         self.notes.ignore("empty", lines[empty])
         self.notes.ignore("repeated_header", lines[header])
@@ -179,7 +185,7 @@ def _open(path: Path, options: FileOptions, notes: Notes) -> Grid:
 
 
 def _commonest_kind(texts: Texts) -> Kind:
-    counts = Counter(map(kind_of, texts.tolist()))
+    counts = Counter(map(kind_of, texts))
     del counts[Kind.BLANK]
     order = [Kind.TIME, Kind.NUMBER, Kind.TEXT]
     return max(order, key=counts.__getitem__) if counts else Kind.BLANK

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Texts
+from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import choose
 from gridgames.environment.files.layout import Kind
@@ -15,6 +15,7 @@ from gridgames.environment.files.numbers import parse_numbers
 from gridgames.environment.files.stamps import Stamps, parse_stamps
 from gridgames.environment.files.synonyms import is_called, means
 from gridgames.environment.files.table import Table
+from gridgames.environment.files.texts import Texts
 from gridgames.environment.files.units import find_unit
 from gridgames.environment.files.zones import DAY
 
@@ -60,8 +61,8 @@ def stamps_of(texts: Texts, scale: str = "") -> Stamps:
         seconds, zone = (numbers - _EXCEL_1970) * DAY, ""
     else:
         seconds, zone = numbers / (1 if scale == "Unix seconds" else 1000), "Z"
-    written = np.where(known, seconds, 0).round().astype("M8[s]").astype(texts.dtype)
-    return parse_stamps(np.where(known, np.strings.add(written, zone), ""))
+    written = np.where(known, seconds, 0).round().astype("M8[s]").astype("U19")
+    return parse_stamps(Texts.of(np.where(known, np.strings.add(written, zone), "").tolist()))
 
 
 def _plain_numbers(texts: Texts) -> Floats:
@@ -117,12 +118,13 @@ def _date_column(table: Table, at: int, *, trusted: bool = False) -> Moment | No
     name, texts, scale = table.names[at], table.sample[at], ""
     if table.kinds[at] is Kind.NUMBER:
         timely = means(name, "time") or role_of(name) or (at == 0 and not table.named[0])
-        if not trusted and (not timely or find_unit(name) or means(name, "meter", "duration")):
+        if not trusted and (not timely or find_unit(name) or means(name, "meter")):
             return None
         if not _mostly_within(parse_stamps(texts).year, 1990, 2100):
             numbers = _plain_numbers(texts)
             fits = (key for key, bounds in _SCALES.items() if _mostly_within(numbers, *bounds))
-            if not (scale := next(fits, "")):
+            scale = next(fits, "")
+            if not scale or (scale == "spreadsheet days" and lasts(table, at) and not trusted):
                 return None
     elif table.kinds[at] is not Kind.TIME and not trusted:
         return None
@@ -154,7 +156,7 @@ def _is_clock(table: Table, at: int) -> bool:
         return ranges or not lasts(table, at)
     if table.kinds[at] is not Kind.NUMBER or find_unit(name):
         return False
-    cells = [cell for cell in table.sample[at].tolist() if cell]
+    cells = [cell for cell in table.sample[at] if cell]
     if all(re.fullmatch(r"([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d)?", cell) for cell in cells):
         return means(name, "time") and not means(name, "duration")
     counts = is_called(re.sub(r"(?i)end(ing)?|begin(ning)?|of.day", "", name), "hour")

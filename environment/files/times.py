@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Ints, Texts
+from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.dates import days_of, find_order, looks_swapped
+from gridgames.environment.files.dates import days_of, find_order, looks_swapped, swapped
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import counted, quoted, setting
-from gridgames.environment.files.shapes import texts_of
 from gridgames.environment.files.stamps import Stamps, parse_stamps
 from gridgames.environment.files.synonyms import is_called, means
 from gridgames.environment.files.table import Cells, Table
+from gridgames.environment.files.texts import Texts
 from gridgames.environment.files.time_columns import Moment, stamps_of
 from gridgames.environment.files.values import read_values
 from gridgames.environment.files.zones import (
@@ -25,6 +25,7 @@ from gridgames.environment.files.zones import (
     zone_named_in,
 )
 
+_MOST_ZONES = 600
 ANY_DAY = 11_323
 """1 January 2001, on which rows with no date are put."""
 
@@ -43,6 +44,8 @@ class Times:
 class RowTimes:
     start: Times
     end: Times | None
+    midnight: Floats
+    """Of each start's date."""
     dated: bool
     swapped: bool
     """Whether days and months look swapped, and were left so."""
@@ -85,15 +88,15 @@ def read_times(
         raise InputError("", cause, f"Check the column, and {setting('date_order')}.")
     if swap:
         table.notes.read_as["swap_dates"] = True
-    swapped = table.options.swap_dates is None and _name_swap(table, cells, days, first, order)
+    damaged = table.options.swap_dates is None and _name_swap(table, cells, days)
     starts = _times(days + first.clock_s / DAY, first, cells, start)
     if last is None:
-        return RowTimes(starts, None, dated, swapped)
+        return RowTimes(starts, None, days * DAY, dated, damaged)
     end_days = days_of(last, order, swap=swap)
     if np.isnan(last.year).all():
         end_days = days + (last.clock_s < first.clock_s)
     ends = _times(end_days + last.clock_s / DAY, last, cells, end or start)
-    return RowTimes(starts, ends, dated, swapped)
+    return RowTimes(starts, ends, days * DAY, dated, damaged)
 
 
 def _stamps(table: Table, cells: Cells, moment: Moment) -> Stamps:
@@ -119,8 +122,8 @@ def _clock(table: Table, cells: Cells, column: int) -> Stamps:
     texts = cells[column]
     if table.kinds[column] is Kind.TIME:
         return parse_stamps(texts)
-    if "." in "".join(table.sample[column].tolist()):
-        return parse_stamps(np.strings.replace(texts, ".", ":"))
+    if "." in "".join(table.sample[column]):
+        return parse_stamps(Texts.of([text.replace(".", ":") for text in texts]))
     counts = read_values(table, cells, column).numbers
     clock = Stamps.blank(len(cells))
     first = 0 if (counts == 0).any() else 1
@@ -136,8 +139,8 @@ def _clock(table: Table, cells: Cells, column: int) -> Stamps:
     return clock
 
 
-def _name_swap(table: Table, cells: Cells, days: Floats, stamps: Stamps, order: str | None) -> bool:
-    mended = days_of(stamps, order, swap=True)
+def _name_swap(table: Table, cells: Cells, days: Floats) -> bool:
+    mended = swapped(days)
     if not looks_swapped(days, mended):
         return False
     rows = np.flatnonzero(np.abs(days - mended) > 0)
@@ -161,8 +164,10 @@ def _times(days: Floats, stamps: Stamps, cells: Cells, moment: Moment) -> Times:
 
 def _row_offsets(wall: Floats, zones: Texts) -> Floats:
     offset_s = np.full(len(wall), np.nan)
-    for name in sorted(set(zones.tolist()))[:600]:
-        rows = zones == texts_of([name])
+    numbers = {name: number for number, name in enumerate(sorted(set(zones)))}
+    number_of_row = np.fromiter(map(numbers.__getitem__, zones), dtype=int)
+    for name in list(numbers)[:_MOST_ZONES]:
+        rows = number_of_row == numbers[name]
         if name.upper() in ABBREVIATIONS:
             offset_s[rows] = ABBREVIATIONS[name.upper()].hours * HOUR
         elif zone := zone_named_in(name):
@@ -172,8 +177,8 @@ def _row_offsets(wall: Floats, zones: Texts) -> Floats:
 
 def zone_in_column(cells: Cells, moment: Moment, rows: Bools) -> str | None:
     """The one zone that a column of zones names, unless that is only UTC."""
-    names = set() if moment.zone is None else set(cells[moment.zone][rows].tolist())
-    zones = {zone_named_in(name) for name in sorted(names)[:600]} - {None, "UTC"}
+    names = set() if moment.zone is None else set(cells[moment.zone].only(rows))
+    zones = {zone_named_in(name) for name in sorted(names)[:_MOST_ZONES]} - {None, "UTC"}
     return zones.pop() if len(zones) == 1 else None
 
 

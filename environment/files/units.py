@@ -75,7 +75,9 @@ def _plain(text: str) -> str:
     """Lower case, with the words of kWhDelivered, energyKwh and price_eur_mwh set apart."""
     text = unicodedata.normalize("NFKC", text).replace("_", " ")
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=Wh)(?=[A-Z])|(?<=[a-z]{3})(?=kWh?)", " ", text)
-    return " ".join(text.lower().split())
+    words = " ".join(text.lower().split())
+    # 'k Wh', 'MW-hr' and 'MWhe' are all met with.
+    return re.sub(r"\b([kmg]) ?w(?:[ ·-]?(h)(?:r|e)?)?\b", r"\1w\2", words)
 
 
 @lru_cache(maxsize=4096)

@@ -90,7 +90,7 @@ def wanted_rows(table: Table, cells: Cells) -> Bools:
     keep = np.ones(len(cells), dtype=bool)
     for name, wanted in (table.options.where or {}).items():
         column = choose(name, table.names)
-        texts = cells[column].tolist()
+        texts = list(cells[column])
         present = sorted(set(texts))
         chosen: set[str] = set()
         for value in map(str, wanted if isinstance(wanted, list) else [wanted]):
