@@ -26,6 +26,18 @@ class ResponseCurve:
             np.sort(np.vstack([self.cut_kw, cut_kw]), axis=0),
         )
 
+    def between(self, least_kw: Floats, most_kw: Floats) -> "ResponseCurve":
+        """The part of the curve on which the cut is in this range."""
+        ends = self.incentive_for(least_kw), self.incentive_for(most_kw)
+        return ResponseCurve(
+            np.clip(self.incentive, *ends), np.clip(self.cut_kw, least_kw, most_kw)
+        )
+
+    def incentive_for(self, cut_kw: Floats) -> Floats:
+        """The incentive nearest to zero that brings this cut."""
+        incentive, reached_kw = self.candidates(np.zeros_like(cut_kw), cut_kw, cut_kw)
+        return choose(-np.abs(reached_kw - cut_kw), incentive, reached_kw)[0]
+
     def best(self, margin: Floats) -> tuple[Floats, Floats]:
         """The incentive r, and its cut X, that maximise (margin − r)·X in each slot."""
         incentive, cut_kw = self.candidates(margin)

@@ -10,8 +10,9 @@ from gridgames.mechanisms.building_response.play import Play
 
 NOISE = 1e-9
 """The solver cannot tell profits apart that differ by this share of the building's turnover."""
-USABLE_GAP = 0.5
-"""A bound further above the best known profit than this share of the tolerance is not used."""
+USABLE_GAP = 0.1
+"""A bound further above the best known profit than this share of the tolerance is used only
+where it proves the equilibrium."""
 
 NOTES = (
     "Payoffs are gains over the day without the scheme, so the supplier's regret is a share of "
@@ -42,9 +43,8 @@ def _supplier(play: Play, tolerance: float) -> tuple[Standing, list[str]]:
     found = optimum.profit - play.baseline_profit
     bound = optimum.bound - play.baseline_profit
     bounded = play.tenants.preferences.curve_is_bound
-    proven = bounded and min(bound - found, 2 * (bound - gain)) <= (
-        USABLE_GAP * tolerance * found + noise
-    )
+    tight = bound - found <= USABLE_GAP * tolerance * found + noise
+    proven = bounded and (tight or bound - gain <= tolerance * gain)
     best, notes = bound if proven else max(found, gain), []
     if not proven:
         notes.append(

@@ -12,7 +12,9 @@ from gridgames.agents.response_curve import ResponseCurve, choose
 from gridgames.agents.supplier import Books
 from gridgames.environment.arrays import Floats
 from gridgames.environment.building import Building, Schedule
-from gridgames.mechanisms.building_response.dispatch import MOST_STEPS, Dispatch
+from gridgames.mechanisms.building_response.dispatch import MOST_STEPS, Dispatch, Solution
+
+MOST_SPLITS = 40
 
 
 class Plan(NamedTuple):
@@ -37,6 +39,18 @@ class Planner:
         return self._dispatch.solve(cut_kw[None], np.zeros((1, len(cut_kw)))).schedule
 
     def plan(self, curve: ResponseCurve) -> Plan:
+        found, bound = self._relax(curve)
+        margin = found.margin
+        if self._dispatch.has_storage:
+            found = self._dive(curve, found, self._negligible(bound))
+        incentive, cut_kw = self._best_beside(found.schedule, curve)
+        if not self._dispatch.has_storage:
+            # The slots are then independent, and each has just been solved outright.
+            bound = Books.of(self._building, incentive, cut_kw, found.schedule).profit
+        return Plan(incentive, margin, bound)
+
+    def _relax(self, curve: ResponseCurve) -> tuple[Solution, float]:
+        """The optimum on the convex hull of the cut's cost, and a bound on its profit."""
         building, hours = self._building, self._building.slot_hours
         points = [curve.best(slope - building.flat_price) for slope in building.meter.pieces()[1]]
         while True:
@@ -49,16 +63,33 @@ class Planner:
             unfound = float(np.maximum((found.margin - incentive) * cut_kw - held, 0).sum()) * hours
             unpaid = Books.of(building, 0 * incentive, found.cut_kw, found.schedule).profit
             profit = unpaid - float(found.cut_cost.sum()) * hours
-            enough = self._precision * (profit - self._baseline_profit) + 1e-12 * abs(profit)
-            if unfound <= max(enough, 1e-12) or len(points) > MOST_STEPS:
-                break
-        incentive, cut_kw = self.best_beside(found.schedule, curve)
-        if not self._dispatch.has_storage:
-            # The slots are then independent, and each has just been solved outright.
-            profit, unfound = Books.of(building, incentive, cut_kw, found.schedule).profit, 0
-        return Plan(incentive, found.margin, profit + unfound)
+            if unfound <= self._negligible(profit) or len(points) > MOST_STEPS:
+                return found, profit + unfound
 
-    def best_beside(self, schedule: Schedule, curve: ResponseCurve) -> tuple[Floats, Floats]:
+    def _dive(self, curve: ResponseCurve, found: Solution, negligible: float) -> Solution:
+        """Where the hull understates a cut's cost, split the curve there and keep its better side.
+
+        A convex cost is its own hull, and needs no split.
+        """
+        for _ in range(MOST_SPLITS):
+            true_cost = curve.incentive_for(found.cut_kw) * found.cut_kw
+            understated = (true_cost - found.cut_cost) * self._building.slot_hours
+            if understated.sum() <= negligible:
+                break
+            worst = np.arange(len(understated)) == understated.argmax()
+            least_kw, most_kw = curve.cut_kw[[0, -1]]
+            sides = (
+                curve.between(least_kw, np.where(worst, found.cut_kw, most_kw)),
+                curve.between(np.where(worst, found.cut_kw, least_kw), most_kw),
+            )
+            tried = [(side, *self._relax(side)) for side in sides]
+            curve, found, _ = max(tried, key=lambda option: option[2])
+        return found
+
+    def _negligible(self, profit: float) -> float:
+        return max(self._precision * (profit - self._baseline_profit), 1e-12 * (1 + abs(profit)))
+
+    def _best_beside(self, schedule: Schedule, curve: ResponseCurve) -> tuple[Floats, Floats]:
         """The best point of the curve in each slot, while the storage keeps to a schedule."""
         building, meter = self._building, self._building.meter
         uncut_kw = building.load_kw(np.zeros_like(building.plan_kw), schedule)
