@@ -7,7 +7,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.tariff import TariffRules
-from gridgames.mechanisms.retail_pricing import highs as lp
+from gridgames.mechanisms import highs as lp
 
 STABILITY = 0.7
 """Plain cutting planes stall, so a cut is taken this far from the LP's tariff toward the best."""

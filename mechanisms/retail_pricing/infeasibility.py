@@ -6,7 +6,7 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InfeasibleError
 from gridgames.environment.horizon import Horizon
-from gridgames.mechanisms.retail_pricing import highs as lp
+from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
 from gridgames.mechanisms.retail_pricing.supply import Supply
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.cohorts import Blend
-from gridgames.mechanisms.retail_pricing import highs as lp
+from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
 from gridgames.mechanisms.retail_pricing.supply import NOISE, Supply
 

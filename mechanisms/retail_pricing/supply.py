@@ -7,7 +7,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.plant import Dispatch, Plant
-from gridgames.mechanisms.retail_pricing import highs as lp
+from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
 
 OVERLOAD_PRICE = 1e4

@@ -1,4 +1,4 @@
-"""HiGHS as the retail solvers use it."""
+"""HiGHS as the games' solvers use it."""
 
 from typing import Any
 
