@@ -4,9 +4,11 @@ from functools import partial
 
 import numpy as np
 
+from gridgames.environment.arrays import Floats
 from gridgames.environment.distributions import draw
 from gridgames.environment.errors import InputError
 from gridgames.environment.fleet_settings import FleetSample
+from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.names import Numbered
 from gridgames.environment.stays import Stays
@@ -26,8 +28,7 @@ def sample_stays(key: str, name: str, sample: FleetSample, inputs: Inputs) -> St
         inputs.drawn(f"{key}.{field}", partial(draw, getattr(sample, field), sample.count))
         for field in ("arrival_h", "departure_h", "energy_kwh", "power_kw")
     )
-    stay_h = 24 - (arrival - departure) % 24
-    arrival = (arrival - horizon.starts_at_minutes / 60) % 24
+    arrival, stay_h = daily_stay_h(arrival, departure, horizon)
     power = np.maximum(power, min(LEAST_POWER_KW, power[power > 0].min(initial=np.inf)))
     return Stays(
         arrival_h=arrival,
@@ -37,3 +38,8 @@ def sample_stays(key: str, name: str, sample: FleetSample, inputs: Inputs) -> St
         weight=np.ones(sample.count),
         names=Numbered(name, sample.count),
     )
+
+
+def daily_stay_h(arrival: Floats, departure: Floats, horizon: Horizon) -> tuple[Floats, Floats]:
+    """From two clock hours: the arrival in hours from the horizon's start, and the hours stayed."""
+    return (arrival - horizon.starts_at_minutes / 60) % 24, 24 - (arrival - departure) % 24

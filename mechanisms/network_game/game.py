@@ -1,0 +1,103 @@
+"""The rules of `network-game`. In one round each seller moves once, and the fleet answers."""
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.flexibility import split_load
+from gridgames.mechanisms.audit import Audit
+from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.network_game.cases import CASES
+from gridgames.mechanisms.network_game.market import Market, Position
+from gridgames.mechanisms.network_game.outcome import Report
+from gridgames.mechanisms.network_game.settings import NetworkGameScenario
+from gridgames.mechanisms.network_game.shapley import cases_needed
+
+SEARCH_NOTE = (
+    "The best charging price is searched for from up to {starts} starts, with the charging agent's "
+    "answer anticipated. All other deviations are exact."
+)
+
+
+class NetworkGame(Mechanism[NetworkGameScenario]):
+    """A network operator, a wind and PV operator and a charging agent trade on three levels."""
+
+    Settings = NetworkGameScenario
+    main_keys = (
+        "fleet.travel.count",
+        "wind.rated_kw",
+        "pv.peak_kw",
+        "network.transformer_kw",
+        "dgo.curtailment_penalty",
+        "dgo.shedding_penalty",
+    )
+
+    def __init__(self, model: GameModel, scenario: NetworkGameScenario) -> None:
+        super().__init__(model, scenario)
+        self.market = Market(scenario, model.inputs)
+        compare = scenario.mechanism.case == "all"
+        name = "stackelberg" if compare else scenario.mechanism.case
+        rng = None if CASES[name].is_baseline else self.random_start()
+        self.case = CASES[name](name, model, self.market, rng)
+        self.other_cases = [c for c in CASES if c != name] if compare else cases_needed(name)
+        """Played before the first round, for Shapley shares or the comparison."""
+        self._others: dict[str, Floats] = {}
+
+    @property
+    def is_baseline(self) -> bool:
+        return self.case.is_baseline
+
+    def play_round(self) -> Progress:
+        if self.model.round == 1:
+            for played, case in enumerate(self.other_cases):
+                share_s = self.model.seconds_left / (len(self.other_cases) - played + 1)
+                self._others |= self._play_apart(case, share_s)
+        self.case.play()
+        return Progress.FINISHED if self.is_baseline else Progress.ITERATING
+
+    def _play_apart(self, case: str, time_limit_s: float) -> dict[str, Floats]:
+        """Another case, in a model of its own and in the same world."""
+        rules = self.scenario.mechanism.model_copy(
+            update={"case": case, "time_limit_s": time_limit_s}
+        )
+        model = GameModel(
+            self.scenario.model_copy(update={"mechanism": rules}),
+            progress=lambda text: self.model.show_progress(f"{case}: {text}"),
+            draws=self.model.inputs.draws,
+        )
+        assert isinstance(model.mechanism, NetworkGame)
+        model.mechanism.other_cases = []
+        try:
+            model.run_model()
+            result = model.result()
+        finally:
+            model.release()
+        regret = {f"{case}.max_regret": np.array([result.certificate.max_regret])}
+        return Position.of(result.strategies).named(f"{case}.") | regret
+
+    def strategies(self) -> Strategies:
+        at = self.case.position()
+        schedule_kw = split_load(self.market.day.fleet, at.ev_kw)
+        return {**at.named(), "schedule_kw": schedule_kw, **self._others}
+
+    def estimate(self, strategies: Strategies) -> Audit:
+        return self._audit(strategies, thorough=False)
+
+    def audit(self, strategies: Strategies) -> Audit:
+        return self._audit(strategies, thorough=True)
+
+    def _audit(self, strategies: Strategies, thorough: bool) -> Audit:
+        at = Position.of(strategies)
+        standings = self.case.standings(at, thorough)
+        checks = self.market.checks(at, strategies["schedule_kw"], self.case.accounts(at).cut_kwh)
+        note = SEARCH_NOTE.format(starts=2 * self.scenario.mechanism.search_starts + 1)
+        searched = any(standing.scope == "local" for standing in standings)
+        return Audit(standings, [*checks, *self.case.checks(at)], [note] if searched else [])
+
+    def outcome(self, strategies: Strategies) -> Outcome:
+        positions = {case: Position.of(strategies, f"{case}.") for case in self.other_cases}
+        regrets = {case: float(strategies[f"{case}.max_regret"][0]) for case in self.other_cases}
+        report = Report(
+            self.market, self.case.name, positions | {self.case.name: Position.of(strategies)}
+        )
+        return report.outcome(strategies["schedule_kw"], regrets)

@@ -1,0 +1,154 @@
+"""The world on the day, and what each party earns in it."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from gridgames.agents.charging_agent import Demand
+from gridgames.agents.dissatisfaction import Dissatisfaction
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.price_limits import PriceLimits
+from gridgames.environment.supply import Feeder, Supply
+from gridgames.mechanisms.audit import Check
+from gridgames.mechanisms.mechanism import Strategies
+from gridgames.mechanisms.network_game.settings import NetworkGameScenario
+from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
+
+NO, DGO, CA = "network operator", "DGO", "charging agent"
+
+
+@dataclass(frozen=True)
+class Position:
+    """What the three have decided. Within a coalition, the price stays at its reference."""
+
+    no_price: Floats
+    dgo_price: Floats
+    ev_kw: Floats
+    purchase_kw: Floats
+
+    def named(self, prefix: str = "") -> dict[str, Floats]:
+        return {prefix + field.name: getattr(self, field.name) for field in fields(self)}
+
+    @classmethod
+    def of(cls, strategies: Strategies, prefix: str = "") -> "Position":
+        return cls(*(strategies[prefix + field.name] for field in fields(cls)))
+
+
+@dataclass(frozen=True)
+class Accounts:
+    payoff: dict[str, float]
+    """Of each of the three, in currency, before a coalition shares anything out."""
+    network_bill: float
+    ev_bill: float
+    regular_bill: float
+    dissatisfaction: float
+    cut_kwh: float
+
+    @property
+    def welfare(self) -> float:
+        return sum(self.payoff.values())
+
+
+class Market:
+    def __init__(self, scenario: NetworkGameScenario, inputs: Inputs) -> None:
+        self.scenario, self.hours = scenario, inputs.horizon.slot_hours
+        self.day = day = DayAhead(scenario, inputs)
+        network, dgo = scenario.network, scenario.dgo
+        reference = inputs.series("network.price", network.price, "price", minimum=0)
+        self.no_limits = PriceLimits.stated("network", network, reference, inputs)
+        self.dgo_limits = PriceLimits.stated("dgo", dgo, day.tariff, inputs)
+        self.no_reference = self.no_limits.nearest(reference)
+        self.dgo_reference = self.dgo_limits.nearest(day.tariff)
+        self.renewable_kw = day.wind.actual_kw + day.pv.actual_kw
+        self.feeder = Feeder(
+            day.regular_kw - self.renewable_kw,
+            network.transformer_kw,
+            dgo.curtailment_penalty,
+            dgo.shedding_penalty,
+        )
+        self.at_cost = Supply.at_cost(self.feeder, network.cost)
+        self._require_selling_to_pay()
+
+    def _require_selling_to_pay(self) -> None:
+        """Else the operator might price itself out on purpose, which its answer does not cover."""
+        cost, limits = self.scenario.network.cost, self.no_limits
+        penalty = self.feeder.shedding_penalty
+        dearest = cost.per_kwh + cost.quadratic * self.feeder.wanted_kw(
+            self.day.flexibility.most_kw
+        )
+        if ((limits.floor <= penalty) & (penalty < np.minimum(dearest, limits.cap))).any():
+            raise InputError(
+                "dgo.shedding_penalty",
+                f"{penalty:g} is below the network's cost, which reaches {dearest.max():.4g} per "
+                "kWh, so the network operator could sell only at a loss",
+                "Raise the penalty, or lower network.cost.",
+            )
+
+    def demand(self, case: str) -> Demand:
+        """Without a day-ahead stage, charging on arrival is the plan."""
+        return self._unplanned if case == "disordered" else self._planned
+
+    @cached_property
+    def _planned(self) -> Demand:
+        return self._demand_around(self.day.first_pass_kw)
+
+    @cached_property
+    def _unplanned(self) -> Demand:
+        return self._demand_around(self.day.disordered_kw)
+
+    def _demand_around(self, plan_kw: Floats) -> Demand:
+        agent, tariff = self.scenario.charging_agent, self.day.tariff
+        usual_bill = float(tariff @ plan_kw or tariff.mean() * plan_kw.sum()) * self.hours
+        worst = agent.beta * (agent.alpha**agent.chi - 1)
+        worth = agent.dissatisfaction_weight / agent.bill_weight * usual_bill / worst
+        shape = agent.alpha, agent.beta, agent.chi
+        drivers = Dissatisfaction(plan_kw, *shape, worth, self.day.horizon.hours)
+        return Demand(self.day.flexibility, drivers)
+
+    def accounts(self, case: str, at: Position) -> Accounts:
+        """Eqs. 12 to 15 and 21 of Lin et al. 2023. The DGO also bills the regular load."""
+        scenario, day, hours, demand = self.scenario, self.day, self.hours, self.demand(case)
+        network_bill = float(at.no_price @ at.purchase_kw) * hours
+        ev_bill = float(at.dgo_price @ at.ev_kw) * hours
+        regular_bill = float(day.tariff @ day.regular_kw) * hours
+        missing_kwh = float(day.fleet.count @ day.fleet.energy_kwh - at.ev_kw.sum() * hours)
+        cut_kwh = max(round(missing_kwh, 6), 0.0) if case == "cooperative" else 0.0
+        generation = scenario.wind.cost * day.wind.actual_kw + scenario.pv.cost * day.pv.actual_kw
+        penalties = self.feeder.penalties_per_hour(at.ev_kw, at.purchase_kw)
+        dgo_costs = float((generation + penalties).sum()) * hours
+        dgo_costs += network_bill + scenario.charging_agent.cut_price * cut_kwh
+        payoff = {
+            NO: network_bill - float(scenario.network.cost.per_hour(at.purchase_kw).sum()) * hours,
+            DGO: ev_bill + regular_bill - dgo_costs,
+            CA: demand.payoff(at.dgo_price, at.ev_kw),
+        }
+        dissatisfaction = demand.dissatisfaction.of(at.ev_kw)
+        return Accounts(payoff, network_bill, ev_bill, regular_bill, dissatisfaction, cut_kwh)
+
+    def checks(self, at: Position, schedule_kw: Floats, cut_kwh: float) -> list[Check]:
+        day, scale = self.day, float(at.ev_kw.max())
+        checks = [
+            *day.schedule_checks(schedule_kw, cut_kwh),
+            Check.equal(
+                "the EVs' schedules add up to the charging load",
+                day.fixed_kw + day.fleet.count @ schedule_kw,
+                at.ev_kw,
+            ),
+            Check.within(
+                "the purchase is within the shortfall and the transformer's limit",
+                at.purchase_kw,
+                0,
+                self.feeder.wanted_kw(at.ev_kw),
+                scale=scale,
+            ),
+        ]
+        sellers = (NO, at.no_price, self.no_limits), (DGO, at.dgo_price, self.dgo_limits)
+        for seller, price, limits in sellers:
+            checks += [
+                Check.within(f"the {seller}'s price is in bounds", price, limits.floor, limits.cap),
+                Check.within(f"the {seller}'s mean price is capped", price.mean(), 0, limits.mean),
+            ]
+        return checks

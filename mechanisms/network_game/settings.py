@@ -1,0 +1,102 @@
+"""The scenario keys that `network-game` adds to those of the day-ahead stage."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from pydantic import Field, model_validator
+
+from gridgames.environment.errors import InputError
+from gridgames.environment.price_limits import PriceLimitSettings
+from gridgames.environment.settings import NonNegative, Positive, Section, Share
+from gridgames.environment.sources import Series
+from gridgames.environment.supply import ThermalCost
+from gridgames.mechanisms.scenario import IterationSettings, RuleName
+from gridgames.mechanisms.virtual_price.settings import FeederScenario
+
+CaseName = Literal[
+    "disordered", "day-ahead", "cooperative", "dgo-ca-coalition", "no-dgo-coalition", "stackelberg"
+]
+
+
+def _require_sum_of_one(weights: Mapping[str, float]) -> None:
+    total = sum(weights.values())
+    if abs(total - 1) > 1e-6:
+        terms = " + ".join(f"{name} {weight:g}" for name, weight in weights.items())
+        raise InputError("", f"{terms} = {total:g}", "Give weights that sum to 1.")
+
+
+class NetworkGameSettings(IterationSettings):
+    case: Literal[CaseName, "all"] = "stackelberg"
+    """Who plays, and with whom. `all` is `stackelberg` with a comparison of all six cases."""
+    rule: RuleName = "in-turn"
+    """How a seller's best response becomes its next price."""
+    max_rounds: int = Field(default=30, ge=1, le=1_000_000)
+    """Play stops after this many rounds."""
+    search_starts: int = Field(default=4, ge=2, le=1000)
+    """The most prices from which the DGO searches for its best one. The certificate also starts
+    from as many random ones, and from the price in force."""
+
+
+class NetworkSettings(PriceLimitSettings):
+    price: Series = 1.21
+    """The network operator's reference price, at which it opens."""
+    transformer_kw: NonNegative = 1000.0
+    """The most that the DGO can buy at once."""
+    cost: ThermalCost = Field(default_factory=ThermalCost)
+
+
+class DGOSettings(PriceLimitSettings):
+    curtailment_penalty: NonNegative = 0.7515
+    """Per kWh of wind and PV that goes unused."""
+    shedding_penalty: NonNegative = 2.0
+    """Per kWh of load that it does not serve, lost sales included."""
+
+
+class ChargingAgentSettings(Section):
+    bill_weight: float = Field(default=0.1, gt=0, lt=1)
+    """λ1 of eq. 21, on the bill ÷ the plan's bill at the reference tariff."""
+    dissatisfaction_weight: float = Field(default=0.9, gt=0, lt=1)
+    """λ2, on the dissatisfaction ÷ β·(α^χ − 1). The two weights sum to 1."""
+    alpha: float = Field(default=3.0, gt=1, le=20)
+    """α of eq. 20, the base of the exponential."""
+    beta: Positive = 12.0
+    """β, which scales the reported dissatisfaction and changes no choice."""
+    chi: float = Field(default=5.0, ge=1, le=10)
+    """χ: the larger, the more a deep cut in one slot weighs against several shallow ones."""
+    cut_price: NonNegative = 1.3096
+    """Paid to drivers for each kWh that they go without. Only `cooperative` may cut."""
+
+    @model_validator(mode="after")
+    def _weights_sum_to_one(self) -> "ChargingAgentSettings":
+        _require_sum_of_one(self.model_dump(include={"bill_weight", "dissatisfaction_weight"}))
+        return self
+
+
+class ComparisonWeights(Section):
+    no_profit: Share = 0.25
+    """Weight of the network operator's profit. All weights sum to 1."""
+    dgo_profit: Share = 0.25
+    """Of the DGO's profit."""
+    ev_bill: Share = 0.25
+    """Of a low charging bill."""
+    net_load_std_kw: Share = 0.05
+    """Of a steady net load."""
+    curtailed_kwh: Share = 0.1
+    """Of little curtailment."""
+    dissatisfaction: Share = 0.075
+    """Of little dissatisfaction."""
+    unserved_kwh: Share = 0.025
+    """Of little load shed or cut."""
+
+    @model_validator(mode="after")
+    def _weights_sum_to_one(self) -> "ComparisonWeights":
+        _require_sum_of_one(self.model_dump())
+        return self
+
+
+class NetworkGameScenario(FeederScenario):
+    mechanism: NetworkGameSettings
+    network: NetworkSettings = Field(default_factory=NetworkSettings)
+    dgo: DGOSettings = Field(default_factory=DGOSettings)
+    charging_agent: ChargingAgentSettings = Field(default_factory=ChargingAgentSettings)
+    comparison: ComparisonWeights = Field(default_factory=ComparisonWeights)

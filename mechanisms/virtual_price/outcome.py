@@ -1,0 +1,154 @@
+"""What a set of bookings leads to, beside disordered charging and the flattest net load."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.charts import BarChart, Chart, DayChart, HeatMap, Panel
+from gridgames.mechanisms.mechanism import Outcome, Table
+from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
+from gridgames.mechanisms.virtual_price.periods import classify
+
+SCHEDULES = HeatMap(
+    name="ev-schedules",
+    title="When each EV charges",
+    source="ev_schedule_kw",
+    label="Power (kW)",
+    row_label="EV",
+)
+
+CHARTS: Sequence[Chart] = (
+    DayChart(
+        name="net-load",
+        title="Net load before and after booking",
+        panels=[
+            Panel(
+                label="Net load (kW)",
+                lines={
+                    "net_load_kw": "Booked",
+                    "disordered_net_load_kw": "Charging on arrival",
+                    "first_pass_net_load_kw": "After one pass",
+                    "flattest_net_load_kw": "Flattest possible",
+                },
+            )
+        ],
+    ),
+    DayChart(
+        name="day",
+        title="The virtual price, the load and the forecast",
+        panels=[
+            Panel(label="Virtual price (per kWh)", lines={"price": "After all bookings"}),
+            Panel(
+                label="Power (kW)",
+                stack={"regular_kw": "Regular load", "ev_kw": "EVs"},
+                lines={"renewable_kw": "Wind and PV, forecast"},
+            ),
+        ],
+    ),
+    SCHEDULES,
+    BarChart(
+        name="flatness",
+        title="How flat each way of charging leaves the load",
+        source="comparison",
+        label="Standard deviation (kW)",
+        bars={"load_std_kw": "Load", "net_load_std_kw": "Net load"},
+    ),
+)
+
+
+def load_indices(
+    regular_kw: Floats, net_kw: Floats, ev_kw: Floats, slot_hours: float
+) -> dict[str, float]:
+    """The columns of Table 4. `net_kw` is the net load without the EVs."""
+    load_kw = regular_kw + ev_kw
+    return {
+        "curtailed_kwh": float(np.maximum(-net_kw - ev_kw, 0).sum() * slot_hours),
+        "peak_kw": float(load_kw.max()),
+        "peak_valley_kw": float(np.ptp(load_kw)),
+        "load_std_kw": float(load_kw.std()),
+        "net_load_std_kw": float((net_kw + ev_kw).std()),
+    }
+
+
+def as_table(label: str, rows: Mapping[str, Mapping[str, float]]) -> Table:
+    columns = next(iter(rows.values()))
+    return {label: list(rows), **{c: [row[c] for row in rows.values()] for c in columns}}
+
+
+def against(value: float, before: float, unit: str) -> str:
+    """'3,398 kWh, −41.8% against charging on arrival (5,835 kWh)'."""
+    change = f"{value / before - 1:+.1%} against" if before > 1e-9 else "beside"
+    return f"{value:,.0f} {unit}, {change} charging on arrival ({before:,.0f} {unit})"
+
+
+def booking_outcome(day: DayAhead, schedule_kw: Floats) -> Outcome:
+    fleet, hours = day.fleet, day.horizon.slot_hours
+    ev_kw = day.fixed_kw + fleet.count @ schedule_kw
+    loads_kw = {
+        "disordered": day.disordered_kw,
+        "first pass": day.first_pass_kw,
+        "booked": ev_kw,
+        "flattest": day.flattest_kw,
+    }
+    rows = {k: load_indices(day.regular_kw, day.net_kw, kw, hours) for k, kw in loads_kw.items()}
+    before, booked = rows["disordered"], rows["booked"]
+    first_kw, least_kw = (rows[name]["net_load_std_kw"] for name in ("first pass", "flattest"))
+    price = day.curve.price(day.base_signal, ev_kw)
+    metrics = {
+        "evs": fleet.count.sum(),
+        "ev_energy_kwh": ev_kw.sum() * hours,
+        "virtual_cost": price @ ev_kw * hours,
+        **booked,
+        "disordered_curtailed_kwh": before["curtailed_kwh"],
+        "disordered_net_load_std_kw": before["net_load_std_kw"],
+        "first_pass_net_load_std_kw": first_kw,
+        "flattest_net_load_std_kw": least_kw,
+    }
+    series = {
+        "price": price,
+        "ev_kw": ev_kw,
+        "regular_kw": day.regular_kw,
+        "wind_kw": day.wind.forecast_kw,
+        "pv_kw": day.pv.forecast_kw,
+        "renewable_kw": day.regular_kw - day.net_kw,
+        "net_load_kw": day.net_kw + ev_kw,
+        "disordered_net_load_kw": day.net_kw + day.disordered_kw,
+        "first_pass_net_load_kw": day.net_kw + day.first_pass_kw,
+        "flattest_net_load_kw": day.net_kw + day.flattest_kw,
+    }
+    periods = {
+        "slot": day.horizon.labels,
+        "disordered": classify(day.regular_kw + day.disordered_kw),
+        "booked": classify(day.regular_kw + ev_kw),
+    }
+    above_kw = (max(kw - least_kw, 0) for kw in (booked["net_load_std_kw"], first_kw))
+    headline = {
+        "EVs": f"{metrics['evs']:,.0f}, taking {metrics['ev_energy_kwh']:,.0f} kWh",
+        "Curtailment": against(booked["curtailed_kwh"], before["curtailed_kwh"], "kWh"),
+        "Peak to valley": against(booked["peak_valley_kw"], before["peak_valley_kw"], "kW"),
+        "Net load deviation": against(booked["net_load_std_kw"], before["net_load_std_kw"], "kW"),
+        "Flattest possible": "{:,.1f} kW; these bookings are {:,.3f} kW above it, "
+        "one pass {:,.3f} kW".format(least_kw, *above_kw),
+    }
+    return Outcome(
+        metrics,
+        series,
+        tables={"comparison": as_table("charging", rows), "periods": periods},
+        arrays={"ev_schedule_kw": schedule_kw + fleet.fixed_kw, **scenario_arrays(day)},
+        headline=headline,
+        charts=CHARTS,
+        assumptions=[
+            "The virtual price only steers: nobody pays it. All figures rest on the forecast.",
+            *day.assumptions(),
+        ],
+    )
+
+
+def scenario_arrays(day: DayAhead) -> dict[str, Floats]:
+    return {
+        f"{plant}_{name}": array
+        for plant, output in day.plants().items()
+        for name in ("scenarios_kw", "probability")
+        if (array := getattr(output, name)) is not None
+    }

@@ -1,0 +1,50 @@
+"""The scenario keys of `virtual-price`, most of which `network-game` shares."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from gridgames.environment.renewables import SolarPlant, Weather, WindFarm
+from gridgames.environment.settings import Section
+from gridgames.environment.sources import Series
+from gridgames.environment.travel import TravellingFleet
+from gridgames.mechanisms.scenario import IterationSettings, RuleName, Scenario
+
+
+class RegularLoad(Section):
+    regular_kw: Series
+    """All load other than charging."""
+    tariff: Series
+    """The reference tariff, which the regular load pays. Its lowest and highest values set the
+    slope of the virtual price."""
+
+
+class VirtualPriceRule(Section):
+    basis: Literal["net-load", "load"] = "net-load"
+    """What the price rises with: the load less forecast wind and PV, or the load alone."""
+    offset: float = 4.57
+    """b3 of eq. 6, which keeps the price positive and changes no schedule."""
+    clipped: bool = False
+    """Treat the price as a real one: no offset, and between 0 and the highest reference price."""
+
+
+class FeederScenario(Scenario):
+    load: RegularLoad
+    wind: WindFarm = Field(default_factory=WindFarm)
+    pv: SolarPlant = Field(default_factory=SolarPlant)
+    weather: Weather = Field(default_factory=Weather)
+    fleet: TravellingFleet
+    virtual_price: VirtualPriceRule = Field(default_factory=VirtualPriceRule)
+
+
+class BookingSettings(IterationSettings):
+    booking: Literal["repeated", "one-pass", "disordered"] = "repeated"
+    """`one-pass`: each EV takes its cheapest slots once, in order of arrival. `repeated`: further
+    passes follow, in which each allows for its own effect on the price. `disordered`: each charges
+    on arrival."""
+    rule: RuleName = "in-turn"
+    """How a best response becomes the next booking, after the first pass."""
+
+
+class VirtualPriceScenario(FeederScenario):
+    mechanism: BookingSettings
