@@ -1,5 +1,7 @@
 """The `gridgames` command: its sub-commands, and how failures become exit statuses."""
 
+import atexit
+import gc
 import signal
 import sys
 from collections.abc import Sequence
@@ -41,6 +43,8 @@ app.command()(dashboard)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if arguments is None:
+        _collect_garbage_rarely()
     # Unwinding lets a run that is told to stop remove its half-written folder.
     earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
@@ -58,6 +62,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
         _fail(str(error))
     finally:
         signal.signal(signal.SIGTERM, earlier_handler)
+
+
+def _collect_garbage_rarely() -> None:
+    """Imports make half a million lasting objects; searching them took a third of a short run."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
 
 
 def _fail(message: str) -> NoReturn:
