@@ -80,7 +80,7 @@ class LogSource(FileOptions):
     """The column of charging power; 0 to use `power_kw` for every stay."""
     name_column: Column | None = None
     """The column that names each stay in the results; 0 to name stays by their line."""
-    duration_unit: Literal["s", "min", "h", "d"] | None = None
+    duration_unit: Literal["ms", "s", "min", "h", "d"] | None = None
     """The unit of durations that are plain numbers."""
     power_unit: Literal["W", "kW", "MW"] | None = None
     """The unit of the power column."""

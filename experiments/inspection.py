@@ -1,5 +1,6 @@
 """Reads a data file with no scenario around it, and words the reading for people."""
 
+import re
 from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any, TypeVar
@@ -10,7 +11,7 @@ from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.kinds import kind_of_file
 from gridgames.environment.files.notes import counted, setting
 from gridgames.environment.files.reader import explained, log_in, series_in
-from gridgames.environment.files.table import Table
+from gridgames.environment.files.table import open_table
 from gridgames.environment.sources import FileOptions, LogSource, SeriesFile
 from gridgames.experiments.loading import explain
 
@@ -27,14 +28,14 @@ def inspect_file(keys: Mapping[str, Any], kind: str | None = None) -> dict[str, 
     if stray := (only_series if kind == "sessions" else only_log):
         raise InputError(min(stray), f"this does not apply to a file of {kind}", "Leave it out.")
     with explained(source.file):
-        found = kind or kind_of_file(Table(source.file, source))
+        found = kind or kind_of_file(open_table(source.file, source))
     try:
         if found == "sessions":
             named = {"energy_column" if key == "column" else key: keys[key] for key in keys}
             return deepcopy(log_in(_validated(LogSource, named), None).reading)
         return deepcopy(series_in(_validated(SeriesFile, keys), None, None).reading)
     except InputError as error:
-        if kind or ("`where" not in error.remedy + error.cause and "no column" not in error.cause):
+        if kind or not re.search("no column says|several areas", str(error)):
             raise
         what, other = ("series", "series") if found == "sessions" else ("log", "sessions")
         remedy = f"{error.remedy} If the file is a {what}, give {setting('kind', other)}."

@@ -7,16 +7,18 @@ from typing import Any
 import numpy as np
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.choosing import matching
 from gridgames.environment.files.clock import SITE_ZONE, Clock
 from gridgames.environment.files.feeding import located
 from gridgames.environment.files.logs import Log
 from gridgames.environment.files.notes import setting
 from gridgames.environment.files.reader import Parsed, Source, log_in, series_in
 from gridgames.environment.files.series import TimeSeries
+from gridgames.environment.files.table import open_table
 from gridgames.environment.files.units import PRICE_LEVEL
 from gridgames.environment.files.values import given_unit
 from gridgames.environment.files.zones import HOUR, offsets_of_utc, winter_offset
-from gridgames.environment.sources import SeriesFile
+from gridgames.environment.sources import LogSource, SeriesFile, Wanted
 from gridgames.experiments.loading import load_scenario
 from gridgames.mechanisms.scenario import Scenario
 
@@ -30,13 +32,18 @@ def unit_key(unit: str) -> str:
 
 
 def scenario_for_files(
-    given: Mapping[str, Any], date_order: str | None = None
+    given: Mapping[str, Any],
+    date_order: str | None = None,
+    where: Mapping[str, list[str]] | None = None,
 ) -> tuple[Scenario, dict[str, str]]:
     """`given` are dotted keys, with both files among them. Also gives what was assumed."""
     keys = dict(given)
     draft: Any = _scenario(keys, price_level=1)
     if not isinstance(draft.market.price, SeriesFile):
         raise InputError("market.price", "this is not a file", "Write a scenario file for that.")
+    if where:
+        keys |= _filters(where, draft.fleet, draft.market.price)
+        draft = _scenario(keys, price_level=1)
 
     def read(key: str, source: Source, reader: Callable[[Source], Parsed]) -> Parsed:
         assert source.file is not None
@@ -69,6 +76,23 @@ def scenario_for_files(
         peak = setting("market.peak_charge_per_kw")
         assumed["Operator"] = f"no battery, grid limit or peak charge ({peak})"
     return scenario, assumed
+
+
+def _filters(
+    where: Mapping[str, list[str]], log: LogSource, prices: SeriesFile
+) -> dict[str, dict[str, Wanted]]:
+    """A condition is on the log, unless only the price file has its column."""
+
+    def has(key: str, source: LogSource | SeriesFile, column: str) -> bool:
+        assert source.file is not None
+        with located(key, source.file):
+            return bool(matching(column, open_table(source.file, source).names))
+
+    filters = {"fleet.where": dict(log.where or {}), "market.price.where": dict(prices.where or {})}
+    for column, values in where.items():
+        on_prices = has("market.price", prices, column) and not has("fleet", log, column)
+        filters["market.price.where" if on_prices else "fleet.where"][column] = list(values)
+    return {key: conditions for key, conditions in filters.items() if conditions}
 
 
 def _scenario(keys: Mapping[str, Any], price_level: float) -> Scenario:

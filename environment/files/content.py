@@ -25,7 +25,17 @@ _MARKS = {
 }
 _ZERO_BYTES = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
 _WESTERN = re.compile(r"[\x00-\x7f\xa0°²³µ·£€–’“”ßÀ-ÏÑ-ÖØ-Üà-ïñ-öø-ü]*")
+MIXED = "utf-8+cp1252"
+"""UTF-8 with stray bytes, as when rows were added in another program."""
 _SAVE_AS = "Give a CSV, TSV, xlsx or JSON file; it may be packed with gzip or zip."
+
+
+def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(MIXED, _stray_bytes)
 
 
 @dataclass(frozen=True)
@@ -62,7 +72,8 @@ class Content:
 
     @contextmanager
     def text(self, encoding: str) -> Iterator[IO[str]]:
-        with self.open() as stream, io.TextIOWrapper(stream, encoding) as text:
+        decoding = ("utf-8", MIXED) if encoding == MIXED else (encoding, "strict")
+        with self.open() as stream, io.TextIOWrapper(stream, *decoding) as text:
             if text.read(1) != "\ufeff":
                 text.seek(0)
             yield text
@@ -117,7 +128,8 @@ def find_encoding(content: Content, given: str | None, notes: Notes) -> str:
         foreign = _lines_beyond_utf8(content)
         encoding = _code_page(foreign) if foreign else "utf-8"
         if foreign:
-            word = re.search(r"\w*[^\x00-\x7f]+\w*", foreign.decode(encoding, "replace"))
+            decoding = ("utf-8", MIXED) if encoding == MIXED else (encoding, "replace")
+            word = re.search(r"\w*[^\x00-\x7f]+\w*", foreign.decode(*decoding))
             notes.warn(
                 f"The file is not UTF-8 and was read as {encoding}, which gives "
                 f"{quoted(word[0] if word else '')}. If that is wrong, give {setting('encoding')}."
@@ -128,7 +140,7 @@ def find_encoding(content: Content, given: str | None, notes: Notes) -> str:
 
 def _known(encoding: str) -> str:
     try:
-        "a".encode(encoding)
+        "a".encode(encoding.replace(MIXED, "utf-8"))
     except (LookupError, ValueError):
         remedy = f"Give one such as {setting('encoding', 'cp1252')}."
         raise InputError("", f"{quoted(encoding)} is not an encoding", remedy) from None
@@ -150,6 +162,9 @@ def _code_page(lines: bytes) -> str:
     """A few accents are too little for statistics, so Western text is taken as Windows saves it."""
     from charset_normalizer import from_bytes
 
+    beyond_ascii = re.sub(r"[\x00-\x7f]", "", lines.decode("utf-8", "replace"))
+    if 2 * beyond_ascii.count("\ufffd") <= len(beyond_ascii):
+        return MIXED
     western = lines.decode("cp1252", "replace")
     if _WESTERN.fullmatch(western) and not re.search(r"[À-ÿ]{4}", western):
         return "cp1252"

@@ -14,7 +14,7 @@ from gridgames.environment.files.table import Cells, Table
 from gridgames.environment.files.texts import LONGEST, Texts
 from gridgames.environment.files.values import read_values
 
-_SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+_SECONDS = {"ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
 _CLOCK = re.compile(
     r"(?:(?P<d>0{1,4})(?:\s?d(?:ays?)?,?\s*|\.(?=00:00:)|:(?=00:00:)))?"
     r"(?P<h>0{1,5}):(?P<min>00)(?::(?P<s>00)(?:[.,]0+)?)?(?:\s?h)?"
@@ -33,7 +33,7 @@ def read_durations(table: Table, cells: Cells, column: int, unit: str | None) ->
         raise InputError(
             "",
             f"{quoted(name)} has no unit, and starts with {quoted(cells[column][0])}",
-            f"Give {setting('duration_unit', 'min')}, or s, h or d.",
+            f"Give {setting('duration_unit', 'min')}, or ms, s, h or d.",
         )
     table.notes.read_as["duration_unit"] = unit
     return np.rint(read_values(table, cells, column).numbers * _SECONDS[unit])
@@ -52,7 +52,9 @@ def _terms(shape: str) -> list[tuple[Span, float]]:
     if len(shape) > LONGEST:
         return []
     if clock := _CLOCK.fullmatch(shape):
-        return [(clock.span(key), _SECONDS[key]) for key in _SECONDS if clock[key]]
+        return [
+            (clock.span(key), _SECONDS[key]) for key, digits in clock.groupdict().items() if digits
+        ]
     if re.fullmatch(r"P(0+D)?T.*", shape):
         shape = re.sub("[PT]", " ", shape)
     if _PART.sub("", shape).strip():

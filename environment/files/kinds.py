@@ -4,11 +4,15 @@ from typing import Literal
 
 import numpy as np
 
+from gridgames.environment.arrays import Floats
+from gridgames.environment.files.counted_clocks import is_decimal_clock
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.log_columns import quantity_in
+from gridgames.environment.files.numbers import parse_numbers
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.table import Table
-from gridgames.environment.files.time_columns import find_moments, lasts, role_of, stamps_of
+from gridgames.environment.files.time_columns import Moment, find_moments, lasts, role_of, stamps_of
+from gridgames.environment.files.zones import HOUR
 
 
 def kind_of_file(table: Table) -> Literal["sessions", "series"]:
@@ -17,17 +21,20 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
     if not moments:
         return "series"
     names, timed = table.names, {at for moment in moments for at in moment.columns}
-    ends = len(moments) > 1 or moments[0].is_range
-    ends = ends or any(lasts(table, at) for at in range(len(names)) if at not in timed)
+    durations = [at for at in range(len(names)) if at not in timed and lasts(table, at)]
+    ends = len(moments) > 1 or moments[0].is_range or bool(durations)
     energy = any(
         quantity_in(table, at) == "energy" or means(names[at], "energy", "meter")
         for at in table.of_kind(Kind.NUMBER)
     )
+    if not energy and any(quantity_in(table, at) == "price" for at in table.of_kind(Kind.NUMBER)):
+        return "series"
     plugs = any(means(name, "plug_in", "plug_out", "session") for name in names)
-    if plugs and (ends or energy):
+    uneven = any(len(set(table.sample[at])) > 2 for at in durations)
+    if (plugs and (ends or energy)) or (uneven and energy and moments[0].has_clock):
         return "sessions"
     start = next((m for m in moments if role_of(m.label(table)) == "start"), moments[0])
-    clock_s = stamps_of(table.sample[start.columns[-1]], start.scale).clock_s
+    clock_s = _clock_s(table, start)
     steps = np.diff(np.unique(clock_s[np.isfinite(clock_s)]))
     if not start.has_clock or (start.clock is not None and not len(steps)):
         return "series"
@@ -35,7 +42,16 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
         return "sessions" if ends and energy else "series"
     beat = np.unique(steps, return_counts=True)[1].max() >= 0.8 * len(steps)
     if beat and ends and energy and len(moments) > 1:
-        finish = stamps_of(table.sample[moments[-1].columns[-1]], moments[-1].scale).clock_s
+        finish = _clock_s(table, moments[-1])
         lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % 86400
         beat = not len(lengths) or bool(np.mean(lengths <= np.median(steps)) >= 0.8)
     return "series" if beat or not (ends or energy) else "sessions"
+
+
+def _clock_s(table: Table, moment: Moment) -> Floats:
+    if moment.clock is None:
+        return stamps_of(table.sample[moment.columns[-1]], moment.scale).clock_s
+    texts = table.sample[moment.clock]
+    if is_decimal_clock(table, moment.clock):
+        return parse_numbers(texts).with_point * HOUR
+    return stamps_of(texts).clock_s

@@ -67,7 +67,8 @@ def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) 
     if header is None:
         first = next(at for at, row in enumerate(rows) if bare.holds_data(row))
         width = Counter(len(row) for row in rows[first:] if bare.holds_data(row)).most_common(1)
-        return Layout(None, first, [""] * width[0][0], anchors)
+        dated = _date_parts(rows[typical])
+        return Layout(None, first, dated + [""] * (width[0][0] - len(dated)), anchors)
     names, first = (
         [printable(cell).lstrip("# ") or printable(cell) for cell in rows[header]],
         header,
@@ -76,6 +77,13 @@ def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) 
         for at, unit in enumerate(rows[first][: len(names)]):
             names[at] += f" [{printable(unit).strip('[]')}]" if kind_of(unit) is Kind.TEXT else ""
     return Layout(header, first, names, anchors)
+
+
+def _date_parts(row: Row) -> list[str]:
+    """Names for the first columns of a table that has none, if they are as in 2024;1;15;3."""
+    parts = r"(19|20)\d\d (0?[1-9]|1[0-2]) (0?[1-9]|[12]\d|3[01]) \d{1,3}"
+    dated = re.fullmatch(parts, " ".join(cell.strip() for cell in row[:4]))
+    return ["year", "month", "day", "hour"] if dated and len(row) > 4 else []
 
 
 def _typical(kinds: list[list[Kind]], below: int) -> tuple[dict[int, Kind], int]:
@@ -120,5 +128,9 @@ def _is_units(row: Row) -> bool:
     cells = [cell.strip() for cell in row if kind_of(cell) is not Kind.BLANK]
     written = r"[\[(].*[\])]|[dmyjths]{2,4}([-./: ]+[dmyjths]{2,4})+|units?|utc|h|min|s"
     # Beneath a time column's name there may be nothing, and beneath the others 'Price (EUR/MWh)'.
-    names_unit = is_unit if row[0].strip() else find_unit
-    return all(names_unit(cell) or re.fullmatch(written, cell, re.IGNORECASE) for cell in cells)
+    return all(
+        is_unit(cell)
+        or re.fullmatch(written, cell, re.I)
+        or (not row[0].strip() and find_unit(cell))
+        for cell in cells
+    )

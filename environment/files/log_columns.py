@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import choose, listed
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.numbers import parse_numbers
-from gridgames.environment.files.synonyms import is_called, means
+from gridgames.environment.files.synonyms import is_called, means, plainest
 from gridgames.environment.files.table import Table
 from gridgames.environment.files.time_columns import (
     Moment,
@@ -19,7 +20,10 @@ from gridgames.environment.files.time_columns import (
     role_of,
 )
 from gridgames.environment.files.units import find_unit
+from gridgames.environment.files.values import unit_columns
 from gridgames.environment.sources import LogSource
+
+Choice = TypeVar("Choice")
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ def find_log_columns(table: Table, source: LogSource) -> LogColumns:
     free = [at for at in range(len(table.names)) if at not in timed]
     # A clock time alone cannot show that a stay took days; a duration can.
     if duration is None and (end is None or (end.date is None and source.end_column is None)):
-        duration = _duration(table, free)
+        duration = _duration(table, free, has_end=end is not None or start.is_range)
     if duration is not None:
         end = None
     elif end is None and not start.is_range:
@@ -70,21 +74,39 @@ def _missing(table: Table, what: str, *keys: str) -> InputError:
     return InputError("", f"no column says {what}", f"Give {options}, one of {columns}.")
 
 
+def _moment_for(
+    table: Table, moments: list[Moment], role: Role, wanted: str | int | None
+) -> Moment | None:
+    if wanted is not None:
+        return chosen_moment(table, moments, wanted)
+    labels = {m: label for m in moments if not means(label := m.label(table), "not_the_stay")}
+    exact = "plug_in" if role == "start" else "plug_out"
+    best = _best(
+        [moment for moment, label in labels.items() if role_of(label) == role],
+        lambda m: (m.has_clock, means(labels[m], exact), m.date is not None),
+    )
+    if not best:
+        return None
+    plain = plainest([labels[moment] for moment in best])
+    if plain is None:
+        table.notes.warn(
+            f"Stays were taken to {role} at {quoted(labels[best[0]])}. "
+            f"For {quoted(labels[best[1]])}, give {setting(f'{role}_column')}."
+        )
+    return best[plain or 0]
+
+
 def _start_and_end(
     table: Table, moments: list[Moment], source: LogSource, *, lasting: bool
 ) -> tuple[Moment, Moment | None]:
-    def pick(role: Role, wanted: str | int | None, exact: str) -> Moment | None:
-        if wanted is not None:
-            return chosen_moment(table, moments, wanted)
-        fitting = [m for m in usable if role_of(m.label(table)) == role]
-        return max(fitting, key=lambda m: (m.has_clock, means(m.label(table), exact)), default=None)
-
+    start = _moment_for(table, moments, "start", source.start_column)
+    end = None if lasting else _moment_for(table, moments, "end", source.end_column)
     usable = [m for m in moments if not means(m.label(table), "not_the_stay")]
-    start = pick("start", source.start_column, "plug_in")
-    end = None if lasting else pick("end", source.end_column, "plug_out")
     spare = [m for m in usable if m not in (start, end) and role_of(m.label(table)) is None]
     if start is None and len(spare) in (1, 2 - bool(end)):
         start = spare.pop(0)
+    # A charger's own log creates its record when the car is plugged in.
+    start = start or next((m for m in moments if means(m.label(table), "created")), None)
     if start is None:
         raise _missing(table, "when a stay starts", "start_column")
     if end is None and len(spare) == 1 and spare[0].date is not None and not lasting:
@@ -100,7 +122,7 @@ def _start_and_end(
     return start, end
 
 
-def _duration(table: Table, free: list[int]) -> int | None:
+def _duration(table: Table, free: list[int], *, has_end: bool) -> int | None:
     names = table.names
     fitting = [at for at in free if lasts(table, at) and not means(names[at], "idle")]
     best = min(
@@ -109,6 +131,8 @@ def _duration(table: Table, free: list[int]) -> int | None:
         default=None,
     )
     if best is not None and means(names[best], "charging_only"):
+        if has_end:
+            return None
         table.notes.warn(
             f"{quoted(names[best])} was taken as the time plugged in. If it is only the time "
             "spent charging, the stays seem less flexible than they were."
@@ -123,6 +147,15 @@ def quantity_in(table: Table, at: int) -> str | None:
     return unit.quantity if unit else "money" if written else None
 
 
+def energy_unit_columns(table: Table) -> list[int]:
+    """Columns whose cells say 'kWh' or the like."""
+    return [
+        at
+        for at in unit_columns(table)
+        if (unit := find_unit(table.sample[at][0])) and unit.quantity == "energy"
+    ]
+
+
 def _energy(table: Table, numeric: list[int]) -> tuple[int, int | None]:
     names = table.names
     fitting = [
@@ -132,6 +165,7 @@ def _energy(table: Table, numeric: list[int]) -> tuple[int, int | None]:
         or (quantity is None and means(names[at], "energy", "meter"))
         if not means(names[at], "not_delivered")
     ]
+    fitting = [at for at in fitting if not means(names[at], "requested")] or fitting
     readings = {role_of(names[at]): at for at in fitting}
     amounts = [at for at in fitting if not role_of(names[at]) and not means(names[at], "meter")]
     if not amounts and "start" in readings and "end" in readings:
@@ -149,15 +183,17 @@ def _energy(table: Table, numeric: list[int]) -> tuple[int, int | None]:
             means(names[at], "energy"),
         ),
     )
-    if len(best) > 1:
+    if (plain := plainest([names[at] for at in best])) is None:
         cause = f"several columns may hold the energy: {listed(names, best)}"
         raise InputError("", cause, f"Give {setting('energy_column')}.")
-    return best[0], None
+    if means(names[best[plain]], "requested"):
+        table.notes.warn(f"{quoted(names[best[plain]])} was taken as the energy delivered.")
+    return best[plain], None
 
 
-def _best(columns: list[int], merit: Callable[[int], tuple[bool, ...]]) -> list[int]:
-    merits = {at: merit(at) for at in columns}
-    return [at for at in columns if merits[at] == max(merits.values())]
+def _best(choices: list[Choice], merit: Callable[[Choice], tuple[bool, ...]]) -> list[Choice]:
+    merits = {choice: merit(choice) for choice in choices}
+    return [choice for choice in choices if merits[choice] == max(merits.values())]
 
 
 def _power(table: Table, numeric: list[int]) -> int | None:

@@ -9,7 +9,11 @@ from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.clock import Clock, find_clock
 from gridgames.environment.files.durations import read_durations
-from gridgames.environment.files.log_columns import LogColumns, find_log_columns
+from gridgames.environment.files.log_columns import (
+    LogColumns,
+    energy_unit_columns,
+    find_log_columns,
+)
 from gridgames.environment.files.notes import Notes, counted, quoted, setting
 from gridgames.environment.files.table import Cells, Table
 from gridgames.environment.files.texts import Texts
@@ -21,7 +25,13 @@ from gridgames.environment.files.times import (
     zone_in_column,
 )
 from gridgames.environment.files.units import Unit, find_unit
-from gridgames.environment.files.values import filter_columns, given_unit, read_values, wanted_rows
+from gridgames.environment.files.values import (
+    filter_columns,
+    given_unit,
+    read_values,
+    sole_value,
+    wanted_rows,
+)
 from gridgames.environment.files.zones import HOUR, iso
 from gridgames.environment.sources import LogSource
 
@@ -53,13 +63,14 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         [at for at in plain if at is not None]
         + columns_for(table, found.start, found.end)
         + filter_columns(table)
+        + energy_unit_columns(table)
     )
     wanted = wanted_rows(table, cells)
     rows = int(wanted.sum()) + sum(notes.skipped.values())
     times = read_times(table, cells, found.start, found.end, daily=False)
     clock = find_clock(
         times.start,
-        stated_zone(table, found.start),
+        stated_zone(table, found.start, found.end),
         zone_in_column(cells, found.start, wanted),
         site_zone,
         table,
@@ -70,7 +81,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
     else:
         assert times.end is not None
         start, end = _instants(clock, times.start, times.end)
-    energy_kwh = _energy(table, cells, found)
+    energy_kwh = _energy(table, cells, found, wanted)
     power_kw = np.full(len(cells), np.nan)
     if found.power is not None:
         power = read_values(table, cells, found.power)
@@ -120,12 +131,14 @@ def _instants(clock: Clock, starts: Times, ends: Times) -> tuple[Floats, Floats]
     return start, end
 
 
-def _energy(table: Table, cells: Cells, found: LogColumns) -> Floats:
+def _energy(table: Table, cells: Cells, found: LogColumns, wanted: Bools) -> Floats:
     energy = read_values(table, cells, found.energy)
     amounts = energy.numbers
     if found.meter_at_start is not None:
         amounts = amounts - read_values(table, cells, found.meter_at_start).numbers
     stated = f"{table.names[found.energy]} {energy.written_unit}"
+    for at in energy_unit_columns(table) if not find_unit(stated) else ():
+        stated += f" {sole_value(table, cells, at, wanted)}"
     return _converted(table, amounts, stated, table.options.unit, "energy")
 
 
@@ -136,6 +149,8 @@ def _converted(table: Table, values: Floats, name: str, given: str | None, quant
     choices = f"{setting(key, usual)}, or {usual[1:]} or M{usual[1:]}"
     if unit and unit.quantity != quantity:
         raise InputError("", f"{unit.name} is not a unit of {quantity}", f"Give {choices}.")
+    if given and unit and (stated := find_unit(name)) and stated != unit:
+        table.notes.warn(f"{quoted(name)} was read as {unit.name}, though it says {stated.name}.")
     positive = values[values > 0]
     median = float(np.median(positive)) if len(positive) else np.nan
     low, high = _USUAL[quantity]
@@ -144,7 +159,9 @@ def _converted(table: Table, values: Floats, name: str, given: str | None, quant
         cause = f"{quoted(name)} has no unit, and its median of {median:g} is unusual in {usual}"
         raise InputError("", cause, f"Give {setting(key, usual[1:])}, or {usual} or M{usual[1:]}.")
     if unit is None:
-        table.notes.warn(f"{quoted(name)} has no unit and was read as {usual}: {setting(key)}.")
+        table.notes.warn(
+            f"{quoted(name)} has no unit and was read as {usual}. If not, give {setting(key)}."
+        )
     elif size < low or size > high:
         table.notes.warn(
             f"The median stay's {quantity} is {size:g} {usual}, which is implausible. "

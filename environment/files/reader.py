@@ -13,7 +13,7 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.files.logs import Log, read_log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.series import TimeSeries, read_series
-from gridgames.environment.files.table import Table
+from gridgames.environment.files.table import Table, open_table
 from gridgames.environment.sources import LogSource, Measure, SeriesFile
 
 Parsed = TypeVar("Parsed", Log, TimeSeries)
@@ -60,7 +60,7 @@ def _cached(
         status = source.file.stat()
         key = (status.st_size, status.st_mtime_ns, source.model_dump_json(include=keys), *context)
         with _lock:
-            _cache[key] = parsed = _cache.pop(key, None) or read(Table(source.file, source))
+            _cache[key] = parsed = _cache.pop(key, None) or read(open_table(source.file, source))
             while len(_cache) > _MOST_FILES or (
                 len(_cache) > 1 and sum(len(kept.start) for kept in _cache.values()) > _MOST_ROWS
             ):

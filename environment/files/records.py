@@ -117,9 +117,12 @@ def _table_in_keys(node: dict[str, Any], path: str) -> _Found | None:
             indexed = [[at, *row] for at, row in zip(index, rows, strict=False)]
             return _Found(path, indexed, ["index", *names])
         return _Found(path, rows, names)
-    if kind_of(next(iter(node))) is Kind.TIME:
+    key = next(iter(node))
+    if kind_of(key) is Kind.TIME or re.fullmatch(r"1\d{9}(000)?", key):
         values = (v if isinstance(v, dict) else {"value": v} for v in node.values())
         return _Found(path, [{"time": at} | v for at, v in zip(node, values, strict=True)])
+    if records := _records_by_index(node):
+        return _Found(path, records)
     lists = {
         key: value
         for key, value in node.items()
@@ -128,6 +131,19 @@ def _table_in_keys(node: dict[str, Any], path: str) -> _Found | None:
     if len(lists) > 1 and len(set(map(len, lists.values()))) == 1:
         return _Found(path, list(zip(*lists.values(), strict=True)), list(lists))
     return None
+
+
+def _records_by_index(node: dict[str, Any]) -> list[dict[str, Any]]:
+    """Records under their numbers; or columns with values under theirs, as pandas writes them."""
+    if not all(isinstance(value, dict) and value for value in node.values()):
+        return []
+    if all(map(str.isdecimal, node)):
+        return [{"index": index} | record for index, record in node.items()]
+    indices = next(iter(node.values()))
+    if kind_of(next(iter(indices))) is Kind.TEXT:
+        return []
+    limits.CELLS.check(len(indices) * len(node))
+    return [{"index": at} | {key: column.get(at) for key, column in node.items()} for at in indices]
 
 
 def _flat(record: dict[str, Any], depth: int) -> dict[str, Any]:

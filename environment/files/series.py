@@ -8,6 +8,7 @@ import numpy as np
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.clock import Clock, find_clock
+from gridgames.environment.files.day_rows import reshaped
 from gridgames.environment.files.layout import Kind, kind_of
 from gridgames.environment.files.notes import counted, quoted, setting
 from gridgames.environment.files.series_columns import (
@@ -16,12 +17,14 @@ from gridgames.environment.files.series_columns import (
     time_columns,
     value_columns,
 )
-from gridgames.environment.files.series_units import doubt_about, stated_unit, unit_columns
+from gridgames.environment.files.series_units import doubt_about, unit_of
 from gridgames.environment.files.slots import (
     Slots,
+    closing_midnights,
     counted_from_midnight,
     find_slots,
     is_newest_first,
+    tariff_ends,
     usual_step,
     zone_by_clock_changes,
 )
@@ -29,13 +32,20 @@ from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.table import Cells, Table
 from gridgames.environment.files.time_columns import Moment, role_of
 from gridgames.environment.files.times import (
+    Times,
     columns_for,
     read_times,
     stated_zone,
     zone_in_column,
 )
 from gridgames.environment.files.units import Unit
-from gridgames.environment.files.values import filter_columns, read_values, wanted_rows
+from gridgames.environment.files.values import (
+    filter_columns,
+    read_values,
+    sole_value,
+    unit_columns,
+    wanted_rows,
+)
 from gridgames.environment.files.zones import DAY, HOUR, iso, winter_offset
 from gridgames.environment.sources import Measure, SeriesFile
 
@@ -62,6 +72,7 @@ def read_series(
     table: Table, source: SeriesFile, site_zone: str | None, measure: Measure | None, *, many: bool
 ) -> TimeSeries:
     notes = table.notes
+    table = reshaped(table, source)
     first, last, timed = time_columns(table, source)
     notes.read_as["time_column"] = first.label(table)
     candidates = value_columns(table, timed)
@@ -82,17 +93,20 @@ def read_series(
         columns = [the_column(table, columns, measure)]
     values, units = _values(table, cells, columns, rows)
     starts, ends = times.start.only(rows), times.end and times.end.only(rows)
-    mark_ends = ends is None and _marks_ends(table, source, first, starts.wall)
+    starts = starts if ends else closing_midnights(starts)
+    mark_ends = ends is None and _marks_ends(table, source, first, starts, site_zone)
+    if not (times.dated or ends or mark_ends):
+        ends = tariff_ends(starts)
     notes.read_as["stamps"] = "end" if mark_ends else "start"
     clock = Clock(None, None, anchored=False)
     if times.dated:
-        stated = stated_zone(table, first)
+        stated = stated_zone(table, first, last)
         if stated is None and np.isnan(starts.offset_s).all() and not mark_ends:
             stated = _zone_shown(table, starts.wall, values, site_zone)
         clock = find_clock(starts, stated, zone_in_column(cells, first, wanted), site_zone, table)
     if clock.written_in and "midnight_is" in notes.read_as:
         starts = counted_from_midnight(starts, times.midnight[rows], clock.written_in)
-    slots = find_slots(starts, ends, values, cells.lines[rows], clock, notes, mark_ends=mark_ends)
+    slots = find_slots(starts, ends, values, cells.lines[rows], clock, table, mark_ends=mark_ends)
     values = np.where(slots.disputed[:, None], np.nan, values[slots.rows])
     repeats: Repeats | None = "yearly" if _is_typical_year(starts.wall) else None
     names = [table.names[at] for at in columns]
@@ -108,7 +122,7 @@ def read_series(
     if units[0] is None and measure is None:
         notes.warn(f"{quoted(names[0])} states no unit. Give it as {setting('unit')}.")
     if reading["missing"]:
-        notes.warn(f"{counted(reading['missing'], 'slot')} of {reading['slots']:,} have no value.")
+        notes.warn(f"No value for {reading['missing']:,} of {counted(reading['slots'], 'slot')}.")
     reading |= notes.report()
     return TimeSeries(
         slots.start, slots.end, values, names, units, clock, repeats, times.swapped, reading
@@ -133,13 +147,7 @@ def _values(
     read = [read_values(table, cells, at) for at in columns]
     values = np.column_stack([column.numbers[rows] for column in read])
     filled = rows[np.isfinite(values).any(axis=1)]
-    beside = []
-    for at in unit_columns(table):
-        written = sorted(set(cells[at].only(filled)) - {""})
-        if len(written) > 1:
-            cause = f"{quoted(table.names[at])} varies: {abridge(list(map(quoted, written)))}"
-            raise InputError("", cause, f"Pick one with {setting('where')}.")
-        beside += written
+    beside = [sole_value(table, cells, at, filled) for at in unit_columns(table)]
     for at, column in zip(columns, values.T, strict=True):
         unread = (
             row for row in rows[np.isnan(column)] if kind_of(cells[at][row]) is not Kind.BLANK
@@ -150,27 +158,33 @@ def _values(
                 f"{table.notes.at([cells.lines[row]])}."
             )
     units = [
-        stated_unit(table, at, column.written_unit, " ".join(beside))
+        unit_of(table, at, column.numbers[rows], column.written_unit, " ".join(beside))
         for at, column in zip(columns, read, strict=True)
     ]
     return values, units
 
 
-def _marks_ends(table: Table, source: SeriesFile, moment: Moment, wall: Floats) -> bool:
+def _marks_ends(
+    table: Table, source: SeriesFile, moment: Moment, times: Times, site_zone: str | None
+) -> bool:
     if source.stamps:
         return source.stamps == "end"
     if "midnight_is" in table.notes.read_as:
         return False
     if role := role_of(moment.label(table)):
         return role == "end"
-    step = usual_step(wall)
-    if not (step < DAY and wall[0] % DAY == step and wall[-1] % DAY == 0):
+    step = usual_step(times.wall)
+    if not (step < DAY and times.wall.min() % DAY == step and times.wall.max() % DAY == 0):
         return False
+    # An hour east of the European market, its day starts at 01:00.
+    zone = stated_zone(table, moment) or site_zone
+    east = step == HOUR and zone is not None and winter_offset(zone) == 2 * HOUR
+    taken, other = ("start", "end") if east else ("end", "start")
     table.notes.warn(
-        "The times run from one slot after midnight to midnight, so they were taken to mark the "
-        f"ends of slots. If they mark the starts, give {setting('stamps', 'start')}."
+        "The times run from one slot after midnight to midnight, and were taken to mark the "
+        f"{taken}s of slots. If they mark the {other}s, give {setting('stamps', other)}."
     )
-    return True
+    return not east
 
 
 def _zone_shown(table: Table, wall: Floats, values: Floats, site_zone: str | None) -> str | None:

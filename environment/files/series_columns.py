@@ -4,17 +4,19 @@ import numpy as np
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import choose, folded, listed
+from gridgames.environment.files.counted_clocks import finer_column
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
-from gridgames.environment.files.series_units import fits, stated_unit
-from gridgames.environment.files.synonyms import is_called, means
+from gridgames.environment.files.series_units import fits, unit_in_file
+from gridgames.environment.files.synonyms import is_called, means, without
 from gridgames.environment.files.table import Table
 from gridgames.environment.files.time_columns import Moment, chosen_moment, find_moments, role_of
-from gridgames.environment.files.times import minute_column, stamps_have_offsets
+from gridgames.environment.files.times import stamps_have_offsets
+from gridgames.environment.files.units import find_unit
 from gridgames.environment.files.zones import zone_named_in
 from gridgames.environment.sources import Measure, SeriesFile
 
-_CALENDAR = ("id", "year", "month", "day", "hour", "period")
+_CALENDAR = ("year", "month", "day", "hour", "period")
 
 
 def time_columns(table: Table, source: SeriesFile) -> tuple[Moment, Moment | None, set[int]]:
@@ -56,7 +58,7 @@ def _merit(table: Table, moment: Moment) -> tuple[bool, ...]:
 def value_columns(table: Table, timed: set[int]) -> list[int]:
     """The columns that may hold values. One that starts blank may have them further down."""
     free = [at for at in table.of_kind(Kind.NUMBER, Kind.BLANK) if at not in timed]
-    free = [at for at in free if at != minute_column(table)]
+    free = [at for at in free if at != finer_column(table)]
     proper = [at for at in free if not _only_counts(table, at)]
     return proper or free
 
@@ -65,7 +67,9 @@ def _only_counts(table: Table, at: int) -> bool:
     cells = list(table.sample[at])
     if not table.named[at] and at == 0:
         return all(map(str.isdecimal, cells)) and bool((np.diff(np.array(cells, float)) == 1).all())
-    return any(is_called(table.names[at], word) for word in _CALENDAR)
+    name = table.names[at]
+    labels = means(name, "id") and not find_unit(name) and all(map(str.isdecimal, cells))
+    return labels or any(is_called(without(name, "of_the_market"), word) for word in _CALENDAR)
 
 
 def named_columns(
@@ -81,8 +85,8 @@ def named_columns(
 def the_column(table: Table, filled: list[int], measure: Measure | None) -> int:
     """The one column that can be meant. With no measure to go by, the first, and a warning."""
     names = table.names
-    fitting = [at for at in filled if measure and fits(stated_unit(table, at), names[at], measure)]
-    fitting = fitting or filled
+    fitting = [at for at in filled if measure and fits(unit_in_file(table, at), names[at], measure)]
+    fitting = fitting or [at for at in filled if is_called(names[at], "value")] or filled
     if len(fitting) == 1:
         return fitting[0]
     several = f"{len(fitting)} columns hold values: {listed(names, fitting)}"

@@ -7,7 +7,6 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError, abridge
-from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.table import Table
@@ -25,15 +24,42 @@ _PLAUSIBLE = {
 """Where the size of a series lies; for prices, in euros' worth per kWh."""
 
 
-def unit_columns(table: Table) -> list[int]:
-    return [at for at in table.of_kind(Kind.TEXT) if means(table.names[at], "unit", "currency")]
+def unit_of(table: Table, column: int, values: Floats, written: str, beside: str) -> Unit | None:
+    """The user's unit for a column, else the file's. `written` and `beside` are from the rows."""
+    name, stated = table.names[column], unit_in_file(table, column, written, beside)
+    if table.options.unit:
+        unit = given_unit(table.options.unit)
+        if stated and _contradicts(unit, stated):
+            table.notes.warn(
+                f"{quoted(name)} was read as {unit.name}, though it says {stated.name}."
+            )
+        return unit
+    if stated is None or stated.quantity != "money":
+        return stated
+    per = "MWh" if stated.factor == 1 and _too_large(values, stated.currencies[0]) else "kWh"
+    unit = given_unit(f"{stated.name}/{per}")
+    table.notes.warn(
+        f"{quoted(name)} names only its currency, and by its size was read as {unit.name}. "
+        f"If not, give {setting('unit')}."
+    )
+    return replace(unit, currencies=stated.currencies)
 
 
-def stated_unit(table: Table, column: int, written: str = "", beside: str = "") -> Unit | None:
+def _contradicts(given: Unit, stated: Unit) -> bool:
+    if given.currencies and stated.currencies and not {*given.currencies} & {*stated.currencies}:
+        return True
+    same = (given.quantity, given.factor) == (stated.quantity, stated.factor)
+    return stated.quantity != "money" and not same
+
+
+def _too_large(prices: Floats, currency: str) -> bool:
+    """To be per kWh."""
+    return size_of(prices) > 1.5 * PRICE_LEVEL.get(currency.upper(), 1)
+
+
+def unit_in_file(table: Table, column: int, written: str = "", beside: str = "") -> Unit | None:
     """The unit in a column's name or cells, in columns of units, in a legend, or in a title."""
     name = table.names[column]
-    if table.options.unit:
-        return given_unit(table.options.unit)
     own = re.compile(rf"{re.escape(name)}\s*[:=]")
     legend = [text.removeprefix(name) for text in table.remarks if own.match(text)]
     # A line such as 'Nominal power (kWp): 5' states one figure, not the table's unit.
@@ -51,6 +77,10 @@ def stated_unit(table: Table, column: int, written: str = "", beside: str = "") 
     # 'Price (MWh)' with a column of currencies is per MWh.
     if unit and unit.quantity == "energy" and (money or means(name, "price")):
         unit = find_unit(f"/{unit.name}")
+    labelled = " ".join(text for text in table.remarks if means(text, "currency"))
+    money = money or find_money(labelled)
+    if unit is None and money:
+        return Unit(money[0], "money", money[1], currencies=money[2])
     if unit and unit.quantity == "price" and not unit.currencies and money:
         return replace(
             unit, name=money[0] + unit.name, factor=unit.factor * money[1], currencies=money[2]
@@ -65,6 +95,8 @@ def _explains_a_column(table: Table, text: str) -> bool:
 def fits(unit: Unit | None, name: str, measure: Measure) -> bool:
     if unit is None:
         return measure != "plain" and means(name, measure)
+    if unit.quantity == "money":
+        return measure == "price"
     return unit.quantity == measure or (unit.quantity, measure) == ("energy", "power")
 
 
@@ -74,8 +106,18 @@ def size_of(values: Floats) -> float:
     return float(np.quantile(sizes, 0.9)) if len(sizes) else 0.0
 
 
+def _only_grows(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool((steps >= 0).all() and (steps > 0).sum() > 20)
+
+
 def doubt_about(unit: Unit, values: Floats, name: str, scale: float = 1) -> list[str]:
     """A warning if the values are implausible in the unit."""
+    if unit.quantity == "energy" and _only_grows(values[np.isfinite(values)]):
+        return [
+            f"{quoted(name)} never falls, as a meter's readings do, but was read as the energy in "
+            "each slot. If it holds readings, give their differences."
+        ]
     low, high = _PLAUSIBLE.get(unit.quantity, (0, np.inf))
     size = size_of((values * unit.factor + unit.offset) * scale)
     levels = [PRICE_LEVEL[code] for code in unit.currencies] or [1]
@@ -105,10 +147,10 @@ def unit_for(
             f"Give another {setting('column')}, or the right {setting('unit')}.",
         )
     if unit.currencies and currency.upper() not in unit.currencies:
+        codes = "" if unit.currencies[0] in unit.name else f" ({abridge(unit.currencies)})"
         raise InputError(
             "",
-            f"its prices are in {unit.name} ({abridge(unit.currencies)}), "
-            f"but the scenario's currency is {currency}",
+            f"its prices are in {unit.name}{codes}, but the scenario's currency is {currency}",
             f'Set currency = "{unit.currencies[0]}". Or convert them: give the rate as '
             f"{setting('scale')} and the new {setting('unit')}.",
         )
@@ -121,7 +163,7 @@ def _assumed(
     size = size_of(values)
     if measure == "price":
         unit = Unit(f"{currency}/kWh", "price")
-        if size * abs(scale) > 1.5 * PRICE_LEVEL.get(currency.upper(), 1):
+        if _too_large(values * scale, currency):
             raise InputError(
                 "",
                 f"{quoted(name)} has no unit, and prices around {size:.3g} may be per MWh, or "

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
-from gridgames.environment.errors import InputError
+from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.clock import Clock
-from gridgames.environment.files.notes import Notes, counted, setting
+from gridgames.environment.files.layout import Kind
+from gridgames.environment.files.notes import Notes, counted, quoted, setting
+from gridgames.environment.files.table import Table
 from gridgames.environment.files.times import Times
 from gridgames.environment.files.zones import DAY, HOUR, offsets_of_wall, readable
 
 _EUROPE = ("Europe/London", "Europe/Berlin", "Europe/Helsinki")
+_MOST_TARIFF_STEPS = 12
 _SETTLED_RUN = 20
 """So many equal steps in a row are a change of resolution, not gaps."""
 
@@ -41,6 +44,23 @@ def _repeats(values: Floats) -> Bools:
     repeated = np.ones(len(values), dtype=bool)
     repeated[np.unique(values, return_index=True)[1]] = False
     return repeated
+
+
+def closing_midnights(times: Times) -> Times:
+    """A day's rows may end with 00:00 under the same date, which is then 24:00."""
+    wall, step = times.wall, usual_step(times.wall)
+    closes = (wall % DAY == 0) & (np.diff(wall, prepend=np.nan) == step - DAY)
+    closes &= np.diff(wall, append=np.inf) != step
+    return Times(wall + DAY * closes, times.offset_s)
+
+
+def tariff_ends(times: Times) -> Times | None:
+    """In a day of a few uneven steps, each value holds until the next, and the last wraps round."""
+    starts = np.unique(times.wall)
+    if len(starts) > _MOST_TARIFF_STEPS:
+        return None
+    ends = np.append(starts[1:], starts[0] + DAY)
+    return Times(ends[np.searchsorted(starts, times.wall)], times.offset_s)
 
 
 def zone_by_clock_changes(wall: Floats) -> str | None:
@@ -111,7 +131,7 @@ def find_slots(
     values: Floats,
     lines: Ints,
     clock: Clock,
-    notes: Notes,
+    table: Table,
     *,
     mark_ends: bool,
 ) -> Slots:
@@ -122,9 +142,9 @@ def find_slots(
         ends = Times(starts.wall + step - earlier, starts.offset_s)
         starts, mark_ends = Times(starts.wall - earlier, starts.offset_s), False
     instants = _place_ends(starts, clock) if mark_ends else _place(starts, clock)
-    _skip_lost_hour(np.isnan(instants), values, lines, clock, notes)
+    _skip_lost_hour(np.isnan(instants), values, lines, clock, table.notes)
     rows = np.argsort(instants, kind="stable")[: np.isfinite(instants).sum()]
-    rows, disputed = _without_repeats(rows, instants, starts.wall, values, lines, notes)
+    rows, disputed = _without_repeats(rows, instants, starts.wall, values, lines, table)
     at = instants[rows]
     if mark_ends:
         return Slots(rows, at - _steps(-at[::-1])[::-1], at, disputed)
@@ -154,8 +174,9 @@ def _skip_lost_hour(lost: Bools, values: Floats, lines: Ints, clock: Clock, note
 
 
 def _without_repeats(
-    rows: Ints, instants: Floats, wall: Floats, values: Floats, lines: Ints, notes: Notes
+    rows: Ints, instants: Floats, wall: Floats, values: Floats, lines: Ints, table: Table
 ) -> tuple[Ints, Bools]:
+    notes = table.notes
     again = np.diff(instants[rows], prepend=-np.inf) == 0
     slot = np.cumsum(~again) - 1
     kept = rows[~again]
@@ -171,10 +192,15 @@ def _without_repeats(
             f"came again with other values ({notes.at(lines[clashing])})"
         )
         if disputed.mean() > 0.2:
-            remedy = (
-                f"If the rows are of several areas or meters, pick one with {setting('where')}."
-            )
-            raise InputError("", clash, remedy)
+            raise InputError("", clash, _how_to_pick(table))
         notes.skip("contradicts_another_row", np.sort(lines[clashing]))
         notes.warn(f"{clash}, and count as gaps. If clocks changed, give {setting('zone')}.")
     return kept, disputed
+
+
+def _how_to_pick(table: Table) -> str:
+    for at in table.of_kind(Kind.TEXT):
+        if 1 < len(values := sorted(set(table.sample[at]))) <= len(table.sample) / 2:
+            choices = f"{quoted(table.names[at])} has {abridge(list(map(quoted, values)))}"
+            return f"Pick the rows of one kind with {setting('where')}: {choices}."
+    return f"If the rows are of several areas or meters, pick one with {setting('where')}."

@@ -24,18 +24,20 @@ _DATES = [
     rf"(?P<year>0000)[-/\s]{_NAME}[-/\s](?P<day>00?)",
 ]
 _JOIN = r"(?:T|[_:]|,?\s+(?:(?:at|um|om|à|klo?\.?|-)\s+)?)"
+# 2A:00 and 2B:00 are the hour that is repeated in autumn.
+_HOUR = r"(?P<hour>00?)(?:[AB](?=:))?"
 _SECOND = r"(?:[:.](?P<second>00)(?:[.,]0+)?)?"
 _HALF = r"(?:\s*(?P<half>[ap])\.?\s?m\.?)?(?:\s?(?:uhr|uur|h))?"
 _ZONE = (
     r"(?:\s*\(?(?P<zone>Z|[A-Z]{3,4})?\s?(?:(?P<sign>[-+−])(?P<zone_h>00?):?(?P<zone_min>00)?)?\)?"
     r"(?:\s?\[[\w/]+\]|\s\([\w\s]+\)|\sUTC)?)"
 )
-_AFTER_DATE = rf"{_JOIN}(?P<hour>00?)(?:[:.h](?P<minute>00){_SECOND})?{_HALF}{_ZONE}"
+_AFTER_DATE = rf"{_JOIN}{_HOUR}(?:[:.h](?P<minute>00){_SECOND})?{_HALF}{_ZONE}"
 _COMPACT = (
     r"(?P<year>0000)(?P<month>00)(?P<day>00)"
     rf"(?:[T:_\s-]?(?P<hour>00)(?::?(?P<minute>00)(?::?(?P<second>00))?)?{_ZONE})?"
 )
-_CLOCK = rf"(?P<hour>00?)(?:[:h](?P<minute>00){_SECOND}|(?=\s*[ap]\.?m)){_HALF}{_ZONE}"
+_CLOCK = rf"{_HOUR}(?:[:h](?P<minute>00){_SECOND}|(?=\s*[ap]\.?m)){_HALF}{_ZONE}"
 _STAMPS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (*(f"{_WEEKDAY}{date}(?:{_AFTER_DATE})?" for date in _DATES), _COMPACT, _CLOCK)

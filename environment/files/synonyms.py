@@ -6,6 +6,7 @@ Ladebeginn. A space also fits no space: `plug in` fits Plugin, plug_in and PlugI
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import lru_cache
 
 _WORDS = {
@@ -22,10 +23,11 @@ _WORDS = {
         until, till, *ende, endzeit*, enddatum, beendet, bis, eind*, tot, fin, final, hasta,
         termino, slut*, avslut*, til, loppu*, lopetus*, paatty*""",
     "not_the_stay": """done, full, request*, modif*, creat*, updat*, export*, paid, payment,
-        invoice*, bill*, reserv*, plan*, expect*, estimat*""",
+        invoice*, bill*, reserv*, plan*, expect*, estimat*, publish*""",
+    "created": "creat*, erstellt, angelegt, aangemaakt, cree*, creado, opprettet, skapad",
     "time": """time*, *time, date*, *datum, *zeit, zeit*, *tijd, tijd*, heure*, horodat*, fecha*,
         hora, dato, *tid, tid*, *aika, pvm, klokke*, kl, utc, epoch, unix*, ts, mtu, day, tag, dag,
-        index""",
+        index, yyyymmdd*""",
     "duration": """duration*, *dauer, *duur, duree, duracion, varighe*, *varaktighet, *kesto, stay,
         dwell*, length, elapsed, sojourn, connected time, connection time, plugged time,
         parking time, total time, charge time, charging time, session time, time connected,
@@ -38,9 +40,11 @@ _WORDS = {
     "delivered": """deliver*, total*, charged, consum*, dispensed, supplied, geladen*, gesamt*,
         geleverd*, totaal, livree, delivree, entregada, suministrada, levert, ladet, laddad""",
     "not_delivered": """*capacity, *kapazitat, capacite*, capacidad, *kapasitet, batter*, akku*,
-        soc, request*, demand*, needed, angefordert*, cost*, price*, *preis, *prijs, prix, precio,
+        soc, cost*, price*, *preis, *prijs, prix, precio,
         *pris, fee, tarif*, kosten, saving*, cumul*, lifetime, loss*""",
-    "meter": "meter*, zahler*, compteur, index, contador, lectura, maler*, matar*, mittari*",
+    "requested": "request*, requir*, demand*, need, needed, angefordert*, *bedarf",
+    "meter": """meter*, zahler*, compteur, index, contador, lectura, maler*, matar*, mittari*,
+        start value, stop value""",
     "power": """power*, pmax, *leistung, *vermogen, puissance, potencia, *effekt, *teho, load,
         *load, *last, demand, generation, *erzeugung, production, pv""",
     "peak": "max*, pmax, peak, rated, nominal*, nenn*, spitze*, piek*, maks*",
@@ -49,19 +53,25 @@ _WORDS = {
     "session": """session*, transaction*, event, *vorgang*, transaktion*, sitzung*, *sessie*,
         transactie*, sesion, transaccion, *okt, istunto, cdr""",
     "id": "id, nr, no, number, nummer, numero, index, row",
+    "value": "value, wert, waarde, valeur, valor, verdi, vaerdi, varde, arvo",
+    "of_the_market": """settlement, delivery, trading, market, opr, operating, local, of day, no,
+        nr, number""",
     "zone": "time zone, tz, zeitzone, tijdzone, fuseau*, zona horaria, tidssone, tidszon*",
+    "offset": "offset",
     "unit": "unit, units, uom, einheit, eenheid, unite, unidad, enhet, enhed, yksikko",
     "currency": "currency, wahrung, valuta, devise, moneda, valuutta",
-    "price": "price*, *price, *preis*, *prijs, prix, precio*, *pris, *hinta, tarif*, lmp, rrp",
+    "price": """price*, *price, *preis*, *prijs, prix, precio*, *pris, *hinta, tarif*, lmp, lbmp,
+        rrp, prezzo, preco, cena""",
     "temperature": "temp, temperat*, *temperatur, t2m, lampotila",
     "irradiance": "irradia*, *strahlung, *straling, radiation, radiacion, rayonnement, ghi",
     "speed": "wind speed, windgeschw*, windsnelheid, vitesse, velocidad, vindhast*, ws10m",
     "year": "year, yr, jahr, jaar, annee, ano, ar, vuosi",
     "month": "month, mo, monat, maand, mois, mes, maned, manad, kuukausi",
     "day": "day, dy, tag, dag, jour, dia, paiva",
-    "hour": "hour, hours, hr, he, stunde, uur, heure, hora, time, timme, tunti",
+    "hour": "hour, hours, hh, hr, he, stunde, uur, heure, hora, time, timme, tunti, ora, godzina",
     "minute": "minute, min, minuut, minuto, minutt, minut, minuutti",
     "period": "period, periode, periodo, slot, interval, quarter, viertelstunde, kwartier, ptu",
+    "ms": "ms, millis*",
     "s": "s, sec, secs, second*, sek, sekund*, segundos",
     "min": "min, mins, minut*, minuut*",
     "h": "h, hr, hrs, hour*, std, stunde*, uur, uren, heure*, hora*, timer, timmar, tunti*",
@@ -108,6 +118,21 @@ def means(name: str, *meanings: str) -> bool:
 def is_called(name: str, meaning: str) -> bool:
     """Whether a column's name is such a word and nothing else."""
     return _pattern(meaning).fullmatch(words_of(name)) is not None
+
+
+def without(name: str, *meanings: str) -> str:
+    """A name's words, less those with these meanings."""
+    words = words_of(name)
+    for meaning in meanings:
+        words = _pattern(meaning).sub("", words)
+    return " ".join(words.split())
+
+
+def plainest(names: Sequence[str]) -> int | None:
+    """The name that all the others only add words to: 'End', beside 'Commit end'."""
+    words = [set(words_of(name).split()) for name in names]
+    within = [at for at, few in enumerate(words) if all(few <= more for more in words)]
+    return within[0] if len(within) == 1 else None
 
 
 def month_number(name: str) -> int | None:

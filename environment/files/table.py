@@ -20,7 +20,7 @@ from gridgames.environment.files.content import (
     wide_encoding,
 )
 from gridgames.environment.files.delimited import delimited_grid
-from gridgames.environment.files.grid import Block, Grid, Row
+from gridgames.environment.files.grid import BLOCK_ROWS, Block, Grid, Row
 from gridgames.environment.files.layout import Kind, Layout, find_layout, kind_of
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.files.records import check_json_size, json_grid, looks_like_json
@@ -47,10 +47,10 @@ class Cells:
 
 
 class Table:
-    def __init__(self, path: Path, options: FileOptions) -> None:
+    def __init__(self, grid: Grid, options: FileOptions, notes: Notes) -> None:
         self.options = options
-        self.notes = Notes()
-        self._grid = _open(path, options, self.notes)
+        self.notes = notes
+        self._grid = grid
         head = list(islice(self._filled_rows(), _SAMPLE_ROWS))
         lines, rows = [line for line, _ in head], [row for _, row in head]
         self._layout = layout = self._find_layout(lines, rows)
@@ -62,7 +62,7 @@ class Table:
         self.notes.ignore("title", np.array(lines[:titles]))
         if layout.header is not None:
             self.notes.ignore("units", np.array(lines[layout.header + 1 : layout.first]))
-        self.remarks = self._grid.remarks + [printable(" ".join(row)) for row in rows[:titles]]
+        self.remarks = self._grid.remarks + list(_remarks(rows[:titles]))
         """Titles, and once the table is loaded its footer too."""
         body = [(line, row) for line, row in head[layout.first :] if layout.holds_data(row)]
         names = self._widened(layout.names, body)
@@ -113,7 +113,15 @@ class Table:
 
     def _widened(self, names: list[str], body: list[tuple[int, Row]]) -> list[str]:
         """The names, with blanks added if rows commonly go on beyond the header."""
-        longer = [(line, row) for line, row in body if any(map(str.strip, row[len(names) :]))]
+        # A row whose times have moved has a stray separator, not a column more.
+        longer = [
+            (line, row)
+            for line, row in body
+            if any(map(str.strip, row[len(names) :]))
+            and all(
+                kind_of(row[at]) is not Kind.TEXT for at in self._layout.anchors if at < len(row)
+            )
+        ]
         if 5 * len(longer) <= len(body):
             return names
         line, row = longer[0]
@@ -132,11 +140,11 @@ class Table:
         held: deque[Block] = deque()
         for lines, rows in self._grid.blocks():
             above = int(np.searchsorted(lines, self._first_line))
-            if not any(any(map(str.strip, row)) for row in rows):
+            if not any(any(map(str.strip, row)) for row in rows[above:]):
                 self.notes.ignore("empty", lines[above:])
                 continue
             held.append((lines[above:], rows[above:]))
-            if len(held) > 2:
+            while sum(len(rows) for _, rows in held) - len(held[0][1]) >= 2 * BLOCK_ROWS:
                 yield held.popleft()
         lines = np.concatenate([lines for lines, _ in held])
         rows = [row for _, rows in held for row in rows]
@@ -168,6 +176,11 @@ class Table:
         return lines[keep], [row + [""] * (width - len(row)) for row in compress(rows, keep)]
 
 
+def open_table(path: Path, options: FileOptions) -> Table:
+    notes = Notes()
+    return Table(_open(path, options, notes), options, notes)
+
+
 def _open(path: Path, options: FileOptions, notes: Notes) -> Grid:
     content = Content.of(path)
     head = content.head()
@@ -182,6 +195,18 @@ def _open(path: Path, options: FileOptions, notes: Notes) -> Grid:
     content.check_lines()
     encoding = find_encoding(content, options.encoding, notes)
     return delimited_grid(content, encoding, options.separator, notes)
+
+
+def _remarks(titles: list[Row]) -> Iterator[str]:
+    """The titles, in which a row of names above a row of values becomes 'name: value'."""
+    rows = deque(titles)
+    while rows:
+        row = rows.popleft()
+        names = len(row) > 2 and all(kind_of(cell) is Kind.TEXT for cell in row)
+        if names and rows and len(rows[0]) == len(row) and Kind.NUMBER in map(kind_of, rows[0]):
+            yield from map(printable, map(": ".join, zip(row, rows.popleft(), strict=True)))
+        else:
+            yield printable(" ".join(row))
 
 
 def _commonest_kind(texts: Texts) -> Kind:

@@ -1,6 +1,5 @@
 """Finds the columns that say when a row starts and ends, and pairs dates with clock times."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -9,11 +8,12 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import choose
+from gridgames.environment.files.counted_clocks import is_counted_clock, is_decimal_clock
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted
 from gridgames.environment.files.numbers import parse_numbers
 from gridgames.environment.files.stamps import Stamps, parse_stamps
-from gridgames.environment.files.synonyms import is_called, means
+from gridgames.environment.files.synonyms import is_called, means, without
 from gridgames.environment.files.table import Table
 from gridgames.environment.files.texts import Texts
 from gridgames.environment.files.units import find_unit
@@ -81,14 +81,27 @@ def role_of(name: str) -> Role | None:
 def lasts(table: Table, at: int) -> bool:
     """Whether a column is named like a duration: 'Charging time', but not 'Charging time start'."""
     name = table.names[at]
-    return means(name, "duration") and not means(name, "start", "end")
+    if not means(name, "duration") or means(name, "start", "end"):
+        return False
+    # 'Connected time' is a duration, unless a 'Disconnected time' stands beside it.
+    clocks = _bare_clocks(table) if is_called(without(name, "time"), "plug_in") else []
+    return at not in clocks or not any(means(table.names[it], "plug_out") for it in clocks)
+
+
+def _bare_clocks(table: Table) -> list[int]:
+    timed = table.of_kind(Kind.TIME)
+    return [at for at in timed if np.isnan(parse_stamps(table.sample[at]).year).all()]
 
 
 def find_moments(table: Table) -> list[Moment]:
     """Every time that a row has, from left to right."""
     dates = [found for at in range(len(table.names)) if (found := _date_column(table, at))]
-    taken = {moment.date for moment in dates}
-    clocks = [at for at in range(len(table.names)) if at not in taken and _is_clock(table, at)]
+    free = [at for at in range(len(table.names)) if all(at != moment.date for moment in dates)]
+    clocks = [at for at in free if _is_clock(table, at)]
+    if not any(moment.has_clock for moment in dates):
+        others = [at for at in free if table.kinds[at] in (Kind.NUMBER, Kind.TEXT)]
+        clocks += [at for at in others if is_counted_clock(table, at)]
+        clocks = clocks or [at for at in others if is_decimal_clock(table, at)]
     moments = []
     for moment in dates or _from_parts(table):
         clock = None if moment.has_clock else _partner(table, moment, clocks)
@@ -97,7 +110,7 @@ def find_moments(table: Table) -> list[Moment]:
             moment = _with_clock(table, moment, clock)
         moments.append(moment)
     moments += [_with_clock(table, Moment(None), clock) for clock in clocks]
-    zones = [at for at in table.of_kind(Kind.TEXT) if means(table.names[at], "zone")]
+    zones = [at for at in table.of_kind(Kind.TEXT) if means(table.names[at], "zone", "offset")]
     return sorted((_with_zone(table, m, zones) for m in moments), key=lambda m: m.columns)
 
 
@@ -118,9 +131,12 @@ def _date_column(table: Table, at: int, *, trusted: bool = False) -> Moment | No
     name, texts, scale = table.names[at], table.sample[at], ""
     if table.kinds[at] is Kind.NUMBER:
         timely = means(name, "time") or role_of(name) or (at == 0 and not table.named[0])
-        if not trusted and (not timely or find_unit(name) or means(name, "meter")):
+        reading = find_unit(name) or (means(name, "meter") and (at, name) != (0, "index"))
+        timely = trusted or (timely and not reading)
+        compact = _mostly_within(parse_stamps(texts).year, 1990, 2100)
+        if not timely and not (compact and at == 0 and not means(name, "id", "session")):
             return None
-        if not _mostly_within(parse_stamps(texts).year, 1990, 2100):
+        if not compact:
             numbers = _plain_numbers(texts)
             fits = (key for key, bounds in _SCALES.items() if _mostly_within(numbers, *bounds))
             scale = next(fits, "")
@@ -150,17 +166,9 @@ def _from_parts(table: Table) -> list[Moment]:
 
 
 def _is_clock(table: Table, at: int) -> bool:
-    name = table.names[at]
-    if table.kinds[at] is Kind.TIME:
-        ranges = parse_stamps(table.sample[at]).until is not None
-        return ranges or not lasts(table, at)
-    if table.kinds[at] is not Kind.NUMBER or find_unit(name):
+    if table.kinds[at] is not Kind.TIME:
         return False
-    cells = [cell for cell in table.sample[at] if cell]
-    if all(re.fullmatch(r"([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d)?", cell) for cell in cells):
-        return means(name, "time") and not means(name, "duration")
-    counts = is_called(re.sub(r"(?i)end(ing)?|begin(ning)?|of.day", "", name), "hour")
-    return (counts or is_called(name, "period")) and all(cell.isdecimal() for cell in cells)
+    return parse_stamps(table.sample[at]).until is not None or not lasts(table, at)
 
 
 def _partner(table: Table, moment: Moment, clocks: list[int]) -> int | None:

@@ -1,16 +1,18 @@
 """Reads the start and end of each row as the file writes them, and finds the file's zone."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.counted_clocks import finer_column, read_counted_clock
 from gridgames.environment.files.dates import days_of, find_order, looks_swapped, swapped
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import counted, quoted, setting
 from gridgames.environment.files.stamps import Stamps, parse_stamps
-from gridgames.environment.files.synonyms import is_called, means
+from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.table import Cells, Table
 from gridgames.environment.files.texts import Texts
 from gridgames.environment.files.time_columns import Moment, stamps_of
@@ -54,13 +56,7 @@ class RowTimes:
 def columns_for(table: Table, *moments: Moment | None) -> list[int]:
     """What `read_times` needs loaded."""
     used = [at for moment in moments if moment for at in (*moment.columns, moment.zone)]
-    return [at for at in (*used, minute_column(table)) if at is not None]
-
-
-def minute_column(table: Table) -> int | None:
-    numeric = table.of_kind(Kind.NUMBER)
-    hours = any(is_called(table.names[at], "hour") for at in numeric)
-    return next((at for at in numeric if hours and is_called(table.names[at], "minute")), None)
+    return [at for at in (*used, finer_column(table)) if at is not None]
 
 
 def stamps_have_offsets(table: Table, moment: Moment) -> bool:
@@ -72,8 +68,8 @@ def stamps_have_offsets(table: Table, moment: Moment) -> bool:
 def read_times(
     table: Table, cells: Cells, start: Moment, end: Moment | None, *, daily: bool
 ) -> RowTimes:
-    first = _stamps(table, cells, start)
-    last = _stamps(table, cells, end) if end else first.until
+    first = _stamps(table, cells, start, labels_slots=daily and end is None)
+    last = _stamps(table, cells, end, labels_slots=False) if end else first.until
     order = table.options.date_order or find_order(
         [first, last] if last else [first], cells.lines, table.notes, daily=daily
     )
@@ -89,19 +85,25 @@ def read_times(
     if swap:
         table.notes.read_as["swap_dates"] = True
     damaged = table.options.swap_dates is None and _name_swap(table, cells, days)
-    starts = _times(days + first.clock_s / DAY, first, cells, start)
+    starts = _times(days + first.clock_s / DAY, first, table, cells, start)
     if last is None:
         return RowTimes(starts, None, days * DAY, dated, damaged)
     end_days = days_of(last, order, swap=swap)
     if np.isnan(last.year).all():
         end_days = days + (last.clock_s < first.clock_s)
-    ends = _times(end_days + last.clock_s / DAY, last, cells, end or start)
+    ends = _times(end_days + last.clock_s / DAY, last, table, cells, end or start)
+    zones = [zone_named_in(moment.label(table)) for moment in (start, end or start)]
+    if zones[0] and zones[1] and zones[0] != zones[1]:
+        own = offsets_of_wall(ends.wall, zones[1])
+        ends = Times(ends.wall, np.where(np.isnan(ends.offset_s), own, ends.offset_s))
     return RowTimes(starts, ends, days * DAY, dated, damaged)
 
 
-def _stamps(table: Table, cells: Cells, moment: Moment) -> Stamps:
+def _stamps(table: Table, cells: Cells, moment: Moment, *, labels_slots: bool) -> Stamps:
     dates = None if moment.date is None else stamps_of(cells[moment.date], moment.scale)
     stamps = dates or Stamps.blank(len(cells))
+    if dates and moment.clock is not None:
+        _fill_down(dates, cells[moment.columns[0]])
     if moment.scale:
         table.notes.read_as["times_count"] = moment.scale
     if moment.parts:
@@ -112,31 +114,25 @@ def _stamps(table: Table, cells: Cells, moment: Moment) -> Stamps:
         for part in filter(None, (stamps, stamps.until)):
             part.clock_s = np.nan_to_num(part.clock_s)
         return stamps
-    clock = _clock(table, cells, moment.clock)
+    if table.kinds[moment.clock] is not Kind.TIME:
+        days = (stamps.year * 32 + stamps.month) * 32 + stamps.day
+        stamps.clock_s = read_counted_clock(
+            table, cells, moment.clock, days, labels_slots=labels_slots
+        )
+        return stamps
+    clock = parse_stamps(cells[moment.clock])
     stamps.clock_s, stamps.until = clock.clock_s, clock.until
     stamps.offset_s = np.where(np.isnan(clock.offset_s), stamps.offset_s, clock.offset_s)
     return stamps
 
 
-def _clock(table: Table, cells: Cells, column: int) -> Stamps:
-    texts = cells[column]
-    if table.kinds[column] is Kind.TIME:
-        return parse_stamps(texts)
-    if "." in "".join(table.sample[column]):
-        return parse_stamps(Texts.of([text.replace(".", ":") for text in texts]))
-    counts = read_values(table, cells, column).numbers
-    clock = Stamps.blank(len(cells))
-    first = 0 if (counts == 0).any() else 1
-    last, counts_hours = np.nanmax(counts), not is_called(table.names[column], "period")
-    per_day = next((n for n in (24, 48, 96, 288) if n - n // 24 <= last <= n + n // 24), None)
-    if per_day is None and not (counts_hours and last <= 25):
-        cause = f"{quoted(table.names[column])} counts to {last:g}, which does not make a day"
-        raise InputError("", cause, "Give each row its date and clock time.")
-    clock.clock_s = (counts - first) * DAY / (per_day or 24)
-    if (minutes := minute_column(table)) is not None:
-        clock.clock_s += 60 * read_values(table, cells, minutes).numbers
-    table.notes.read_as["midnight_is"] = f"{table.names[column]} {first}"
-    return clock
+def _fill_down(dates: Stamps, texts: Texts) -> None:
+    """Where most dates are blank, each is written once for its day, as merged cells leave it."""
+    written = texts.ends > texts.starts
+    if written.mean() < 0.5:
+        above = np.maximum.accumulate(np.arange(len(texts)) * written)
+        for part in (dates.year, dates.month, dates.day, dates.open):
+            part[:] = part[above]
 
 
 def _name_swap(table: Table, cells: Cells, days: Floats) -> bool:
@@ -154,10 +150,12 @@ def _name_swap(table: Table, cells: Cells, days: Floats) -> bool:
     return True
 
 
-def _times(days: Floats, stamps: Stamps, cells: Cells, moment: Moment) -> Times:
+def _times(days: Floats, stamps: Stamps, table: Table, cells: Cells, moment: Moment) -> Times:
     wall, offset_s = np.rint(days * DAY), stamps.offset_s
     offset_s = np.where(np.abs(offset_s) <= 14 * HOUR, offset_s, np.nan)
-    if moment.zone is not None and np.isnan(offset_s[np.isfinite(wall)]).any():
+    # Beside times headed UTC, a column of zones only says where the site is.
+    by_row = zone_named_in(moment.label(table)) != "UTC" and np.isnan(offset_s[wall > 0]).any()
+    if moment.zone is not None and by_row:
         offset_s = np.where(np.isnan(offset_s), _row_offsets(wall, cells[moment.zone]), offset_s)
     return Times(wall, offset_s)
 
@@ -170,7 +168,7 @@ def _row_offsets(wall: Floats, zones: Texts) -> Floats:
         rows = number_of_row == numbers[name]
         if name.upper() in ABBREVIATIONS:
             offset_s[rows] = ABBREVIATIONS[name.upper()].hours * HOUR
-        elif zone := zone_named_in(name):
+        elif zone := zone_named_in(f"UTC{name}" if name.startswith(("+", "-")) else name):
             offset_s[rows] = offsets_of_wall(wall[rows], zone)
     return offset_s
 
@@ -182,11 +180,14 @@ def zone_in_column(cells: Cells, moment: Moment, rows: Bools) -> str | None:
     return zones.pop() if len(zones) == 1 else None
 
 
-def stated_zone(table: Table, moment: Moment) -> str | None:
+def stated_zone(table: Table, start: Moment, end: Moment | None = None) -> str | None:
     """The zone of times with no offset: the one that the file names, else the user's for it."""
     given = table.options.zone
     remarks = [text for text in table.remarks if means(text, "zone") or "times" in text.lower()]
-    for text in (moment.label(table), *remarks):
+    label = start.label(table)
+    # A legend may give each column its zone: 'time in UTC, local_time in Europe/Oslo'.
+    legend = re.findall(rf"\b{re.escape(label)}(?: in|:) \S+", " ".join(table.remarks))
+    for text in (label, *legend, end.label(table) if end else "", *remarks):
         if zone := zone_named_in(text):
             # CET may be Oslo's clock or a fixed UTC+1, which only the user can tell.
             if given and "UTC" not in zone and winter_offset(given) == winter_offset(zone):

@@ -68,7 +68,10 @@ _PER = r"(?:/|per|pro|par|por|pr\.?|je)"
 _PRICE = re.compile(
     _WHOLE.format(rf"(?:({_ANY_MONEY})\.? ?{_PER}? ?|(?:{_PER}|(?<=/)) ?)([kmg]?)wh")
 )
-_ENERGY_OR_POWER = re.compile(_WHOLE.format(r"([kmg]?)w(h(?:/h)?|att)?"))
+_ENERGY_OR_POWER = re.compile(_WHOLE.format(r"([kmg]?)w(h(?:/h)?)?"))
+_SPELLED_OUT = re.compile(
+    r"\b(kilo|mega|giga|) ?watts?[ -]?(hours?|stunden?|uur|uren|heures?|timm?[ae]r?)?\b"
+)
 
 
 def _plain(text: str) -> str:
@@ -76,6 +79,7 @@ def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text).replace("_", " ")
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=Wh)(?=[A-Z])|(?<=[a-z]{3})(?=kWh?)", " ", text)
     words = " ".join(text.lower().split())
+    words = _SPELLED_OUT.sub(lambda found: f"{found[1][:1]}w{'h' * bool(found[2])}", words)
     # 'k Wh', 'MW-hr' and 'MWhe' are all met with.
     return re.sub(r"\b([kmg]) ?w(?:[ ·-]?(h)(?:r|e)?)?\b", r"\1w\2", words)
 
@@ -100,7 +104,7 @@ def find_unit(text: str) -> Unit | None:
 
 def find_money(text: str) -> tuple[str, float, tuple[str, ...]] | None:
     """A currency or its hundredth named in a text: its name, its worth and its currencies."""
-    words = re.findall(r"[€£$¢¥]|[^\W\d]{2,}", _plain(text[:300]))
+    words = re.findall(r"[€£$¢¥]|[^\W\d]{2,}(?!\w*\.\w)", _plain(text[:300]))
     return next(filter(None, map(_money, words)), None)
 
 

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats
+from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.choosing import choose, matching
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.numbers import Numbers, parse_numbers
+from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.table import Cells, Table
 from gridgames.environment.files.units import Unit, find_unit
 
@@ -50,13 +51,13 @@ def _decimal(table: Table, cells: Cells, column: int, parsed: Numbers) -> str | 
     cell = cells[column][doubtful[0]]
     mark = "." if "." in cell else ","
     separator = table.notes.read_as.get("separator")
-    if not proven and (mark, separator) in ((".", ","), (".", None)):
-        return mark
     beside = {
         m for at in table.of_kind(Kind.NUMBER) for m in parse_numbers(table.sample[at]).proven
     }
     if not proven and len(beside) == 1:
         return beside.pop()
+    if not proven and (mark, separator) in ((".", ","), (".", None)):
+        return mark
     place = f"{quoted(cell)} in {table.notes.at([cells.lines[doubtful[0]]])}"
     has_whole_numbers = (parsed.with_point == parsed.with_comma)[parsed.with_point != 0].any()
     if not (proven or has_whole_numbers) and (mark, separator) in ((",", ";"), (".", "tab")):
@@ -79,6 +80,19 @@ def given_unit(text: str) -> Unit:
             "Use one such as Wh, kWh, MWh, W, kW, MW, EUR/MWh, ct/kWh, p/kWh, degC, W/m2 or pu.",
         )
     return unit
+
+
+def unit_columns(table: Table) -> list[int]:
+    return [at for at in table.of_kind(Kind.TEXT) if means(table.names[at], "unit", "currency")]
+
+
+def sole_value(table: Table, cells: Cells, column: int, rows: Bools | Ints) -> str:
+    """What a column of units says, which must be the same in all these rows."""
+    written = sorted(set(cells[column].only(rows)) - {""})
+    if len(written) > 1:
+        cause = f"{quoted(table.names[column])} varies: {abridge(list(map(quoted, written)))}"
+        raise InputError("", cause, f"Pick one with {setting('where')}.")
+    return "".join(written)
 
 
 def filter_columns(table: Table) -> list[int]:

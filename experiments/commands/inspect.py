@@ -51,7 +51,7 @@ def inspect(
     duration_column: Annotated[str | None, _flag("C", "Log: time plugged in.")] = None,
     power_column: Annotated[str | None, _flag("C", "Log: charging power; 0 for none.")] = None,
     name_column: Annotated[str | None, _flag("C", "Log: each stay's name; 0 for none.")] = None,
-    duration_unit: Annotated[str | None, _flag("s|min|h|d", "Log: of durations.")] = None,
+    duration_unit: Annotated[str | None, _flag("ms|s|min|h|d", "Log: of durations.")] = None,
     power_unit: Annotated[str | None, _flag("W|kW|MW", "Log: of the power.")] = None,
 ) -> None:
     """Say how a data file is understood. Each flag overrides one guess."""
@@ -86,7 +86,7 @@ def inspect(
 
 
 def _flag_for(key: str) -> str:
-    if key in ("format", "times_count", "midnight_is"):
+    if key in ("format", "times_count", "midnight_is", "row_per_day"):
         return key.replace("_", " ")
     return "--" + {"energy_column": "column", "time.zone": "zone"}.get(key, key).replace("_", "-")
 

@@ -31,6 +31,7 @@ _FLAGS = {
     "fleet.date_order": "--date-order",
     "market.price.file": "--prices",
     "market.price.column": "--column",
+    "market.price.where": "--where",
     "market.price.unit": "--unit",
     "market.price.date_order": "--date-order",
     "market.price.fill": "--fill",
@@ -86,7 +87,6 @@ def price(
 
     keys = {
         "fleet.file": str(sessions),
-        "fleet.where": parse_where(where),
         "market.price.file": str(prices),
         "market.price.column": column,
         "market.price.fill": fill and fill.value,
@@ -97,7 +97,9 @@ def price(
     given = {key: value for key, value in keys.items() if value is not None}
     try:
         scenario, assumed = scenario_for_files(
-            given | parse_assignments(assignments or []), date_order and date_order.value
+            given | parse_assignments(assignments or []),
+            date_order and date_order.value,
+            parse_where(where),
         )
         with redirect_stdout(sys.stderr if as_json else sys.stdout):
             say("Assumed", "bold")

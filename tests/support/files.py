@@ -51,8 +51,8 @@ class Files:
                 "xl/workbook.xml": f'<workbook xmlns="{_MAIN}" xmlns:r="{_LINKS}">'
                 f"<sheets>{''.join(listed)}</sheets></workbook>",
                 "xl/_rels/workbook.xml.rels": f"<Relationships>{''.join(links)}</Relationships>",
-                "_rels/.rels": f'<Relationships><Relationship Id="r" Type="{_LINKS}/officeDocument" '
-                'Target="xl/workbook.xml"/></Relationships>',
+                "_rels/.rels": f'<Relationships><Relationship Id="r" Target="xl/workbook.xml" '
+                f'Type="{_LINKS}/officeDocument"/></Relationships>',
                 "xl/styles.xml": '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="22"/>'
                 "</cellXfs></styleSheet>",
             }

@@ -103,6 +103,18 @@ def test_lines_are_counted_through_titles_and_cells_of_several_lines(files):
     assert (lines["title"], lines["more_cells_than_columns"], lines["footer"]) == ([1], [7], [9])
 
 
+def test_a_stray_byte_does_not_cost_the_currency_sign(files):
+    content = hourly(["Köln,45"] * 24, "time,site,€/MWh").encode().replace("ö".encode(), b"\xf6", 1)
+    reading = files.inspect(content, where={"site": "Köln"})
+    assert (reading["unit"], reading["slots"]) == ("EUR/MWh", 24)
+    assert warned(reading, "utf-8+cp1252")
+
+
+def test_other_columns_show_what_a_point_means(files):
+    text = hourly(['1.234,"0,5"'] * 24, "time,kW,share")
+    assert files.inspect(text, column="kW")["mean"] == 1234
+
+
 def test_every_guess_about_the_table_can_be_overridden(files):
     text = "A\nsitu¦x¦y¦z\n" + "\n".join(ROWS).replace(",", "¦")
     keys = {"separator": "¦", "encoding": "cp850", "header_row": 2, "unit": "Wh"}
@@ -136,7 +148,7 @@ def test_a_file_is_read_once_until_it_changes(files, monkeypatch):
     path = files.write(hourly([1] * 48))
     assert files.series(path, on("2024-01-15")).mean() == 1
     with monkeypatch.context() as patch:
-        patch.setattr("gridgames.environment.files.reader.Table", None)
+        patch.setattr("gridgames.environment.files.reader.open_table", None)
         assert files.series(path, on("2024-01-16"), scale=2).mean() == 2
     path.write_text(hourly([0.5] * 48))
     assert files.series(path, on("2024-01-15")).mean() == 0.5

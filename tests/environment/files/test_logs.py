@@ -27,6 +27,14 @@ def log(*rows, header="start,end,kWh"):
         ("Tilkoblet,Frakoblet,Forbruk (kWh)", f"{A},{B},20"),
         ("Starttid,Sluttid,Energi (MWh)", f"{A},{B},0.02"),
         ("Aloitusaika,Lopetusaika,Energia", f"{A},{B},20"),
+        ("Date,Start hour,End hour,kWh", "2024-01-15,18,7,20"),
+        ("Date,From,To,Charging time,kWh", "2024-01-15,18:00,07:00,3:00:00,20"),
+        ("Start,Duration (ms),kWh", f"{A},46800000,20"),
+        ("Start,End,Energy,Unit", f"{A},{B},20000,Wh"),
+        ("Arrival,Departure,Energy demand (kWh)", f"{A},{B},20"),
+        ("Start (UTC),End (CET),kWh", f"2024-01-15 17:00,{B},20"),
+        ("Start,End,Offset,kWh", "2024-01-15 20:00,2024-01-16 09:00,+03:00,20"),
+        ("Start UTC,End UTC,Time zone,kWh", "2024-01-15 17:00,2024-01-16 06:00,Europe/Oslo,20"),
         ("kWh,End,Start", f"20,{B},{A}"),
         ("Date,From,To,kWh", "2024-01-15,18:00,07:00,20"),
         ("Dato,Starttid,Sluttid,kWh", "15.01.2024,18.00,07.00,20"),
@@ -123,6 +131,11 @@ def test_sound_dates_are_not_called_swapped(files, every):
     rows = daily_stays("2023-01-02", 300, str)[::every]
     assert not warned(files.inspect(log(*rows)), "swapped")
     assert not warned(files.inspect(log(*np.random.default_rng(0).permutation(rows))), "swapped")
+
+
+def test_a_choice_between_equal_columns_is_named(files):
+    text = log(f"{A},{DECOY},{B},20", header="Start A,Start B,End,kWh")
+    assert warned(files.inspect(text), "start at 'Start A'. For 'Start B', give `start_column")
 
 
 def test_implausible_energy_is_named(files):

@@ -46,6 +46,29 @@ SAME_DAY = {
     "a legend": hourly(CENTS, "time,P") + "\nP: day-ahead price (EUR/kWh)",
     "a cell with its unit": rows("time;Preis", lambda h: f"{DAY} {h}:00;{h},0 ct/kWh"),
     "prices beside volumes": rows("time,MWh,EUR/MWh", lambda h: f"{DAY} {h}:00,7,{h}0"),
+    "a legend of zones": hourly(
+        CENTS, "# time in UTC, local_time in Asia/Tokyo\ntime,EUR/kWh", "2024-01-14 23:00"
+    ),
+    "a zone under its name": hourly(
+        CENTS, "lat,utc_offset_seconds,timezone\n60,3600,Europe/Oslo\n\ntime,EUR/kWh"
+    ),
+    "a currency for a unit": hourly(range(0, 240, 10), "time,Price (EUR)"),
+    "a row of units": rows("time,price\n,€", lambda h: f"{DAY} {h}:00,{h}0"),
+    "midnight under the same date": rows(
+        "Datum;Uhrzeit;ct/kWh", lambda h: f"15.01.2024;{(h + 1) % 24}:00;{h}"
+    ),
+    "hours and minutes run together": rows(
+        "date,time,ct/kWh", lambda p: f"{DAY},{p // 2:02}{p % 2 * 30:02},{p // 2}", 48
+    ),
+    "hours with a point": rows("date,hour,ct/kWh", lambda h: f"{DAY},{h}.0,{h}"),
+    "labelled quarters": rows(
+        "Fecha;Periodo;ct/kWh", lambda p: f"15/01/2024;H{p // 4 + 1}Q{p % 4 + 1};{p // 4}", 96
+    ),
+    "a date written once": rows("date,time,ct/kWh", lambda h: f"{DAY * (h == 0)},{h}:00,{h}"),
+    "no times at all": rows("ct/kWh", str),
+    "json as pandas writes it": json.dumps(
+        {"ct/kWh": {(MIDNIGHT_UTC + 3600 * h) * 1000: h for h in range(24)}}
+    ),
     "json with Unix times": json.dumps(
         {
             "data": [
@@ -94,12 +117,73 @@ SPRING, AUTUMN = [0, 1, *range(3, 24)], [0, 1, 2, *range(2, 24)]
         ("2024-10-27", "hours", [f"{h} - {h + 1}" for h in AUTUMN]),
         ("2024-03-31", "hour", range(1, 24)),
         ("2024-10-27", "hour", range(1, 26)),
+        ("2024-10-27", "hour", [1, 2, "3A", "3B", *range(4, 25)]),
+        ("2024-10-27", "time", [f"{h}:00" for h in [0, 1, "2A", "2B", *range(3, 24)]]),
     ],
 )
 def test_days_of_23_and_25_hours(files, day, header, clocks, order):
     lines = [f"{day},{clock},{at}" for at, clock in enumerate(clocks)][::order]
     values = files.series("\n".join([f"date,{header},kW", *lines]), on(day, "Europe/Oslo"), "power")
     assert list(values) == list(range(len(lines)))
+
+
+def test_clock_changes_in_a_row_per_day(files):
+    hours = [1, 2, "3A", "3B", *range(4, 25)]
+    lines = [
+        ["Day", *(f"Hour {hour} (kW)" for hour in hours), "Sum"],
+        ["27/10/2024", *range(25), 300],
+        ["31/03/2024", 0, 1, "", "", *range(2, 23), 253],
+    ]
+    text = "\n".join(",".join(map(str, line)) for line in lines)
+    for day, count in [("2024-03-31", 23), ("2024-10-27", 25)]:
+        assert list(files.series(text, on(day, "Europe/Oslo"), "power")) == list(range(count))
+    assert files.inspect(text, column="Sum")["mean"] == 276.5
+
+
+def test_periods_may_turn_from_hours_into_quarters(files):
+    days = {"09-29": 24, "09-30": 24, "10-01": 96, "10-02": 96}
+    lines = [
+        f"2025-{day},{n + 1},{n * 24 // count}" for day, count in days.items() for n in range(count)
+    ]
+    values = files.series("\n".join(["date,period,kW", *lines]), on("2025-09-29", days=4), "power")
+    assert list(values) == list(range(24)) * 4
+
+
+def test_a_market_day_starts_at_one_in_finland(files):
+    inputs = on(DAY, "Europe/Helsinki", starts_at_h=1)
+    assert files.series(hourly(CENTS, start=f"{DAY} 01:00"), inputs) == pytest.approx(CENTS)
+    assert warned(inputs, 'key.stamps = "end"')
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,kW\n06:00,14:00,2\n14:00,23:00,3\n23:00,06:00,1",
+        "from,kW\n06:00,2\n14:00,3\n23:00,1",
+        "time,kW\n00:00,1\n06:00,2\n14:00,3\n23:00,1",
+        "start_hour,end_hour,kW\n0,6,1\n6,14,2\n14,23,3\n23,24,1",
+    ],
+)
+def test_a_day_of_a_few_steps(files, text):
+    assert list(files.series(text, on(DAY), "power")) == [1] * 6 + [2] * 8 + [3] * 9 + [1]
+
+
+def test_meter_readings_are_named(files):
+    assert warned(files.inspect(hourly(range(500, 524), "time,kWh")), "never falls")
+
+
+def test_a_currency_counts_wherever_it_stands(files):
+    for text in [
+        hourly([0.5] * 24, "time,SpotPriceDKK"),
+        hourly([0.5] * 24, "Currency: DKK\ntime,total"),
+        hourly(["0.5,DKK"] * 24, "time,total,currency"),
+    ]:
+        assert files.series(text, on(currency="DKK"))[0] == 0.5
+        with pytest.raises(InputError, match="DKK/kWh, but the scenario's currency is EUR"):
+            files.series(text, on())
+        inputs = on()
+        assert files.series(text, inputs, unit="EUR/kWh", scale=0.134)[0] == 0.067
+        assert warned(inputs, "though it says DKK")
 
 
 def test_clock_changes_give_the_zone_away(files):
@@ -175,7 +259,7 @@ def test_a_day_that_is_not_covered(files):
 
 def test_rows_that_disagree_are_not_chosen_from(files):
     areas = rows("time,area,kW", lambda n: f"{DAY} {n // 2}:00,{'AB'[n % 2]},{n % 2}", 48)
-    with pytest.raises(InputError, match=r"other values.*key\.where"):
+    with pytest.raises(InputError, match=r"other values.*key\.where.*'area' has 'A', 'B'"):
         files.series(areas, on(), "power")
     assert files.series(areas, on(), "power", where={"area": "B"}).mean() == 1
     reading = files.inspect(hourly(CENTS) + f"{DAY} 03:00,0.03\n{DAY} 04:00,0.5")
