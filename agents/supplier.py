@@ -126,8 +126,7 @@ class Supplier(Player):
         """No EV feeds back where load is paid for, since cycling it would earn money by waste."""
         offer = self.heard("offer")[evs]
         garage = Garage.of_terms(building.slot_hours, offer.values, offer.terms)
-        wasteful = (building.events.direction < 0) | (building.feed_in_price < 0)
-        return replace(garage, feeds_back=garage.feeds_back & ~wasteful)
+        return replace(garage, feeds_back=garage.feeds_back & ~building.pays_for_load)
 
 
 def _incentives_worth_posting(building: Building) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.demand_response import Events, Meter
 from gridgames.environment.garage import Garage
 from gridgames.environment.thermal_zone import ThermalZone
@@ -53,6 +53,11 @@ class Building:
     def meter(self) -> Meter:
         baseline_kw = self.load_kw(self.unpaid_cut_kw, self.baseline)
         return Meter(self.purchase_price, self.feed_in_price, self.events, baseline_kw)
+
+    @property
+    def pays_for_load(self) -> Bools:
+        """The slots in which wasting energy could earn money."""
+        return (self.events.direction < 0) | (self.feed_in_price < 0)
 
     def garage_kw(self, ev_kw: Floats) -> Floats:
         return ev_kw.sum(axis=0) if self.garage is None else self.garage.count @ ev_kw

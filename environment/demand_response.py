@@ -21,7 +21,8 @@ class EventSettings(Section):
     kind: Literal["peak-shaving", "valley-filling"] = "peak-shaving"
     """Whether the building is paid for falling below its baseline, or for rising above it."""
     price: Series
-    """Paid per kWh of response. A move the other way is deducted at the same price."""
+    """Paid per kWh of response. A move the other way is deducted at the same price. Like any
+    series, a list covers the whole horizon, not just the event."""
     cap_kw: NonNegative | None = None
     """The contracted response: more earns nothing. Default: no cap."""
     day: Day | None = None
@@ -51,6 +52,11 @@ class Events:
                     f"{key}.{index}.hours",
                     f"an earlier event already pays for {horizon.describe(twice)}",
                     "Let no two events share a slot.",
+                )
+            if isinstance(event.price, list) and 1 < len(event.price) < 24:
+                inputs.warn(
+                    f"{key}.{index}.price: its {len(event.price)} values are spread over the whole "
+                    f"horizon, not over {event.hours}. For a price per hour, give each its event."
                 )
             rate = inputs.series(f"{key}.{index}.price", event.price, "price", minimum=0)
             direction[inside] = 1 if event.kind == "peak-shaving" else -1
@@ -96,9 +102,8 @@ class Meter:
         paid = self.response_kw(inside) < events.cap_kw
         slopes = np.where(inside > 0, self.purchase_price, self.feed_in_price)
         endless = np.full(len(low), np.inf)
-        return np.array(
-            [-endless, low, high, endless]
-        ), slopes + events.direction * self.reward * paid
+        edges_kw = np.array([-endless, low, high, endless])
+        return edges_kw, slopes + events.direction * self.reward * paid
 
 
 def _share_of_slots(key: str, event: EventSettings, horizon: Horizon) -> Floats:

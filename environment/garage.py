@@ -70,25 +70,17 @@ class Garage:
     count: Floats
 
     @classmethod
-    def of(cls, fleet: Fleet, settings: V2GSettings, capacity_kwh: Floats, wraps: bool) -> "Garage":
+    def of(cls, fleet: Fleet, settings: V2GSettings, capacity_kwh: Floats) -> "Garage":
         """Each EV arrives as far below its target as the energy that it takes."""
-        arrival_slot = _arrival_slots(fleet.plugged, wraps)
-        stay = (arrival_slot[:, None] + np.arange(fleet.slots)) % fleet.slots
-        plugged_before = np.take_along_axis(fleet.plugged, stay, axis=1).cumsum(axis=1) - 1
-        plugged_before = np.take_along_axis(plugged_before, stay.argsort(axis=1), axis=1)
-        power_kw, needed_kw = (
-            fleet.power_kw[:, None],
-            fleet.flexible_kwh[:, None] / fleet.slot_hours,
-        )
-        on_arrival_kw = np.clip(needed_kw - power_kw * plugged_before, 0, power_kw) * fleet.plugged
-
+        on_arrival_kw = fleet.fill_earliest(np.zeros(fleet.slots, dtype=np.int64))
         gained_kwh = settings.charge_efficiency * fleet.energy_kwh
         # An EV that takes more than the assumed battery could hold has a larger one, and was empty.
         capacity_kwh = np.maximum(capacity_kwh, gained_kwh / settings.target_soc)
         arrival_kwh = np.maximum(settings.target_soc * capacity_kwh - gained_kwh, 0)
         critical_kwh = settings.critical_soc * capacity_kwh
-        has_time = needed_kw < power_kw * fleet.plugged.sum(axis=1, keepdims=True) * (1 - 1e-9)
-        flexible = fleet.plugged & has_time & (arrival_kwh >= critical_kwh)[:, None]
+        most_kwh = fleet.power_kw * fleet.plugged.sum(axis=1) * fleet.slot_hours
+        has_time = fleet.flexible_kwh < most_kwh * (1 - 1e-9)
+        flexible = fleet.plugged & (has_time & (arrival_kwh >= critical_kwh))[:, None]
         return cls(
             slot_hours=fleet.slot_hours,
             charge_efficiency=settings.charge_efficiency,
@@ -96,7 +88,7 @@ class Garage:
             baseline_kw=on_arrival_kw + fleet.fixed_kw.toarray(),
             flexible=flexible,
             feeds_back=flexible,
-            arrival_slot=arrival_slot,
+            arrival_slot=_arrival_slots(fleet),
             power_kw=fleet.power_kw,
             arrival_kwh=arrival_kwh,
             critical_kwh=critical_kwh,
@@ -197,12 +189,8 @@ class Garage:
         return np.maximum(plan_kw, 0), np.maximum(-plan_kw, 0)
 
 
-def _arrival_slots(plugged: Bools, wraps: bool) -> Ints:
-    """The first plugged slot; on a cyclic day, the one that follows the longest absence."""
-    if not wraps:
-        return plugged.argmax(axis=1)
-    slots = plugged.shape[1]
-    position = np.arange(2 * slots)
-    last_seen = np.maximum.accumulate(np.where(np.tile(plugged, 2), position, 0), axis=1)
-    absence = position[slots:] - last_seen[:, slots - 1 : -1]
-    return (absence * plugged).argmax(axis=1)
+def _arrival_slots(fleet: Fleet) -> Ints:
+    """The first plugged slot, not counting those of a stay that has wrapped around the day."""
+    plugged = fleet.plugged
+    wrapped = fleet.cyclic & plugged[:, -1:] & np.logical_and.accumulate(plugged, axis=1)
+    return (plugged & ~wrapped).argmax(axis=1)

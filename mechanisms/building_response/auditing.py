@@ -14,11 +14,13 @@ USABLE_GAP = 0.1
 """A bound further above the best known profit than this share of the tolerance is used only
 where it proves the equilibrium."""
 
+LEAST_STAKE = 0.05
+"""The incentive's part of the gain counts as at least this share of the whole gain."""
+
 NOTES = (
-    "Payoffs are gains over the day without the scheme, so the supplier's regret is a share of "
-    "what the scheme earns it, not of its whole profit.",
-    "Tenants and EVs answer truthfully. One that misleads the supplier to get other terms is "
-    "not covered.",
+    "Payoffs are gains over the day without the scheme, and the supplier's regret is a share of "
+    "what its incentive can add to the storage's gain.",
+    "Tenants and EVs are taken to answer truthfully.",
 )
 
 
@@ -43,21 +45,25 @@ def _supplier(play: Play, tolerance: float) -> tuple[Standing, list[str]]:
     found = optimum.profit - play.baseline_profit
     bound = optimum.bound - play.baseline_profit
     bounded = play.tenants.preferences.curve_is_bound
-    tight = bound - found <= USABLE_GAP * tolerance * found + noise
-    proven = bounded and (tight or bound - gain <= tolerance * gain)
+    # The storage earns its part whatever the incentive, and must not hide a poor one.
+    stake = max(optimum.profit - play.optima.storage_alone, LEAST_STAKE * found, noise)
+    tight = bound - found <= USABLE_GAP * tolerance * stake + noise
+    proven = bounded and (tight or bound - gain <= tolerance * min(stake, gain))
     best, notes = bound if proven else max(found, gain), []
     if not proven:
         notes.append(
             "With logarithmic tenants the supplier's problem is not convex, so its best deviation "
             "was searched for." + f" Its gain cannot exceed {bound:,.6g}." * bounded
         )
+    best = gain if abs(best - gain) <= noise else best
     standing = Standing(
         play.supplier,
         gain,
-        gain if abs(best - gain) <= noise else best,
+        best,
         max(books.response_revenue, books.incentives + books.subsidies),
         play.incentive,
         "global" if proven else "local",
+        worst_part=(best - gain) / stake if stake else 0.0,
     )
     return standing, notes
 

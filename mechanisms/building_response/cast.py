@@ -73,7 +73,8 @@ def build_tenants(model: GameModel, settings: TenantSettings) -> Tenants:
             raise InputError(key, cause, "List one for each, or give a number or a distribution.")
         return _checked(key, np.array(given, dtype=float), allowed)[:, None]
 
-    plan_kw = plan_kw * each("size", "from 0 up")
+    if settings.plans is None:
+        plan_kw = plan_kw * each("size", "from 0 up")
     preferences = PREFERENCES[settings.model](
         weight=each("preference", "above 0"),
         ideal_kw=each("ideal_kw", "above 0" if settings.model == "logarithmic" else "from 0 up"),
@@ -98,7 +99,7 @@ def build_evs(model: GameModel, scenario: BuildingScenario) -> ParkedEVs | None:
         )
     capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), "above 0", inputs)
     wear = _drawn("v2g.wear_per_kwh", v2g.wear_per_kwh, len(fleet), "from 0 up", inputs)
-    garage = Garage.of(fleet, v2g, capacity_kwh, wraps=inputs.horizon.cyclic)
+    garage = Garage.of(fleet, v2g, capacity_kwh)
     return ParkedEVs(model, fleet.names, garage, wear)
 
 
@@ -158,8 +159,8 @@ def _plans(settings: TenantSettings, inputs: Inputs) -> tuple[Sequence[str], Flo
                 f"at {horizon.describe(negative)}",
                 "A plan cannot be negative: mend it, or leave it out with tenants.plans.column.",
             )
-    if settings.plan_kw is not None:
-        inputs.warn("tenants.plans is given, so tenants.count and tenants.plan_kw are not used.")
+    if settings.plan_kw is not None or (settings.count, settings.size) != (1, 1):
+        inputs.warn("tenants.plans is given, so count, plan_kw and size are not used.")
     return list(plans), np.array(list(plans.values()))
 
 

@@ -10,6 +10,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.building import Building, Schedule
 from gridgames.environment.garage import Garage
 from gridgames.environment.storage import LinearModel
+from gridgames.mechanisms import highs as lp
 
 MOST_STEPS = 40
 """The cost of the tenants' cut is a staircase of at most this many marginal costs per slot."""
@@ -52,9 +53,8 @@ class Dispatch:
         ends = np.cumsum([block.load.shape[1] for block in blocks.values()])
         self._columns = dict(zip(blocks, map(slice, [0, *ends], ends), strict=False))
         self._highs = _program(list(blocks.values()))
-        nothing = np.zeros(self._slots)
-        self._idle = self._schedule(np.zeros(ends[-1]))
-        self._fixed_kw = building.load_kw(nothing, self._idle)
+        idle = self._schedule(np.zeros(ends[-1]))
+        self._fixed_kw = building.load_kw(np.zeros(self._slots), idle)
 
     @property
     def has_storage(self) -> bool:
@@ -71,18 +71,17 @@ class Dispatch:
         )
         highs, flat_price = self._highs, self._building.flat_price
         columns = np.arange(width_kw.size, dtype=np.int32)
-        highs.changeColsBounds(len(columns), columns, np.zeros(len(columns)), width_kw.ravel())
-        highs.changeColsCost(len(columns), columns, (flat_price + slope).ravel())
+        lp.set_bounds(highs, columns, 0, width_kw.ravel())
+        lp.set_costs(highs, columns, (flat_price + slope).ravel())
         for slot, balance_kw in enumerate((cut_kw[0] - self._fixed_kw).tolist()):
             highs.changeRowBounds(slot, balance_kw, balance_kw)
-        solution = _optimum(highs)
-        values = np.array(solution.col_value)
+        values = lp.require_solution(highs)
         taken_kw = values[self._columns["steps"]].reshape(width_kw.shape)
         return Solution(
             self._schedule(values),
             cut_kw[0] + taken_kw.sum(axis=0),
             cost[0] + (slope * taken_kw).sum(axis=0),
-            -np.array(solution.row_dual[: self._slots]) - flat_price,
+            -np.array(highs.getSolution().row_dual[: self._slots]) - flat_price,
         )
 
     def _schedule(self, values: Floats) -> Schedule:
@@ -146,20 +145,9 @@ def _program(blocks: list[_Block]) -> highspy.Highs:
     matrix = sparse.vstack([load, balance], format="csr")
     _, rhs, lower, upper, cost = zip(*models, strict=True)
     bound = np.concatenate([np.zeros(load.shape[0]), *rhs])
-    highs = highspy.Highs()
-    highs.silent()
+    highs = lp.new_solver()
     columns = np.arange(matrix.shape[1], dtype=np.int32)
     highs.addVars(len(columns), np.concatenate(lower), np.concatenate(upper))
-    highs.changeColsCost(len(columns), columns, np.concatenate(cost))
+    lp.set_costs(highs, columns, np.concatenate(cost))
     highs.addRows(len(bound), bound, bound, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
     return highs
-
-
-def _optimum(highs: highspy.Highs) -> highspy.HighsSolution:
-    """The baseline is feasible, so only a warm start that went astray can fail."""
-    for _ in range(2):
-        highs.run()
-        if (status := highs.getModelStatus()) == highspy.HighsModelStatus.kOptimal:
-            return highs.getSolution()
-        highs.clearSolver()
-    raise ArithmeticError(f"HiGHS ended with {status.name}")

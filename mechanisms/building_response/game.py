@@ -9,7 +9,7 @@ from gridgames.agents.preferences import PREFERENCES
 from gridgames.agents.supplier import Supplier
 from gridgames.environment.building import Building, Schedule
 from gridgames.mechanisms.audit import Audit
-from gridgames.mechanisms.building_response.auditing import audit
+from gridgames.mechanisms.building_response.auditing import LEAST_STAKE, audit
 from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants
 from gridgames.mechanisms.building_response.dispatch import HASTE, Dispatch
 from gridgames.mechanisms.building_response.optimum import EXACT, Optima
@@ -68,6 +68,7 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         load_kw = building.load_kw(self.tenants.cut_kw.sum(axis=0), schedule)
         return {
             "incentive": self.supplier.strategy,
+            # A round that learns something new is no repeat of the last, even at one incentive.
             "trial_incentive": self.supplier.trial,
             "tenant_cut_kw": self.tenants.cut_kw,
             "cooling_kw": schedule.cooling_kw,
@@ -108,7 +109,7 @@ class BuildingResponse(Mechanism[BuildingScenario]):
 
     def _planner(self, building: Building) -> Planner:
         play = self.scenario.mechanism
-        precision = EXACT if play.solver == "exact" else play.tolerance / 20
+        precision = EXACT if play.solver == "exact" else play.tolerance * LEAST_STAKE / 20
         dispatch = Dispatch(building, cooling=True, evs=True, haste=HASTE * building.slot_hours)
         return Planner(building, dispatch, precision)
 

@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from gridgames.agents.preferences import Preferences
 from gridgames.agents.response_curve import ResponseCurve
 from gridgames.agents.supplier import Books
@@ -37,13 +39,22 @@ class Optima:
         return self._solved[scheme]
 
     @cached_property
+    def storage_alone(self) -> float:
+        """The profit with all the storage, but no incentive."""
+        building, cut_kw = self._building, self._building.unpaid_cut_kw
+        schedule = self._planner(cooling=True, evs=True).schedule(cut_kw)
+        return Books.of(building, np.zeros_like(cut_kw), cut_kw, schedule).profit
+
+    @cached_property
     def _curve(self) -> ResponseCurve:
         building = self._building
         return self._preferences.curve(building.least_incentive, building.most_incentive)
 
+    def _planner(self, *, cooling: bool, evs: bool) -> Planner:
+        return Planner(self._building, Dispatch(self._building, cooling=cooling, evs=evs), EXACT)
+
     def _solve(self, cooling: bool, evs: bool) -> Optimum:
-        building = self._building
-        planner = Planner(building, Dispatch(building, cooling=cooling, evs=evs), EXACT)
+        building, planner = self._building, self._planner(cooling=cooling, evs=evs)
         plan = planner.plan(self._curve)
 
         def tried(incentive: Floats) -> Optimum:

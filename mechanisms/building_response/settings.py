@@ -16,6 +16,9 @@ from gridgames.mechanisms.scenario import IterationSettings, Scenario
 
 
 class BuildingPlay(IterationSettings):
+    tolerance: float = Field(default=0.001, gt=0, le=1)
+    """The largest relative regret that counts as an equilibrium. Profit is flat around the best
+    incentive: 0.001 of the gain is about 3% of the incentive."""
     solver: Literal["iterative", "exact"] = "iterative"
     """`iterative` learns from the tenants' answers alone; `exact` is told their preferences."""
     max_step: Positive | None = None
@@ -43,13 +46,14 @@ class TenantSettings(Section):
     """A key that takes a distribution reads a list as one value for each tenant, in order."""
 
     plans: SeriesFile | None = None
-    """A file with a column of planned load for each tenant, in place of `count` and `plan_kw`."""
+    """A file with a column of planned load for each tenant, in place of `count`, `plan_kw` and
+    `size`."""
     count: int = Field(default=1, ge=1, le=100_000)
     """How many tenants there are."""
     plan_kw: Series | None = None
     """The planned load of a tenant of size 1."""
     size: Distribution = 1.0
-    """Multiplies a tenant's plan. A list has one value for each tenant."""
+    """Multiplies `plan_kw`. A list has one value for each tenant."""
     model: Literal["quadratic", "logarithmic"] = "quadratic"
     """The hourly discomfort of cutting x kW: ω(x − ideal)², or 2ω(x − ideal·ln x)."""
     preference: Distribution = Field(default_factory=lambda: Uniform(low=0.6, high=1.2))

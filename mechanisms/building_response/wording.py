@@ -63,6 +63,8 @@ def assumptions(scenario: BuildingScenario, play: Play) -> Iterator[str]:
             f"Each EV leaves at {100 * scenario.v2g.target_soc:g}% charge, and arrives lower by "
             "the energy that it takes. Without the scheme it charges from its first whole slot."
         )
+        if play.building.pays_for_load.any():
+            yield "No EV feeds back during a valley-filling event or at a negative price."
 
 
 def warnings(play: Play, horizon: Horizon) -> Iterator[str]:
