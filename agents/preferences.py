@@ -85,7 +85,7 @@ class Logarithmic(Preferences):
     def curve(self, least: Floats, most: Floats) -> ResponseCurve:
         """Between kinks the true curve is convex, so the lines lie on or above it."""
         some = slice(None, None, -(-len(self.weight) // MOST_KINKS))
-        reach = self.ideal_kw[some] / np.maximum(self.limit_kw[some], self.ideal_kw[some])
+        reach = self.ideal_kw[some] / np.maximum(self.limit_kw[some], 1e-100)
         kinks = np.clip(2 * self.weight[some] * (1 - reach), least, most)
         last = np.clip(2 * self.weight.max(), least, most)
         knots = np.sort(np.vstack([np.linspace(least, last, GRID_KNOTS), kinks, most]), axis=0)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.building import Building, Schedule
+from gridgames.environment.errors import InputError
 from gridgames.environment.garage import Garage
 from gridgames.environment.storage import LinearModel
 from gridgames.mechanisms import highs as lp
@@ -75,7 +76,11 @@ class Dispatch:
         lp.set_costs(highs, columns, (flat_price + slope).ravel())
         for slot, balance_kw in enumerate((cut_kw[0] - self._fixed_kw).tolist()):
             highs.changeRowBounds(slot, balance_kw, balance_kw)
-        values = lp.require_solution(highs)
+        if not lp.solve(highs):
+            # The baseline is feasible, so only the numbers can be at fault.
+            cause = "the building's prices and sizes are too far apart for the solver"
+            raise InputError("", cause, "Check their units: kW, kWh, °C, and prices per kWh.")
+        values = lp.solution(highs)
         taken_kw = values[self._columns["steps"]].reshape(width_kw.shape)
         return Solution(
             self._schedule(values),
