@@ -17,6 +17,7 @@ from gridgames.experiments.commands.listing import list_all
 from gridgames.experiments.commands.options import BAD_INPUT
 from gridgames.experiments.commands.price import price
 from gridgames.experiments.commands.report import report
+from gridgames.experiments.commands.reproduce import reproduce
 from gridgames.experiments.commands.run import run
 from gridgames.experiments.commands.sweep import sweep
 from gridgames.experiments.commands.verify import verify
@@ -39,6 +40,7 @@ app.command()(verify)
 app.command()(report)
 app.command()(sweep)
 app.command()(converge)
+app.command()(reproduce)
 app.command()(dashboard)
 
 

@@ -58,6 +58,8 @@ def converge(
             force=force,
             progress=progress,
         )
+    for warning in found.warnings:
+        terminal.warn(warning)
     for cause in found.runs.loc[found.runs["rounds"].isna(), "cause"].unique():
         terminal.warn(f"some runs gave no result: {cause}")
     _print_rules(found)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import median_high
 from typing import Any
 
 import pandas as pd
@@ -32,6 +33,8 @@ class Convergence:
     """A row per rule, damping factor and start, as in `convergence.csv`."""
     regrets: pd.DataFrame
     """The largest relative regret in each round of each run, as in `regret_by_round.csv`."""
+    warnings: tuple[str, ...]
+    """Those that every run gave, such as rows skipped in a data file."""
 
     @classmethod
     def of(
@@ -58,7 +61,9 @@ class Convergence:
             ],
             columns=[*Case._fields, "round", "max_regret"],
         )
-        return cls(title, tolerance, runs, regrets.astype({"damping": float}))
+        first, *others = (trial.warnings for trial in trials.values())
+        warnings = tuple(text for text in first if all(text in other for other in others))
+        return cls(title, tolerance, runs, regrets.astype({"damping": float}), warnings)
 
     @property
     def rules(self) -> pd.DataFrame:
@@ -94,7 +99,9 @@ class Convergence:
             f"payoffs by up to {percent(settled['payoff_distance'].max())}"
         )
         if (count := settled["equilibrium"].nunique()) > 1:
-            return f"The {len(settled)} runs that settled reached {count} equilibria: {spread}."
+            alike = settled["payoff_distance"].max() <= self.tolerance
+            found = f"{count} equilibria{' that pay alike' if alike else ''}"
+            return f"The {len(settled)} runs that settled reached {found}: {spread}."
         same = f"All {len(settled)} runs that settled reached the same equilibrium: {spread}."
         if self.runs["start"].nunique() > 1 and not self._differ_by("start"):
             return f"{same} But the game ignores mechanism.start, so all began alike."
@@ -147,4 +154,5 @@ def _ending(run: Any) -> str:
 
 
 def _median(values: pd.Series) -> float:
-    return float(values.median()) if values.notna().any() else math.nan
+    """Of an even count the higher, so that it is the value of a run."""
+    return float(median_high(values.dropna())) if values.notna().any() else math.nan

@@ -25,6 +25,7 @@ class Trial:
     messages: int
     max_regret: float
     metrics: dict[str, float]
+    warnings: tuple[str, ...]
     regret_by_round: Floats
     """This and the fields below come from play that goes on beyond the tolerance."""
     final_regret: float
@@ -49,6 +50,7 @@ def play_trial(scenario: Scenario) -> Trial:
         messages=int(result.convergence["messages"].iloc[-1]),
         max_regret=result.certificate.max_regret,
         metrics=dict(result.metrics),
+        warnings=result.warnings,
         regret_by_round=refined.convergence["max_regret"].to_numpy(dtype=float),
         final_regret=refined.certificate.max_regret,
         strategies={name: _sample(part) for name, part in refined.strategies.items()},

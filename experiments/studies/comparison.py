@@ -55,7 +55,11 @@ class PublishedFigure:
         return Verdict.DIFFERS
 
     @property
-    def remark(self) -> str:
+    def remarks(self) -> list[str]:
         """What a reader needs to understand the verdict."""
         matched = self.verdict in (Verdict.MATCHED, Verdict.CORRECTED)
-        return " ".join(filter(None, [self.correction, "" if matched else self.reason]))
+        return list(filter(None, [self.correction, "" if matched else self.reason]))
+
+    @property
+    def remark(self) -> str:
+        return " ".join(self.remarks)

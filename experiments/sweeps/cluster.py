@@ -93,8 +93,9 @@ class ClusterPool(Pool):
 
     def _connect(self, address: str) -> Any:
         remedy = "Start `dask scheduler`, and give the address that it prints: tcp://HOST:PORT."
-        if not address.rpartition(":")[2].isdecimal() or ":" not in address:
-            raise InputError(self._where, "this address has no port", remedy)
+        host, _, port = address.rpartition("//")[2].rpartition(":")
+        if not host or not port.isdecimal():
+            raise InputError(self._where, "this address lacks a host or a port", remedy)
         try:
             with _quiet():
                 return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
