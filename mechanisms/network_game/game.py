@@ -1,10 +1,12 @@
 """The rules of `network-game`. In one round each seller moves once, and the fleet answers."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.flexibility import split_load
-from gridgames.mechanisms.audit import Audit
+from gridgames.mechanisms.audit import Audit, Check
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.network_game.cases import CASES
@@ -90,9 +92,19 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
         at = Position.of(strategies)
         standings = self.case.standings(at, thorough)
         checks = self.market.checks(at, strategies["schedule_kw"], self.case.accounts(at).cut_kwh)
+        if thorough:
+            checks += [self._check_other(case, strategies) for case in self.other_cases]
         note = SEARCH_NOTE.format(starts=2 * self.scenario.mechanism.search_starts + 1)
         searched = any(standing.scope == "local" for standing in standings)
         return Audit(standings, [*checks, *self.case.checks(at)], [note] if searched else [])
+
+    def _check_other(self, case: str, strategies: Strategies) -> Check:
+        """A case that is only compared with must keep the same rules. Gives the worst check."""
+        market, at = self.market, Position.of(strategies, f"{case}.")
+        schedule_kw = split_load(market.day.fleet, at.ev_kw)
+        checks = market.checks(at, schedule_kw, market.accounts(case, at).cut_kwh)
+        worst = max(checks, key=lambda check: (not check.passed, check.violation))
+        return replace(worst, name=f"the {case} case, played for comparison, is feasible")
 
     def outcome(self, strategies: Strategies) -> Outcome:
         positions = {case: Position.of(strategies, f"{case}.") for case in self.other_cases}

@@ -115,7 +115,7 @@ class Market:
         ev_bill = float(at.dgo_price @ at.ev_kw) * hours
         regular_bill = float(day.tariff @ day.regular_kw) * hours
         missing_kwh = float(day.fleet.count @ day.fleet.energy_kwh - at.ev_kw.sum() * hours)
-        cut_kwh = max(round(missing_kwh, 6), 0.0) if case == "cooperative" else 0.0
+        cut_kwh = max(0.0, round(missing_kwh, 6)) if case == "cooperative" else 0.0
         generation = scenario.wind.cost * day.wind.actual_kw + scenario.pv.cost * day.pv.actual_kw
         penalties = self.feeder.penalties_per_hour(at.ev_kw, at.purchase_kw)
         dgo_costs = float((generation + penalties).sum()) * hours

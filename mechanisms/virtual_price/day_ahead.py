@@ -125,6 +125,8 @@ class DayAhead:
                 f"{travel.count:,} EVs are drawn from distributions, and charge at up to "
                 f"{travel.power_kw:g} kW to {travel.target_soc:.0%} of {travel.battery_kwh:g} kWh."
             )
+        if (self.fleet.count > 1).any():
+            said.append("A group of identical EVs books as one large EV.")
         for name, key in (("Wind", "wind"), ("PV", "pv")):
             plant = getattr(self.scenario, key)
             if self.plants()[key].probability is not None:
