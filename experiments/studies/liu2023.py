@@ -23,10 +23,12 @@ STAND_IN = (
     "The flexible load's preferred profile is only drawn, so a flat one stands in for it, at a "
     "cost of 0.25 CNY/kWh."
 )
-TABLE_6_REVENUE = {
-    **{0.0: 5961.7, 0.1: 5913.7, 0.2: 5866.3, 0.3: 5825.7, 0.4: 5785.0, 0.5: 5744.3},
-    **{0.6: 5701.8, 0.7: 5653.1, 0.8: 5604.4, 0.9: 5555.7, 1.0: 5506.7},
-}
+CAUTIONS = [tenths / 10 for tenths in range(11)]
+"""`wind.caution` is the paper's β."""
+TABLE_6_REVENUE = [
+    *(5961.7, 5913.7, 5866.3, 5825.7, 5785.0, 5744.3),
+    *(5701.8, 5653.1, 5604.4, 5555.7, 5506.7),
+]
 TABLE_6_BILL = 7197.6
 
 
@@ -48,9 +50,7 @@ def fleet_mixes() -> pd.DataFrame:
 
 
 def by_caution() -> pd.DataFrame:
-    """`wind.caution` is the paper's β."""
-    table = sweep("liu2023", {"wind.caution": list(TABLE_6_REVENUE)})
-    return table.set_index("wind.caution")[MONEY]
+    return sweep("liu2023", {"wind.caution": CAUTIONS}).set_index("wind.caution")[MONEY]
 
 
 def by_battery_size() -> pd.DataFrame:
@@ -76,7 +76,7 @@ def published_figures() -> list[PublishedFigure]:
                 inputs_published=False,
                 **corrected,
             )
-            for caution, revenue in TABLE_6_REVENUE.items()
+            for caution, revenue in zip(CAUTIONS, TABLE_6_REVENUE, strict=True)
         ),
         PublishedFigure(
             "Drivers' bill, CNY (Table 6)",
