@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from gridgames.experiments.convergence.study import converge as converge
-    from gridgames.experiments.figures import draw_figures as draw_figures
+    from gridgames.experiments.figures.catalogue import draw_figures as draw_figures
     from gridgames.experiments.loading import load_scenario as load_scenario
     from gridgames.experiments.run_folder import load_run as load_run
     from gridgames.experiments.run_folder import save_run as save_run
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "backtest_totals": "sweeps.backtest",
     "converge": "convergence.study",
-    "draw_figures": "figures",
+    "draw_figures": "figures.catalogue",
     "load_run": "run_folder",
     "load_scenario": "loading",
     "load_sweep": "sweeps.folder",

@@ -23,6 +23,7 @@ from gridgames.experiments.commands.options import (
     SetOption,
 )
 from gridgames.experiments.commands.run import play_and_save
+from gridgames.experiments.figures.painter import standing_by
 
 _FLAGS = {
     "fleet.file": "--sessions",
@@ -48,6 +49,7 @@ class Fill(StrEnum):
 
 
 def price(
+    context: typer.Context,
     sessions: Annotated[Path, typer.Option(metavar="FILE", help="A charging log.")],
     prices: Annotated[Path, typer.Option(metavar="FILE", help="Market prices.")],
     day: Annotated[
@@ -80,6 +82,7 @@ def price(
     Every other guess about the files is a scenario key: --set fleet.decimal=, for the log,
     --set market.price.stamps=end for the prices.
     """
+    context.with_resource(standing_by(not no_report))
     from gridgames.environment.errors import InputError
     from gridgames.experiments.overrides import parse_assignments
     from gridgames.experiments.own_files import scenario_for_files, unit_key

@@ -3,10 +3,14 @@
 import typer
 
 from gridgames.experiments.commands.options import BAD_INPUT, FiguresOption, RunFolderArgument
+from gridgames.experiments.figures.painter import standing_by
 
 
-def report(folder: RunFolderArgument, figures: FiguresOption = None) -> None:
+def report(
+    context: typer.Context, folder: RunFolderArgument, figures: FiguresOption = None
+) -> None:
     """Rebuild a saved run's figures and report.html."""
+    context.with_resource(standing_by())
     from gridgames.environment.errors import InputError, abridge
     from gridgames.experiments import terminal
     from gridgames.experiments.report.writing import FIGURES, write_report

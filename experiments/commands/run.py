@@ -16,12 +16,14 @@ from gridgames.experiments.commands.options import (
     ScenarioArgument,
     SetOption,
 )
+from gridgames.experiments.figures.painter import standing_by
 
 if TYPE_CHECKING:
     from gridgames.mechanisms import Result, Scenario
 
 
 def run(
+    context: typer.Context,
     scenario: ScenarioArgument,
     assignments: SetOption = None,
     out: OutOption = None,
@@ -31,6 +33,7 @@ def run(
     figures: FiguresOption = None,
 ) -> None:
     """Play a scenario, certify the result and save it."""
+    context.with_resource(standing_by(not no_report))
     from gridgames.experiments.loading import load_scenario
     from gridgames.experiments.overrides import parse_assignments
 

@@ -12,7 +12,7 @@ from gridgames.environment.errors import InputError
 from gridgames.experiments.dashboard.form import changes
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.catalogue import catalogue
-from gridgames.experiments.figures.style import render
+from gridgames.experiments.figures.drawing import files_of
 from gridgames.experiments.loading import load_scenario
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.result import Result
@@ -97,7 +97,8 @@ def _pictures(result: Result, everything: bool) -> tuple[dict[str, bytes], list[
     pictures, faults = {}, []
     for entry in [*own[:1], network, rounds, *(own[1:] if everything else [])]:
         try:
-            pictures[entry.title] = render(entry.draw(), dpi=SCREEN_DPI)
+            sketch = entry.sketch()
+            pictures[sketch.title] = files_of(sketch, ["png"], SCREEN_DPI)["png"]
         except Exception as error:
             faults.append(f"The figure {entry.name!r} could not be made ({error!r}).")
     return pictures, faults

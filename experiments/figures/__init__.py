@@ -1,5 +1,1 @@
-"""Matplotlib figures, drawn from a result alone."""
-
-from gridgames.experiments.figures.catalogue import draw_figures
-
-__all__ = ["draw_figures"]
+"""Figures, from a result alone: `catalogue` sketches them, and `drawing` gives them a look."""

@@ -3,47 +3,50 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
-
-from matplotlib.figure import Figure
+from typing import TYPE_CHECKING, Any
 
 from gridgames.experiments.figures import network, rounds
-from gridgames.experiments.figures.day import default_day_chart, draw_day
-from gridgames.experiments.figures.style import paper_style
-from gridgames.experiments.figures.tabular import draw_bars, draw_heat_map
+from gridgames.experiments.figures.day import default_day_chart, sketch_day
+from gridgames.experiments.figures.sketches import Sketch
+from gridgames.experiments.figures.tabular import sketch_bars, sketch_heat_map
 from gridgames.mechanisms.result import Result
 
-_DRAW: dict[str, Callable[[Result, Any], Figure]] = {
-    "day": draw_day,
-    "heatmap": draw_heat_map,
-    "bars": draw_bars,
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SKETCH: dict[str, Callable[[Result, Any], Sketch]] = {
+    "day": sketch_day,
+    "heatmap": sketch_heat_map,
+    "bars": sketch_bars,
 }
 
 
 @dataclass(frozen=True)
 class Entry:
     name: str
-    title: str
-    draw: Callable[[], Figure]
+    sketch: Callable[[], Sketch]
+    """May fail, if a game describes a chart of something that its result lacks."""
 
 
 def catalogue(result: Result) -> list[Entry]:
     charts = list(result.charts)
     if len(result.series.columns) and not any(chart.type == "day" for chart in charts):
         charts.insert(0, default_day_chart(result))
-    wanted = [
-        *((chart.name, chart.title, partial(_DRAW[chart.type], result, chart)) for chart in charts),
-        ("network", network.TITLE, partial(network.draw_network, result)),
-        ("rounds", rounds.TITLE, partial(rounds.draw_rounds, result)),
+    wanted: list[tuple[str, Callable[[], Sketch]]] = [
+        *((chart.name, partial(_SKETCH[chart.type], result, chart)) for chart in charts),
+        ("network", partial(network.sketch_network, result)),
+        ("rounds", partial(rounds.sketch_rounds, result)),
     ]
     entries: dict[str, Entry] = {}
-    for name, title, draw in wanted:
+    for name, sketch in wanted:
         while name in entries:
             name += "-2"
-        entries[name] = Entry(name, title, paper_style()(draw))
+        entries[name] = Entry(name, sketch)
     return list(entries.values())
 
 
-def draw_figures(result: Result) -> dict[str, Figure]:
+def draw_figures(result: Result) -> dict[str, "Figure"]:
     """Every figure of a result by its name, to adjust, show or save."""
-    return {entry.name: entry.draw() for entry in catalogue(result)}
+    from gridgames.experiments.figures.drawing import figure_of
+
+    return {entry.name: figure_of(entry.sketch()) for entry in catalogue(result)}

@@ -1,15 +1,12 @@
-"""Series over clock time."""
+"""Sketches series over clock time."""
 
 from collections import defaultdict
 
 import numpy as np
-from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from gridgames.experiments.figures import wording
-from gridgames.experiments.figures.palette import GREY, colours_of
-from gridgames.experiments.figures.style import DASHES, legend_above, new_figure, value_axis
+from gridgames.experiments.figures.palette import SeriesColours
+from gridgames.experiments.figures.sketches import Band, Clock, Curve, DayPanel, DaySketch
 from gridgames.mechanisms.charts import DayChart, Panel
 from gridgames.mechanisms.result import Result
 
@@ -29,54 +26,25 @@ def default_day_chart(result: Result) -> DayChart:
     return DayChart(name="day", title="Prices and quantities over the day", panels=panels)
 
 
-def draw_day(result: Result, chart: DayChart) -> Figure:
-    height_in = 0.9 + 1.75 * len(chart.panels)
-    figure = new_figure(chart.title, wording.subtitle(result), height_in)
-    column = figure.subplots(len(chart.panels), sharex=True, squeeze=False)[:, 0]
-    for axes, panel in zip(column, chart.panels, strict=True):
-        _draw_panel(axes, result, panel)
-    clock_axis(column[-1], result)
-    figure.align_ylabels()
-    return figure
+def sketch_day(result: Result, chart: DayChart) -> DaySketch:
+    colours = SeriesColours()
+    panels = [_panel(result, panel, colours) for panel in chart.panels]
+    return DaySketch(chart.title, wording.subtitle(result), clock_of(result), panels)
 
 
-def clock_axis(axes: Axes, result: Result, most_ticks: int = 9) -> None:
-    """Slot k runs from k to k + 1."""
+def clock_of(result: Result, most_ticks: int = 9) -> Clock:
     ticks = wording.clock_ticks(list(result.series.index), wording.slot_hours(result), most_ticks)
-    axes.set_xticks(list(ticks), list(ticks.values()))
-    axes.set_xlim(0, len(result.series))
-    axes.set_xlabel(wording.clock_label(result))
+    return Clock(wording.clock_label(result), len(result.series), ticks)
 
 
-def _draw_panel(axes: Axes, result: Result, panel: Panel) -> None:
-    edges = np.arange(len(result.series) + 1)
-    colours = colours_of([*panel.stack, *panel.lines])
-    entries: list[tuple[Artist, str]] = []
+def _panel(result: Result, panel: Panel, colours: SeriesColours) -> DayPanel:
+    colour = colours.assign(panel.stack, panel.lines)
 
-    def steps(name: str) -> np.ndarray:
-        values = result.series[name].to_numpy()
-        return np.append(values, values[-1])
+    def values(name: str) -> np.ndarray:
+        return result.series[name].to_numpy()
 
-    def shade(lower: np.ndarray, upper: np.ndarray, colour: str, alpha: float) -> Artist:
-        return axes.fill_between(edges, lower, upper, step="post", fc=colour, alpha=alpha, lw=0)
+    def curves(labels: dict[str, str]) -> list[Curve]:
+        return [Curve(label, colour[name], values(name)) for name, label in labels.items()]
 
-    for index, (name, label) in enumerate(panel.lines.items()):
-        # Over areas, a line needs the contrast more than the colour.
-        colour = "black" if panel.stack and not index else colours[name]
-        dashes = DASHES[index % len(DASHES)]
-        line = axes.plot(edges, steps(name), drawstyle="steps-post", color=colour, ls=dashes)
-        entries.append((line[0], label))
-    top, bottom = np.zeros((2, len(edges)))
-    for name, label in panel.stack.items():
-        values = np.nan_to_num(steps(name))
-        base = np.where(values < 0, bottom, top)
-        entries.append((shade(base, base + values, colours[name], 0.7), label))
-        top, bottom = top + np.maximum(values, 0), bottom + np.minimum(values, 0)
-    if panel.band:
-        lower, upper, label = panel.band
-        band = shade(steps(lower), steps(upper), GREY, 0.18)
-        band.set_zorder(0.8)
-        entries.append((band, label))
-    value_axis(axes, panel.label)
-    if entries:
-        legend_above(axes, entries)
+    band = panel.band and Band(panel.band[2], values(panel.band[0]), values(panel.band[1]))
+    return DayPanel(panel.label, curves(panel.lines), curves(panel.stack), band)

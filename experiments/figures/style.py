@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib as mpl
 import numpy as np
@@ -19,19 +19,23 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from PIL import Image
 
+from gridgames.experiments.figures.layout import GridLayout
 from gridgames.experiments.figures.palette import COLOURS, FAINT, GREY, INK
 from gridgames.experiments.figures.wording import percent
 from gridgames.experiments.terminal import plain
 
 WIDTH_IN = 6.8
 """Two columns of a journal page."""
+PRINT_DPI = 200
 DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 """Lines also differ in their dashes, for print in grey."""
 
 _OTHER_SCRIPTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
+    "font.sans-serif": ["DejaVu Sans"],
     "text.color": INK,
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.edgecolor": GREY,
@@ -49,14 +53,13 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.6,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
-    "savefig.dpi": 200,
+    "savefig.dpi": PRINT_DPI,
     # Text stays text in vector files, and the same result gives the same file.
     "svg.fonttype": "none",
     "svg.hashsalt": "gridgames",
     "pdf.fonttype": 42,
 }
 _SAVING: dict[str, dict[str, Any]] = {
-    "png": {"pil_kwargs": {"compress_level": 3}},
     "svg": {"metadata": {"Date": None}},
     "pdf": {"metadata": {"CreationDate": None}},
 }
@@ -82,8 +85,17 @@ def literal(text: str, width: int = 60, lines: int = 1) -> str:
     return "\n".join(rows).replace("$", r"\$")
 
 
-def new_figure(title: str, subtitle: str, height_in: float, width_in: float = WIDTH_IN) -> Figure:
-    """An empty figure with its headings, unknown to pyplot. `height_in` is that of the plots."""
+def new_figure(
+    title: str,
+    subtitle: str,
+    height_in: float,
+    width_in: float = WIDTH_IN,
+    layout: Literal["constrained", "grid"] | None = "constrained",
+) -> Figure:
+    """An empty figure with its headings, unknown to pyplot. `height_in` is that of the plots.
+
+    The `grid` layout takes a third of the time, but makes no room for a legend of the whole figure.
+    """
     letters = int(11 * width_in)
     headings = [
         (literal(title, letters, 2), 0.2, {"size": 10.5, "weight": "bold"}),
@@ -93,7 +105,11 @@ def new_figure(title: str, subtitle: str, height_in: float, width_in: float = WI
     total_in = height_in + sum(heights_in) + 0.12
     figure = Figure((width_in, total_in))
     FigureCanvasAgg(figure)
-    figure.set_layout_engine("constrained", rect=(0, 0, 1, height_in / total_in))
+    if layout == "constrained":
+        figure.set_layout_engine(layout, rect=(0, 0, 1, height_in / total_in))
+    elif layout:
+        figure.subplots_adjust(left=0.11, right=0.97)  # Legends are measured where they will be.
+        figure.set_layout_engine(GridLayout(total_in - height_in))
     for (text, _, font), above_in in zip(headings, (0, heights_in[0]), strict=True):
         figure.text(0.06 / width_in, 1 - (0.07 + above_in) / total_in, text, font, va="top")
     return figure
@@ -101,7 +117,7 @@ def new_figure(title: str, subtitle: str, height_in: float, width_in: float = WI
 
 def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """Outside the plot, where it hides no data, in as many columns as fit."""
-    letters = int(13.5 * axes.figure.bbox.width / axes.figure.dpi)
+    letters = int(13 * axes.figure.bbox.width / axes.figure.dpi)
     labels = [literal(label, letters - 8) for _, label in entries]
     columns = len(labels)
     while columns > 1 and _legend_letters(labels, columns) > letters:
@@ -155,12 +171,27 @@ def render(figure: Figure, file_format: str = "png", dpi: float | None = None) -
     # The font subsetter reports every table that it drops from a PDF.
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     with paper_style():
+        # At the resolution of the drawing, the layout's measurements of text serve it too.
+        figure.set_dpi(dpi or PRINT_DPI)
         if engine := figure.get_layout_engine():
             # Laid out once, here, `savefig` need not draw everything twice.
             engine.execute(figure)
             figure.set_layout_engine(None)
-        figure.savefig(file, format=file_format, dpi=dpi, **_SAVING[file_format])
+        if file_format == "png":
+            _write_png(figure, file)
+        else:
+            figure.savefig(file, format=file_format, **_SAVING[file_format])
     return file.getvalue()
+
+
+def _write_png(figure: Figure, file: io.BytesIO) -> None:
+    """Without the channel for transparency that `savefig` adds, it is smaller and quicker."""
+    canvas = figure.canvas
+    assert isinstance(canvas, FigureCanvasAgg)
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())
+    image = Image.fromarray(pixels).convert("RGB")
+    image.save(file, "png", compress_level=3, dpi=(figure.dpi, figure.dpi))
 
 
 def _legend_letters(labels: Sequence[str], columns: int) -> int:
@@ -171,4 +202,4 @@ def _legend_letters(labels: Sequence[str], columns: int) -> int:
 @cache
 def _fonts() -> list[str]:
     installed = {font.name for font in fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed), "sans-serif"]
+    return ["sans-serif", *(name for name in _OTHER_SCRIPTS if name in installed)]

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from gridgames.mechanisms.result import Result
+if TYPE_CHECKING:
+    from gridgames.mechanisms.result import Result
 
 _ACRONYMS = {"ev": "EV", "evs": "EVs", "pv": "PV", "dgo": "DGO", "soc": "SOC"}
 _MEASURES = {
@@ -27,8 +29,13 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
+def kind_name(kind: str) -> str:
+    """'charging-agent' as 'charging agent'."""
+    return spoken(kind.replace("-", "_"))
+
+
 def plural(kind: str) -> str:
-    return spoken(kind).removesuffix("s") + "s"
+    return kind_name(kind).removesuffix("s") + "s"
 
 
 def counted(count: int, noun: str) -> str:
@@ -56,7 +63,7 @@ def percent(share: float) -> str:
     return f"{100 * share:,.0f}%" if 1 <= share < 1e4 else f"{100 * share:.3g}%"
 
 
-def subtitle(result: Result) -> str:
+def subtitle(result: "Result") -> str:
     """A figure may travel without its report, so it says itself if it shows no equilibrium."""
     caveat = {"not-converged": "Not converged: ", "baseline": "Baseline: "}.get(result.status, "")
     if result.status == "not-converged" and result.ending.cause is None:
@@ -64,11 +71,11 @@ def subtitle(result: Result) -> str:
     return caveat + (result.scenario["title"] or result.mechanism)
 
 
-def slot_hours(result: Result) -> float:
+def slot_hours(result: "Result") -> float:
     return result.scenario["time"]["slot_minutes"] / 60
 
 
-def clock_label(result: Result) -> str:
+def clock_label(result: "Result") -> str:
     time = result.scenario["time"]
     details = [str(time[key]) for key in ("day", "zone") if key in time]
     return f"Clock time (from {', '.join(details)})" if "day" in time else "Clock time"

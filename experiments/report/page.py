@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
@@ -32,13 +33,36 @@ class Picture:
         return f"data:image/png;base64,{b64encode(self.png).decode()}"
 
 
-def write_page(
-    file: Path,
-    result: Result,
-    pictures: Sequence[Picture],
-    replay: Mapping[str, Any] | None,
-    faults: Sequence[str],
-) -> None:
+class Page:
+    """All of the report that need not wait for the figures."""
+
+    def __init__(self, result: Result, replay: Mapping[str, Any] | None) -> None:
+        regrets = sorted(result.certificate.regrets, key=lambda row: -round(row.relative_regret, 9))
+        self._warnings = result.warnings
+        self._template = _environment().from_string(_asset("report.html"))
+        self._values = {
+            "result": result,
+            "summary": result.summary(),
+            "regrets": regrets[:MOST_REGRETS],
+            "inputs": _sections(result.scenario),
+            "readings": {key: dict(_rows("", value)) for key, value in result.readings.items()},
+            "most_rows": MOST_INPUT_ROWS,
+            "style": Markup(_asset("report.css")),
+            # Without a '<', no text of the user's can end the script element that holds it.
+            "replay": replay and Markup(to_json(replay, indent=None).replace("<", r"\u003c")),
+            "replay_notes": replay["notes"] if replay else [],
+        }
+
+    def write(self, file: Path, pictures: Sequence[Picture], faults: Sequence[str]) -> None:
+        warnings = [*self._warnings, *(f"{wording.capitalised(fault)}." for fault in faults)]
+        parts = self._template.generate(
+            self._values, pictures=pictures, warnings=warnings, scripts=map(_pieces, _scripts())
+        )
+        with file.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as handle:
+            handle.writelines(parts)
+
+
+def _environment() -> Environment:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -50,33 +74,23 @@ def write_page(
         "percent": wording.percent,
         "spoken": wording.spoken,
     }
-    regrets = sorted(result.certificate.regrets, key=lambda row: -round(row.relative_regret, 9))
-    page = environment.from_string(_asset("report.html")).generate(
-        result=result,
-        summary=result.summary(),
-        regrets=regrets[:MOST_REGRETS],
-        pictures=pictures,
-        inputs=_sections(result.scenario),
-        readings={key: dict(_rows("", reading)) for key, reading in result.readings.items()},
-        most_rows=MOST_INPUT_ROWS,
-        warnings=[*result.warnings, *(f"{wording.capitalised(fault)}." for fault in faults)],
-        style=Markup(_asset("report.css")),
-        # Without a '<', no text of the user's can end the script element that holds it.
-        replay=replay and Markup(to_json(replay, indent=None).replace("<", r"\u003c")),
-        replay_notes=replay["notes"] if replay else [],
-        scripts=map(Markup, _scripts()),
-    )
-    with file.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as handle:
-        handle.writelines(page)
+    return environment
 
 
 def _asset(name: str) -> str:
     return (Path(__file__).parent / name).read_text(encoding="utf-8")
 
 
-def _scripts() -> Iterator[str]:
-    yield (files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8")
-    yield from map(_asset, SCRIPTS)
+def _scripts() -> list[Traversable]:
+    own = (Path(__file__).parent / name for name in SCRIPTS)
+    return [files("plotly") / "package_data" / "plotly.min.js", *own]
+
+
+def _pieces(script: Traversable) -> Iterator[Markup]:
+    """Plotly has 5 MB, and would take ten times that in memory if it were copied whole."""
+    with script.open(encoding="utf-8") as handle:
+        while piece := handle.read(1 << 16):
+            yield Markup(piece)
 
 
 def _sections(scenario: Mapping[str, Any]) -> dict[str, dict[str, str]]:

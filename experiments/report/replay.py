@@ -138,7 +138,7 @@ def _regret_curves(result: Result) -> list[dict[str, Any]]:
     largest = regrets.groupby((regrets.index - 1) // step * step + 1).max()
     return [
         {
-            "name": wording.spoken(kind),
+            "name": wording.kind_name(kind),
             "colour": colours[kind],
             "rounds": largest.index.tolist(),
             "shares": _rounded(shares.to_numpy()),

@@ -6,9 +6,7 @@ from pathlib import Path
 
 from gridgames.experiments.atomic import atomic_file
 from gridgames.experiments.figures.catalogue import catalogue
-from gridgames.experiments.figures.style import render
-from gridgames.experiments.report.page import Picture, write_page
-from gridgames.experiments.report.replay import replay_data
+from gridgames.experiments.figures.painter import commission
 from gridgames.experiments.run_folder import REPORT
 from gridgames.mechanisms.result import Result
 
@@ -18,20 +16,30 @@ FIGURES = "figures"
 def write_report(result: Result, folder: Path, formats: Collection[str] = ()) -> list[str]:
     """Writes all that can be drawn, as PNG and in `formats`, and returns what went wrong."""
     faults: list[str] = []
-    pictures, replay = [], None
-    (folder / FIGURES).mkdir(exist_ok=True)
+    sketches, pictures, replay = {}, [], None
     for entry in catalogue(result):
         with _noting(faults, f"the figure {entry.name!r}"):
-            figure = entry.draw()
-            files = {ending: render(figure, ending) for ending in dict.fromkeys(["png", *formats])}
-            pictures.append(Picture(entry.name, entry.title, files["png"]))
-            for ending, content in files.items():
-                with atomic_file(folder / FIGURES / f"{entry.name}.{ending}") as draft:
-                    draft.write_bytes(content)
+            sketches[entry.name] = entry.sketch()
+    endings = list(dict.fromkeys(["png", *map(str, formats)]))
+    orders = commission(list(sketches.values()), endings)
+
+    # While the painter draws, there is time for these imports and the replay.
+    from gridgames.experiments.report.page import Page, Picture
+    from gridgames.experiments.report.replay import replay_data
+
     with _noting(faults, "the replay"):
         replay = replay_data(result)
+    page = Page(result, replay)
+    (folder / FIGURES).mkdir(exist_ok=True)
+    for (name, sketch), collect in zip(sketches.items(), orders, strict=True):
+        with _noting(faults, f"the figure {name!r}"):
+            files = collect()
+            pictures.append(Picture(name, sketch.title, files["png"]))
+            for ending, content in files.items():
+                with atomic_file(folder / FIGURES / f"{name}.{ending}") as draft:
+                    draft.write_bytes(content)
     with _noting(faults, REPORT), atomic_file(folder / REPORT) as draft:
-        write_page(draft, result, pictures, replay, faults)
+        page.write(draft, pictures, faults)
     return faults
 
 

@@ -1,3 +1,4 @@
+import io
 from dataclasses import replace
 from xml.etree import ElementTree
 
@@ -7,7 +8,7 @@ import pytest
 from matplotlib.colors import to_hex
 
 from gridgames.experiments import draw_figures, run
-from gridgames.experiments.figures.palette import GREEN, colours_of
+from gridgames.experiments.figures.palette import GREEN, REFERENCE, SeriesColours, colours_of
 from gridgames.experiments.figures.style import literal, render
 from gridgames.mechanisms import HeatMap
 from support.relay import HOSTILE, play_relay
@@ -79,9 +80,26 @@ def test_the_users_matplotlib_settings_neither_apply_nor_change(cournot):
         figure = draw_figures(run(cournot()))["day"]
         assert "Clock time" in texts_in(figure)
         assert mpl.rcParams["font.size"] == 30
+        figure.savefig(io.BytesIO())
+        assert {label.get_size() for label in figure.axes[-1].get_xticklabels()} == {9}
 
 
 def test_kinds_keep_their_colour_and_never_share_one():
-    colours = colours_of(["generator", "ev_kw", "ev_before_kw", "operator", "market"])
-    assert colours["ev_kw"] == colours_of(["ev"])["ev"]
+    colours = colours_of(["generator", "ev", "ev-depot", "operator", "market"])
+    assert colours["ev"] == GREEN
     assert len(set(colours.values())) == 5
+
+
+def test_from_panel_to_panel_a_colour_keeps_its_meaning():
+    colours = SeriesColours()
+    upper = colours.assign({"bought_kw": "Bought", "ev_kw": "EVs"}, {"baseline_kw": "Before"})
+    lower = colours.assign({"sold_kw": "Sold"}, {"other_kw": "Bought"})
+    assert (upper["ev_kw"], upper["baseline_kw"]) == (GREEN, REFERENCE)
+    assert lower["other_kw"] == upper["bought_kw"]
+    assert lower["sold_kw"] not in upper.values()
+
+
+def test_few_bars_and_cells_show_their_numbers():
+    figures = draw_figures(play_relay(depots=["a", "b", "c"], rounds=1))
+    for name in ("bars", "sales"):
+        assert [text.get_text() for text in figures[name].axes[0].texts] == ["−1.5", "−0.5", "0.5"]

@@ -1,0 +1,38 @@
+"""Draws sketches with Matplotlib. Nothing here may import a game, Mesa or pandas."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from gridgames.experiments.figures import sketches
+from gridgames.experiments.figures.drawing.day import draw_day
+from gridgames.experiments.figures.drawing.network import draw_network
+from gridgames.experiments.figures.drawing.rounds import draw_rounds
+from gridgames.experiments.figures.drawing.tabular import draw_bars, draw_heat_map
+from gridgames.experiments.figures.style import paper_style, render
+
+_DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
+    sketches.DaySketch: draw_day,
+    sketches.HeatSketch: draw_heat_map,
+    sketches.BarSketch: draw_bars,
+    sketches.NetworkSketch: draw_network,
+    sketches.RoundsSketch: draw_rounds,
+}
+
+
+def figure_of(sketch: sketches.Sketch) -> Figure:
+    with paper_style():
+        figure = _DRAW[type(sketch)](sketch)
+        # Ticks take their style when first drawn, which would be under the user's settings.
+        figure.draw_without_rendering()
+        return figure
+
+
+def files_of(
+    sketch: sketches.Sketch, formats: Iterable[str], dpi: float | None = None
+) -> dict[str, bytes]:
+    """The content of a file in each format."""
+    with paper_style():
+        figure = _DRAW[type(sketch)](sketch)
+        return {ending: render(figure, ending, dpi) for ending in formats}
