@@ -65,13 +65,13 @@ def _log_rows(reading: Mapping[str, Any]) -> dict[str, str]:
     return {
         "Stays": f"{reading['usable']:,} usable of {counted(reading['rows'], 'row')}",
         "Energy": f"{reading['energy_kwh']:,.1f} kWh",
-        "Starting": _span(reading["first_start"], reading["last_start"], reading["zone"]),
+        "Starting": _span(reading["first_start"], reading["last_start"], reading),
         "Columns": abridge(reading["columns"], most=30),
     }
 
 
 def _series_rows(reading: Mapping[str, Any]) -> dict[str, str]:
-    span = _span(reading["first_local"], reading["last_local"], reading["zone"])
+    span = _span(reading["first_local"], reading["last_local"], reading)
     unit = reading["unit"] or "no unit stated"
     return {
         "Slots": f"{reading['slots']:,} of {reading['minutes']:g} minutes, "
@@ -83,7 +83,8 @@ def _series_rows(reading: Mapping[str, Any]) -> dict[str, str]:
     }
 
 
-def _span(first: str | None, last: str | None, zone: str | None) -> str:
+def _span(first: str | None, last: str | None, reading: Mapping[str, Any]) -> str:
     if first is None or last is None:
         return "at clock times with no date"
-    return f"{first[:-3]} to {last[:-3]}".replace("T", " ") + f" ({zone or 'as written'})"
+    zone = reading["zone"] or reading["read_as"].get("zone") or "local time, no zone"
+    return f"{first[:-3]} to {last[:-3]}".replace("T", " ") + f" ({zone})"

@@ -1,6 +1,7 @@
 """A retail-pricing scenario for a log and a price file, with everything that it had to assume."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import matching
 from gridgames.environment.files.clock import SITE_ZONE, Clock
 from gridgames.environment.files.feeding import located
+from gridgames.environment.files.kinds import kind_of_file
 from gridgames.environment.files.logs import Log
 from gridgames.environment.files.notes import setting
 from gridgames.environment.files.reader import Parsed, Source, log_in, series_in
@@ -17,7 +19,7 @@ from gridgames.environment.files.series import TimeSeries
 from gridgames.environment.files.table import open_table
 from gridgames.environment.files.units import PRICE_LEVEL
 from gridgames.environment.files.values import given_unit
-from gridgames.environment.files.zones import HOUR, offsets_of_utc, winter_offset
+from gridgames.environment.files.zones import HOUR, iso, offsets_of_utc, winter_offset
 from gridgames.environment.sources import LogSource, SeriesFile, Wanted
 from gridgames.experiments.loading import load_scenario
 from gridgames.mechanisms.scenario import Scenario
@@ -47,7 +49,7 @@ def scenario_for_files(
 
     def read(key: str, source: Source, reader: Callable[[Source], Parsed]) -> Parsed:
         assert source.file is not None
-        with located(key, source.file):
+        with located(key, source.file), _naming_a_mix_up(source):
             if date_order and _leaves_order_open(partial(reader, source)):
                 keys[f"{key}.date_order"] = date_order
                 source = source.model_copy(update={"date_order": date_order})
@@ -76,6 +78,20 @@ def scenario_for_files(
         peak = setting("market.peak_charge_per_kw")
         assumed["Operator"] = f"no battery, grid limit or peak charge ({peak})"
     return scenario, assumed
+
+
+@contextmanager
+def _naming_a_mix_up(source: LogSource | SeriesFile) -> Iterator[None]:
+    """Says so if a file that cannot be read is of the other kind."""
+    assert source.file is not None
+    try:
+        yield
+    except InputError as error:
+        is_log = kind_of_file(open_table(source.file, source)) == "sessions"
+        if is_log == isinstance(source, LogSource):
+            raise
+        other = "a charging log" if is_log else "a time series"
+        raise InputError("", f"it looks like {other}, and {error.cause}", error.remedy) from None
 
 
 def _filters(
@@ -148,9 +164,10 @@ def _day_text(scenario: Scenario, prices: TimeSeries) -> str:
     slots = f"from {time.starts_at}, in slots of {time.slot_minutes} minutes"
     if time.day:
         return f"{time.day} {slots} ({setting('time.starts_at')}, {setting('time.slot_minutes')})"
+    known = (prices.start + prices.clock.offset_s)[np.isfinite(prices.values[:, 0])]
+    period = "" if prices.repeats else f" of {iso(known[0])[:10]} to {iso(known[-1])[:10]}"
     return (
-        f"a typical day {slots}: all stays, and the prices of "
-        f"{prices.reading['first_local'][:10]} to {prices.reading['last_local'][:10]}, "
+        f"a typical day {slots}: all stays, and the prices{period}, "
         f"averaged by clock time ({setting('time.day')})"
     )
 
@@ -161,7 +178,7 @@ def _prices_text(prices: TimeSeries, currency: str, zone: str | None) -> str:
     if unit is None or len(unit.currencies) != 1:
         text += f", taken to be {currency} ({setting('currency')})"
     if zone and market and (hours := (winter_offset(zone) - winter_offset(market)) / HOUR):
-        text += f", moved by {hours:+g} hours from {market} to the site's clock"
+        text += f", moved by {hours:+g} h from {market} to the site's clock"
     return text
 
 

@@ -191,8 +191,15 @@ def _zone_shown(table: Table, wall: Floats, values: Floats, site_zone: str | Non
     """The zone that the clock changes show. Far from the site, the file only stands in for local
     data, and is better read on the site's clock."""
     zone = zone_by_clock_changes(wall[np.isfinite(values).any(axis=1)])
-    apart = abs(winter_offset(zone) - winter_offset(site_zone)) if zone and site_zone else None
-    if zone is None or (site_zone != "UTC" and apart is not None and not 0 < apart <= 2 * HOUR):
+    if zone is None:
+        return None
+    apart = abs(winter_offset(zone) - winter_offset(site_zone or zone))
+    if site_zone not in (None, "UTC") and not 0 < apart <= 2 * HOUR:
+        if apart:
+            table.notes.warn(
+                f"The times follow the clock changes of {zone}, but were read as local times in "
+                f"{site_zone}. To move them, give {setting('zone', zone)}."
+            )
         return None
     table.notes.warn(
         f"The times name no zone. They were read in {zone}, whose clock changes they follow. "

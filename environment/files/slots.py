@@ -188,13 +188,13 @@ def _without_repeats(
     disputed[slot[again][differs]] = True
     if len(clashing):
         clash = (
-            f"{counted(int(disputed.sum()), 'time')} such as {readable(wall[clashing[0]])} "
-            f"came again with other values ({notes.at(lines[clashing])})"
+            f"rows give other values for the same time in {counted(int(disputed.sum()), 'slot')}, "
+            f"such as {readable(wall[clashing[0]])} ({notes.at(lines[clashing])})"
         )
         if disputed.mean() > 0.2:
             raise InputError("", clash, _how_to_pick(table))
         notes.skip("contradicts_another_row", np.sort(lines[clashing]))
-        notes.warn(f"{clash}, and count as gaps. If clocks changed, give {setting('zone')}.")
+        notes.warn(f"Some {clash}. These count as gaps. If clocks changed, give {setting('zone')}.")
     return kept, disputed
 
 

@@ -4,6 +4,7 @@ import json
 import shlex
 from collections.abc import Callable
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -23,6 +24,14 @@ WhereOption = Annotated[
         help="Keep only the rows with this value, such as one site's. May be repeated.",
     ),
 ]
+
+
+def require_file(path: Path, flag: str = "") -> None:
+    from gridgames.environment.errors import InputError
+
+    if not path.expanduser().is_file():
+        cause = f"{path} is a folder" if path.is_dir() else f"there is no file {path}"
+        raise InputError(flag, cause, "Check the path.")
 
 
 def parse_where(conditions: list[str] | None) -> dict[str, list[str]] | None:

@@ -11,6 +11,7 @@ from gridgames.experiments.commands.file_flags import (
     DateOrder,
     WhereOption,
     parse_where,
+    require_file,
     with_flags,
 )
 from gridgames.experiments.commands.options import JsonOption
@@ -60,6 +61,7 @@ def inspect(
     from gridgames.experiments.inspection import inspect_file, reading_rows
     from gridgames.experiments.terminal import say, say_rows, warn
 
+    require_file(file)
     given["where"] = parse_where(where)
     del given["as_json"], given["kind"]
     keys = {

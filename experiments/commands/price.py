@@ -12,6 +12,7 @@ from gridgames.experiments.commands.file_flags import (
     DateOrder,
     WhereOption,
     parse_where,
+    require_file,
     with_flags,
 )
 from gridgames.experiments.commands.options import (
@@ -88,6 +89,8 @@ def price(
     from gridgames.experiments.own_files import scenario_for_files, unit_key
     from gridgames.experiments.terminal import say, say_rows
 
+    require_file(sessions, "--sessions")
+    require_file(prices, "--prices")
     keys = {
         "fleet.file": str(sessions),
         "market.price.file": str(prices),

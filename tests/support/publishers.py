@@ -126,8 +126,8 @@ PRICES = {
         table(
             "HourUTC;HourDK;PriceArea;SpotPriceDKK;SpotPriceEUR",
             lambda r: "\n".join(
-                f"{r.ua:%Y-%m-%d %H:%M};{r.a:%Y-%m-%d %H:%M};{area};{r.n}7,500000;{price}0000"
-                for area, price in [("DK1", r.comma), ("DK2", "1,00")]
+                f"{r.ua:%Y-%m-%d %H:%M};{r.a:%Y-%m-%d %H:%M};{area};{kroner}7,500000;{euros}0000"
+                for area, kroner, euros in [("DK1", r.n, r.comma), ("DK2", 0, "1,00")]
             ),
             slots()[::-1],
         ),

@@ -194,6 +194,9 @@ def test_clock_changes_give_the_zone_away(files):
     with pytest.raises(InputError, match=r"clocks change.*time\.zone"):
         files.series(text, on("2024-10-27"), "power")
     assert files.series(text, on(zone="Europe/Helsinki"), "power")[1] == 0
+    far_away = on(zone="America/Denver")
+    assert files.series(text, far_away, "power", fill="zero")[1] == 1
+    assert warned(far_away, "read as local times in America/Denver")
 
 
 def test_times_with_no_zone_are_not_utc(files):
