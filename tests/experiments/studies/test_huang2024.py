@@ -1,0 +1,16 @@
+from gridgames.experiments.studies import huang2024
+from gridgames.experiments.studies.comparison import Verdict
+
+
+def test_no_match_is_claimed_and_our_profit_rises_where_the_papers_falls():
+    figures = huang2024.published_figures()
+    first, last, *_ = figures
+    assert {figure.verdict for figure in figures} == {Verdict.NOT_REPRODUCIBLE}
+    assert first.paper > last.paper
+    assert first.ours < last.ours
+
+
+def test_every_case_of_the_study_reaches_an_equilibrium(capsys):
+    huang2024.main()
+    printed = capsys.readouterr().out
+    assert printed.count("equilibrium") == len(huang2024.SOLVERS) + len(huang2024.VARIANTS)
