@@ -104,6 +104,7 @@ class Content:
 
 def open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     entry = archive.getinfo(name)
+    limits.BYTES.check(entry.file_size)
     if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("", "it is encrypted or packed in an unusual way", "Unpack it first.")
     return archive.open(entry)

@@ -20,6 +20,7 @@ from gridgames.environment.files.zones import DAY, HOUR
 # Where the clocks go back, exchanges write hour 3A and hour 3B.
 _COUNT = re.compile(r"([^\W\d_]*)[\s_]*(\d{1,4})(?:[.,]0+|[ab])?(?:[\s_]*q([1-4]))?", re.I)
 _DOTTED = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d(\.[0-5]\d)?")
+_MOST_HOURS = 366 * 24
 _PER_DAY = (24, 48, 96, 288)
 
 
@@ -77,7 +78,8 @@ def read_counted_clock(
         return parse_stamps(Texts.of([text.replace(".", ":") for text in cells[column]])).clock_s
     if not is_counted_clock(table, column):
         read_as["times_count"] = "hours from midnight"
-        return np.rint(read_values(table, cells, column).numbers * HOUR)
+        hours = read_values(table, cells, column).numbers
+        return np.where((hours >= 0) & (hours <= _MOST_HOURS), np.rint(hours * HOUR), np.nan)
     counts, within_hour = _numbers(cells[column]), np.zeros(len(cells))
     if np.nanmax(counts) >= 2300:
         read_as["times_count"] = "hours and minutes, as in 1830"

@@ -16,6 +16,10 @@ _NUMBER = re.compile(
     r"(?P<body>[.,]?0(?:[0.,'’\s]*0)?[.,]?)(?P<power>[eE][-+]?0{1,3})?"
     r"(?P<last_sign>[-)]?)\s?(?P<after>[^\s0.,:/-][^0]{0,12})?"
 )
+_LARGEST = 1e25
+"""Anything above is a placeholder, such as netCDF's 9.97e36."""
+_EXACT_DIGITS = 15
+"""Up to so many, an integer over a power of ten is the nearest float, and is found much faster."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,7 @@ class Form:
 
     layouts: dict[str, tuple[int, ...]]
     """For each decimal mark that makes sense of it, the positions to keep; -1 is the point."""
+    has_power: bool
     negative: bool
     unit: str
 
@@ -62,7 +67,7 @@ def number_form(shape: str) -> Form | None:
         return None
     layouts = {mark: layout for mark in ".," if (layout := _layout(found, mark))}
     signs = found["sign"] + found["inner_sign"] + found["last_sign"]
-    return Form(layouts, signs not in ("", "+"), unit) if layouts else None
+    return Form(layouts, bool(found["power"]), signs not in ("", "+"), unit) if layouts else None
 
 
 def _layout(found: re.Match[str], decimal: str) -> tuple[int, ...]:
@@ -80,7 +85,10 @@ def parse_numbers(texts: Texts) -> Numbers:
     units: dict[str, int] = {}
     for group in by_shape(texts):
         if form := number_form(group.shape):
-            read = {layout: _read(group, layout) for layout in set(form.layouts.values())}
+            read = {
+                layout: _read(group, layout, has_power=form.has_power)
+                for layout in set(form.layouts.values())
+            }
             for mark, layout in form.layouts.items():
                 values[mark][group.rows] = -read[layout] if form.negative else read[layout]
             if form.unit:
@@ -88,13 +96,17 @@ def parse_numbers(texts: Texts) -> Numbers:
     return Numbers(values["."], values[","], units)
 
 
-def _read(group: Group, layout: tuple[int, ...]) -> Floats:
-    characters = np.ascontiguousarray(group.codes[:, layout], dtype=np.uint8)
-    characters[:, np.array(layout) < 0] = ord(".")
-    with np.errstate(over="ignore"):
-        values = characters.view(f"S{len(layout)}").ravel().astype(float)
-    values[np.isinf(values)] = np.nan
+def _read(group: Group, layout: tuple[int, ...], *, has_power: bool) -> Floats:
+    if has_power or len(layout) > _EXACT_DIGITS:
+        characters = np.ascontiguousarray(group.codes[:, layout], dtype=np.uint8)
+        characters[:, np.array(layout) < 0] = ord(".")
+        with np.errstate(over="ignore"):
+            values = characters.view(f"S{len(layout)}").ravel().astype(float)
+        values[values > _LARGEST] = np.nan
+    else:
+        decimals = layout[::-1].index(-1) if -1 in layout else 0
+        values = group.digits(at for at in layout if at >= 0) / 10.0**decimals
     if layout[0] >= 0 and len(layout) < layout[-1] - layout[0] + 1:
         # A mark was left out as grouping thousands, but 0.123 has none to group.
-        values[characters[:, 0] == ord("0")] = np.nan
+        values[group.codes[:, layout[0]] == ord("0")] = np.nan
     return values

@@ -10,7 +10,7 @@ from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.clock import Clock, find_clock
 from gridgames.environment.files.day_rows import reshaped
 from gridgames.environment.files.layout import Kind, kind_of
-from gridgames.environment.files.notes import counted, quoted, setting
+from gridgames.environment.files.notes import Notes, counted, quoted, setting
 from gridgames.environment.files.series_columns import (
     named_columns,
     the_column,
@@ -50,6 +50,7 @@ from gridgames.environment.files.zones import DAY, HOUR, iso, winter_offset
 from gridgames.environment.sources import Measure, SeriesFile
 
 Repeats = Literal["daily", "yearly"]
+_PLACEHOLDERS = (-999, -999.9, -9999, -9999.9, -99999)
 
 
 @dataclass(frozen=True)
@@ -157,11 +158,20 @@ def _values(
                 f"Cells that are not numbers count as gaps, such as {quoted(cells[at][row])} in "
                 f"{table.notes.at([cells.lines[row]])}."
             )
+        _blank_placeholders(column, cells.lines[rows], table.notes)
     units = [
         unit_of(table, at, column.numbers[rows], column.written_unit, " ".join(beside))
         for at, column in zip(columns, read, strict=True)
     ]
     return values, units
+
+
+def _blank_placeholders(values: Floats, lines: Ints, notes: Notes) -> None:
+    """Weather services write -999 for no value. A real value is not so far from all the others."""
+    marked = np.isin(values, _PLACEHOLDERS)
+    if marked.any() and not (values[~marked] < values[marked].max() / 5).any():
+        notes.warn(f"Values of {values[marked][0]:g} count as gaps ({notes.at(lines[marked])}).")
+        values[marked] = np.nan
 
 
 def _marks_ends(

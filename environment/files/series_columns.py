@@ -8,11 +8,10 @@ from gridgames.environment.files.counted_clocks import finer_column
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.series_units import fits, unit_in_file
-from gridgames.environment.files.synonyms import is_called, means, without
+from gridgames.environment.files.synonyms import is_called, means, without, words_of
 from gridgames.environment.files.table import Table
 from gridgames.environment.files.time_columns import Moment, chosen_moment, find_moments, role_of
 from gridgames.environment.files.times import stamps_have_offsets
-from gridgames.environment.files.units import find_unit
 from gridgames.environment.files.zones import zone_named_in
 from gridgames.environment.sources import Measure, SeriesFile
 
@@ -64,12 +63,15 @@ def value_columns(table: Table, timed: set[int]) -> list[int]:
 
 
 def _only_counts(table: Table, at: int) -> bool:
-    cells = list(table.sample[at])
-    if not table.named[at] and at == 0:
-        return all(map(str.isdecimal, cells)) and bool((np.diff(np.array(cells, float)) == 1).all())
-    name = table.names[at]
-    labels = means(name, "id") and not find_unit(name) and all(map(str.isdecimal, cells))
-    return labels or any(is_called(without(name, "of_the_market"), word) for word in _CALENDAR)
+    name, cells = table.names[at], list(table.sample[at])
+    if any(is_called(without(name, "of_the_market"), word) for word in _CALENDAR):
+        return True
+    if not all(map(str.isdecimal, cells)):
+        return False
+    # 'NO' may number the rows, or hold Norway's prices.
+    numbers_rows = is_called(name, "id") or (at == 0 and not table.named[at])
+    counts_up = bool((np.abs(np.diff(np.array(cells, float))) == 1).all())
+    return (numbers_rows and counts_up) or words_of(name).split()[-1:] == ["id"]
 
 
 def named_columns(

@@ -73,12 +73,13 @@ def unit_in_file(table: Table, column: int, written: str = "", beside: str = "")
         *(general.values() if len(general) == 1 else ()),
     ]
     unit = next(filter(None, map(find_unit, nearby)), None)
-    money = find_money(f"{written} {beside}") or find_money(name)
+    money = find_money(f"{written} {name}")
+    if money is None and (means(name, "price") or not means(name, *_STANDARD, "energy")):
+        labelled = [text for text in table.remarks if means(text, "currency")]
+        money = find_money(" ".join([beside, *labelled]))
     # 'Price (MWh)' with a column of currencies is per MWh.
     if unit and unit.quantity == "energy" and (money or means(name, "price")):
         unit = find_unit(f"/{unit.name}")
-    labelled = " ".join(text for text in table.remarks if means(text, "currency"))
-    money = money or find_money(labelled)
     if unit is None and money:
         return Unit(money[0], "money", money[1], currencies=money[2])
     if unit and unit.quantity == "price" and not unit.currencies and money:

@@ -4,7 +4,7 @@ A million times or numbers have a handful of shapes. Each shape is parsed once, 
 all its cells are then read together, which is fast and lets one column mix several spellings.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,8 +29,11 @@ class Group:
 
     def integer(self, span: Span) -> Ints:
         """The number that each cell has between two positions."""
+        return self.digits(range(*span))
+
+    def digits(self, positions: Iterable[int]) -> Ints:
         value = np.zeros(len(self.rows), dtype=np.int64)
-        for position in range(*span):
+        for position in positions:
             value = value * 10 + (self.codes[:, position] - _ZERO)
         return value
 

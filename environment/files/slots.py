@@ -49,8 +49,9 @@ def _repeats(values: Floats) -> Bools:
 def closing_midnights(times: Times) -> Times:
     """A day's rows may end with 00:00 under the same date, which is then 24:00."""
     wall, step = times.wall, usual_step(times.wall)
-    closes = (wall % DAY == 0) & (np.diff(wall, prepend=np.nan) == step - DAY)
-    closes &= np.diff(wall, append=np.inf) != step
+    steps = np.diff(wall, prepend=np.nan)
+    closes = (wall % DAY == 0) & (steps == step - DAY)
+    closes &= (np.roll(steps, 1) == step) & (np.roll(steps, -1) != step)
     return Times(wall + DAY * closes, times.offset_s)
 
 

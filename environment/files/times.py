@@ -68,8 +68,8 @@ def stamps_have_offsets(table: Table, moment: Moment) -> bool:
 def read_times(
     table: Table, cells: Cells, start: Moment, end: Moment | None, *, daily: bool
 ) -> RowTimes:
-    first = _stamps(table, cells, start, labels_slots=daily and end is None)
-    last = _stamps(table, cells, end, labels_slots=False) if end else first.until
+    first = _stamps(table, cells, start, fill_down=daily, labels_slots=daily and end is None)
+    last = _stamps(table, cells, end) if end else first.until
     order = table.options.date_order or find_order(
         [first, last] if last else [first], cells.lines, table.notes, daily=daily
     )
@@ -99,10 +99,17 @@ def read_times(
     return RowTimes(starts, ends, days * DAY, dated, damaged)
 
 
-def _stamps(table: Table, cells: Cells, moment: Moment, *, labels_slots: bool) -> Stamps:
+def _stamps(
+    table: Table,
+    cells: Cells,
+    moment: Moment,
+    *,
+    fill_down: bool = False,
+    labels_slots: bool = False,
+) -> Stamps:
     dates = None if moment.date is None else stamps_of(cells[moment.date], moment.scale)
     stamps = dates or Stamps.blank(len(cells))
-    if dates and moment.clock is not None:
+    if dates and moment.clock is not None and fill_down:
         _fill_down(dates, cells[moment.columns[0]])
     if moment.scale:
         table.notes.read_as["times_count"] = moment.scale

@@ -1,8 +1,12 @@
 """Single columns: numbers, times, durations and units."""
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.numbers import parse_numbers
+from gridgames.environment.files.texts import Texts
 from gridgames.environment.files.units import find_unit
 from support.files import hourly, on, warned
 
@@ -32,6 +36,11 @@ def column(*cells, separator=";"):
 def test_numbers(files, cells, total):
     reading = files.inspect(column(*cells))
     assert (reading["missing"], reading["mean"] * len(cells)) == (0, pytest.approx(total))
+
+
+@given(st.lists(st.from_regex(r"-?[0-9]{1,12}\.[0-9]{1,9}(e-?[0-9])?", fullmatch=True), min_size=1))
+def test_numbers_are_the_nearest_floats(cells):
+    assert list(parse_numbers(Texts.of(cells)).with_point) == list(map(float, cells))
 
 
 def test_a_mark_that_may_be_either_is_asked_for(files):

@@ -168,6 +168,22 @@ def test_a_day_of_a_few_steps(files, text):
     assert list(files.series(text, on(DAY), "power")) == [1] * 6 + [2] * 8 + [3] * 9 + [1]
 
 
+def test_only_a_column_that_counts_is_passed_over(files):
+    text = rows("No,time,meter_id,kW", lambda h: f"{h + 1},{DAY} {h}:00,77,5")
+    assert files.inspect(text)["columns"] == ["kW"]
+    assert files.inspect(hourly(["40,50"] * 24, "time,NO,SE"))["columns"] == ["NO", "SE"]
+
+
+def test_a_column_of_currencies_is_not_about_the_load(files):
+    text = hourly(["2,0.3,EUR"] * 24, "time,Consumption (kWh),Price,Currency")
+    assert (files.series(text, on(), "power")[0], files.series(text, on())[0]) == (2, 0.3)
+
+
+@pytest.mark.parametrize(("low", "mark", "gaps"), [(-20, -999, 1), (-400, -999, 0), (0, 1e36, 1)])
+def test_placeholders_are_gaps(files, low, mark, gaps):
+    assert files.inspect(hourly([low, mark, 5], "time,kW"))["missing"] == gaps
+
+
 def test_meter_readings_are_named(files):
     assert warned(files.inspect(hourly(range(500, 524), "time,kWh")), "never falls")
 
