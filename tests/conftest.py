@@ -9,6 +9,7 @@ from gridgames.experiments import load_scenario
 from gridgames.experiments.cli import main
 from gridgames.mechanisms import register_mechanism
 from support.browser import chromium
+from support.inline_pool import InlinePool
 
 settings.register_profile(
     "seeded",
@@ -36,6 +37,13 @@ def cournot():
     register_mechanism("cournot", Cournot)
     file = Path(__file__).parents[1] / "docs/examples/cournot/cournot.toml"
     return lambda overrides=None: load_scenario(file, overrides)
+
+
+@pytest.fixture
+def inline(monkeypatch):
+    """Sweeps and convergence studies play in this process, and start no workers."""
+    monkeypatch.setattr("gridgames.experiments.sweeps.sweeping.LocalPool", InlinePool)
+    monkeypatch.setattr("gridgames.experiments.convergence.study.LocalPool", InlinePool)
 
 
 @pytest.fixture(scope="module")

@@ -28,7 +28,7 @@ def parse_axes(options: Iterable[str]) -> dict[str, list[Any]]:
             raise InputError(where, "this is not key=values", "Write it like --vary seed=1,2,3.")
         if key in axes:
             raise InputError(where, f"{key} is varied twice", "List all its values in one --vary.")
-        axes[key] = [value for item in _items(text) for value in _values(item.strip(), where)]
+        axes[key] = [value for item in _items(text, where) for value in _values(item, where)]
     return axes
 
 
@@ -37,17 +37,20 @@ def too_many_runs(where: str, size: str) -> InputError:
     return InputError(where, cause, "Use fewer values, or split it into several sweeps.")
 
 
-def _items(text: str) -> Iterator[str]:
+def _items(text: str, where: str) -> Iterator[str]:
     """Splits at the commas that are outside quotes, lists and tables."""
     item, depth = "", 0
     for token in _TOKEN.findall(text):
         depth += (token in "[{") - (token in "]}")
         if token == "," and depth == 0:
-            yield item
+            yield item.strip()
             item = ""
         else:
             item += token
-    yield item
+    if depth:
+        remedy = "Close each list and table, and put text with brackets in quotes."
+        raise InputError(where, "the brackets do not pair up", remedy)
+    yield item.strip()
 
 
 def _values(item: str, where: str) -> list[Any]:
