@@ -10,8 +10,9 @@ from gridgames.agents.order_book import BookReader, OrderBook
 from gridgames.agents.party import Arena, Player
 from gridgames.agents.scheduler import Scheduler
 from gridgames.agents.traders import Buyer, Satisfaction, Seller
+from gridgames.agents.trust_region import TrustRegion
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import GridPrices
+from gridgames.environment.clearing import PriceLadder
 from gridgames.environment.roles import Types
 from gridgames.environment.site import Site
 
@@ -44,8 +45,9 @@ class Microgrid(Player):
         self.seat, self.site, self.satisfaction = seat, site, satisfaction
         self._reader, self._surpluses_kw = reader, surpluses_kw
         self.scheduler = Scheduler(site)
-        self.plan_kwh = self.scheduler.best(reader.grid).plan_kwh
-        self._revisions = 0
+        self.plan_kwh = self.scheduler.best(PriceLadder.of(reader.grid)).plan_kwh
+        self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
+        self._answered: tuple[OrderBook, Floats] | None = None
         self._typed: tuple[Floats, Types] | None = None
         # An opening at the feed-in price can be a trap: nobody offers, so nobody bids more.
         halfway = np.mean(reader.grid.bid_range, axis=0)
@@ -67,8 +69,8 @@ class Microgrid(Player):
         selling = (
             seller.payoff(strategy[1]) + (1 - seller.meets_someone) * grid.feed_in * surplus_kw
         )
-        wear, prices = self.site.planned_wear(plan_kwh), book.expected_prices
-        receipts = (1 - chance) @ (prices.feed_in * surplus_kw) * hours
+        wear, prices = self.site.planned_wear(plan_kwh), book.price_ladder(self.seat)
+        receipts = (1 - chance) @ (book.selling_price * surplus_kw) * hours
         return Prospects(
             payoff=float(chance @ buying + (1 - chance) @ selling) * hours - wear,
             turnover=max(float(receipts), wear - float(chance @ buying) * hours),
@@ -81,13 +83,21 @@ class Microgrid(Player):
         return self._reader.read(Types(**odds), orders["bids"], orders["offers_kw"])
 
     def best_response(self) -> Floats:
-        return np.array([trader.best_response() for trader in self.traders(self.heard_book())])
+        return self.answer_to(self.heard_book())
 
-    def revise_plan(self, prices: GridPrices) -> None:
-        """Move toward the best plan. It jumps when prices cross, so the steps must shrink."""
-        self._revisions += 1
-        way_kwh = self.scheduler.best(prices).plan_kwh - self.plan_kwh
-        self.plan_kwh = self.plan_kwh + way_kwh / (1 + self._revisions)
+    def answer_to(self, book: OrderBook) -> Floats:
+        """The best bids and shares. Play and certificate ask about one book, so it is kept."""
+        if self._answered is None or self._answered[0] is not book:
+            answer = np.array([trader.best_response() for trader in self.traders(book)])
+            answer.flags.writeable = False
+            self._answered = book, answer
+        return self._answered[1]
+
+    def revise_plan(self, prices: PriceLadder) -> None:
+        """Move toward the best plan, as far as the prices can be trusted to hold."""
+        before_kw = self.site.planned_surplus_kw(self.plan_kwh)
+        self.plan_kwh = self.scheduler.best_near(prices, self.plan_kwh, self._region.radius_kw)
+        self._region.learn(self.site.planned_surplus_kw(self.plan_kwh) - before_kw)
         self.declare()
 
     def declare(self) -> None:

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.clearing import GridPrices, clear, ratio
+from gridgames.environment.clearing import GridPrices, PriceLadder, clear, ratio
 from gridgames.environment.roles import Profiles, Types
 
 LOG_RANGE = 60.0
@@ -37,18 +37,39 @@ class OrderBook:
         weighted = by_profile * self.profiles.weight[rows]
         return np.bincount(self.profiles.slot[rows], weighted, self.bids.shape[1]).astype(float)
 
+    def price_ladder(self, seat: int) -> PriceLadder:
+        """The prices that a microgrid plans by. The market's hold only as far as it is deep.
+
+        It buys at its own bid, up to what that bid is allotted. It sells at the sellers' mean
+        proceeds, up to its present surplus and the need that the others leave unmet.
+        """
+        chance, _, surplus_kw = (part[seat] for part in self.types)
+        selling, unmet_kw = self._selling_side
+        bid = self.bids[seat, self.profiles.slot]
+        allotted_kw = self.mean(self.rival_supply_kw(seat) * bid / (bid + self.rival_bids(seat)))
+        wanted_kw = (1 - chance) * surplus_kw + unmet_kw.sum(axis=0) - unmet_kw[seat]
+        # Nobody can buy in order to sell in the same slot, so buying is never the cheaper.
+        buying = np.clip(self.bids[seat], selling, self.grid.retail)
+        return PriceLadder(
+            np.array([self.grid.feed_in, selling, buying, self.grid.retail]),
+            np.array([-wanted_kw, np.zeros_like(selling), allotted_kw]),
+        )
+
+    @property
+    def selling_price(self) -> Floats:
+        """What a kWh of surplus earns, on average over market and grid."""
+        return self._selling_side[0]
+
     @cached_property
-    def expected_prices(self) -> GridPrices:
-        """What a kWh of need costs and a kWh of surplus earns, on average over market and grid."""
-        slot, grid, types = self.profiles.slot, self.grid, self.types
-        needs_kw = types.need_kw[:, slot] * self.profiles.buying
-        deals = clear(self._live_bids, needs_kw, self._live_offers_kw)
-        traded, paid = self.mean(deals.bought_kw.sum(axis=0)), self.mean(deals.paid.sum(axis=0))
-        need = self.mean(needs_kw.sum(axis=0))
-        surplus = self.mean((types.surplus_kw[:, slot] * ~self.profiles.buying).sum(axis=0))
-        selling = grid.feed_in + ratio(paid - grid.feed_in * traded, surplus)
-        buying = grid.retail - ratio(grid.retail * traded - paid, need)
-        return GridPrices(np.maximum(buying, selling), selling)
+    def _selling_side(self) -> tuple[Floats, Floats]:
+        """The selling price, and the need that each microgrid expects to take to the grid."""
+        slot, chance, grid = self.profiles.slot, self.types.buyer_probability, self.grid
+        needs_kw = self.types.need_kw[:, slot] * self.profiles.buying
+        bought_kw = clear(self._live_bids, needs_kw, self._live_offers_kw).bought_kw
+        premium = self.mean((self._margins[:, slot] * bought_kw).sum(axis=0))
+        surplus_kw = ((1 - chance) * self.types.surplus_kw).sum(axis=0)
+        price = np.clip(grid.feed_in + ratio(premium, surplus_kw), grid.feed_in, grid.retail)
+        return price, np.array([self.mean(kw) for kw in needs_kw - bought_kw])
 
     def demand(self, seat: int, rows: Ints, kw_per_bid: Floats) -> tuple[Floats, Floats]:
         """What the other buyers pay above the feed-in price, as `fixed` + `rising` · x.
@@ -56,7 +77,7 @@ class OrderBook:
         Each gets min(need, bid · x). Those that are sated make `fixed`, and the rest `rising`.
         """
         slot, seats = self.profiles.slot[rows], len(self.bids)
-        keys, rank, sated_sums, bid_sums = self._ladder
+        keys, rank, sated_sums, bid_sums = self._sating_order
         sated = np.searchsorted(keys, _key(slot, kw_per_bid), side="right") - slot * seats
         fixed, rising = sated_sums[sated, rows], bid_sums[-1, rows] - bid_sums[sated, rows]
         own_margin = self.profiles.buying[seat, rows] * self._margins[seat, slot]
@@ -70,7 +91,7 @@ class OrderBook:
         return self.bids - self.grid.feed_in
 
     @cached_property
-    def _ladder(self) -> tuple[Floats, Ints, Floats, Floats]:
+    def _sating_order(self) -> tuple[Floats, Ints, Floats, Floats]:
         """Buyers are sated in the order of need ÷ bid, whatever the profile. So running sums in
         that order answer every seller's questions by a search, not by a pass over all buyers."""
         slot = self.profiles.slot

@@ -39,15 +39,20 @@ class Satisfaction(Section):
             )
         return self
 
+    @property
+    def reserve_price(self) -> float:
+        """The least that a kept kWh is worth."""
+        return -self.alpha * self.beta
+
     def cost_per_kwh(self, offered_share: Floats) -> Floats:
         return self.beta * (_kept(offered_share) ** self.alpha - 1)
 
     def marginal_cost(self, offered_share: Floats) -> Floats:
-        return -self.alpha * self.beta * _kept(offered_share) ** (self.alpha - 1)
+        return self.reserve_price * _kept(offered_share) ** (self.alpha - 1)
 
     def share_offered_at(self, price: Floats) -> Floats:
         """Where the marginal cost meets a fixed price."""
-        reserve = -self.alpha * self.beta
+        reserve = self.reserve_price
         return 1 - (reserve / np.maximum(price, reserve)) ** (1 / (1 - self.alpha))
 
 
@@ -72,6 +77,10 @@ class Trader(ABC):
 
     @abstractmethod
     def best_response(self) -> Floats: ...
+
+    @abstractmethod
+    def turnover(self, payoff: Floats) -> Floats:
+        """In each slot, what it pays or takes in all, given its payoff from the market."""
 
     def payoff(self, choice: Floats) -> Floats:
         """The expectation in each slot (Yu eq. 11)."""
@@ -98,6 +107,7 @@ class Buyer(Trader):
             book.rival_supply_kw(seat),
         )
         super().__init__(book, (need_kw > 0) & (supply_kw > 0))
+        self._grid_bill = book.grid.retail * book.types.need_kw[seat]
         self._need_kw, self._supply_kw = need_kw[self.rows], supply_kw[self.rows]
         self._rivals, self._retail = book.rival_bids(seat)[self.rows], book.grid.retail[self._slot]
 
@@ -105,6 +115,9 @@ class Buyer(Trader):
         bid = choice[self._slot]
         share = ratio(bid, bid + self._rivals)
         return (self._retail - bid) * np.minimum(self._need_kw, self._supply_kw * share)
+
+    def turnover(self, payoff: Floats) -> Floats:
+        return self._grid_bill - payoff
 
     def best_response(self) -> Floats:
         """The search is over the bid's logarithm, since shares follow the ratios of bids."""
@@ -140,6 +153,11 @@ class Seller(Trader):
         premium = fixed * ratio(offer_kw, supply_kw) + rising * offer_kw / self._bids
         certain = self.book.grid.feed_in * choice - self._satisfaction.cost_per_kwh(choice)
         return premium + (self._surplus_kw * certain)[self._slot]
+
+    def turnover(self, payoff: Floats) -> Floats:
+        """Where nobody pays for a surplus, it still has its worth to the seller."""
+        price = np.maximum(self.book.selling_price, self._satisfaction.reserve_price)
+        return price * self._surplus_kw
 
     def best_response(self) -> Floats:
         alone = self._satisfaction.share_offered_at(self.book.grid.feed_in)

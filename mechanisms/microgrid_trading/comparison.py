@@ -24,28 +24,34 @@ SETTINGS: tuple[Information, ...] = get_args(Information)
 class Comparison:
     weeks: pd.DataFrame
     """A row per week and setting: its status and metrics."""
-
-    @property
-    def intervals(self) -> pd.DataFrame:
-        """A row per metric and setting: the mean, and its difference from `bayesian`, each with
-        its 95% margin. The difference is taken week by week, so the luck of the draw cancels."""
-        by_week = self.weeks.drop(columns="status").pivot(index="week", columns="information")
-        rows = [
-            (metric, setting, *_estimate(values), *_estimate(values - by_week[metric, "bayesian"]))
-            for metric in by_week.columns.unique(level=0)
-            for setting in SETTINGS
-            for values in [by_week[metric, setting]]
-        ]
-        columns = ["mean", "margin", "difference", "difference_margin"]
-        return pd.DataFrame(rows, columns=["metric", "information", *columns])
+    intervals: pd.DataFrame
+    """A row per metric and setting: the mean, and its difference from `bayesian`, each with its
+    95% margin. The difference is taken week by week, so the luck of the draw cancels."""
+    microgrid_intervals: pd.DataFrame
+    """The same for each microgrid's own figures."""
 
 
 def compare_information(game: "MicrogridTrading", strategies: Strategies) -> Comparison:
+    labels, totals, own = [], [], []
+    for label, settled in _settled_weeks(game, strategies):
+        labels.append(label)
+        totals.append(settled.metrics())
+        own.append(settled.by_microgrid())
+    own_intervals = {
+        name: _intervals([{key: row[key][seat] for key in row} for row in own])
+        for seat, name in enumerate(game.scenario.names)
+    }
+    return Comparison(
+        pd.DataFrame(labels).join(pd.DataFrame(totals)),
+        _intervals(totals),
+        pd.concat(own_intervals, names=["microgrid"]).reset_index(0).reset_index(drop=True),
+    )
+
+
+def _settled_weeks(
+    game: "MicrogridTrading", strategies: Strategies
+) -> Iterator[tuple[dict[str, Any], Settlement]]:
     """Only under `complete` do strategies depend on the week, so only it is played for each."""
-    return Comparison(pd.DataFrame(_rows(game, strategies)))
-
-
-def _rows(game: "MicrogridTrading", strategies: Strategies) -> Iterator[dict[str, Any]]:
     model, weeks = game.model, game.scenario.compare.weeks
     played: dict[str, tuple[str, Strategies]] = {"static": ("baseline", strategies)}
     for week in range(1, weeks + 1):
@@ -57,7 +63,7 @@ def _rows(game: "MicrogridTrading", strategies: Strategies) -> Iterator[dict[str
             status, chosen = played[setting]
             trading = setting != "static"
             settled = Settlement.of(game.sites, game.grid, trips_km, chosen, trading=trading)
-            yield {"week": week, "information": setting, "status": status, **settled.metrics()}
+            yield {"week": week, "information": setting, "status": status}, settled
 
 
 def _play(
@@ -72,8 +78,20 @@ def _play(
     return result.status, result.strategies
 
 
-def _estimate(values: pd.Series) -> tuple[float, float]:
-    known = values.dropna().to_numpy()
+def _intervals(figures: list[dict[str, float]]) -> pd.DataFrame:
+    """From the figures of each setting in the first week, then in the second, and so on."""
+    rows = []
+    for metric in figures[0]:
+        by_week = np.reshape([each[metric] for each in figures], (-1, len(SETTINGS)))
+        bayesian = by_week[:, SETTINGS.index("bayesian")]
+        for setting, values in zip(SETTINGS, by_week.T, strict=True):
+            rows.append((metric, setting, *_estimate(values), *_estimate(values - bayesian)))
+    columns = ["metric", "information", "mean", "margin", "difference", "difference_margin"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def _estimate(values: Floats) -> tuple[float, float]:
+    known = values[np.isfinite(values)]
     if len(known) < 2:
         return np.nan, np.nan
     return known.mean(), float(confidence_margin(known))

@@ -8,7 +8,7 @@ from gridgames.agents.market import Market
 from gridgames.agents.microgrid import Microgrid
 from gridgames.agents.order_book import BookReader
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import GridPrices
+from gridgames.environment.clearing import GridPrices, PriceLadder
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.roles import sobol_points
@@ -26,8 +26,8 @@ from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.update_rules import update_rule
 
 MARKET_ROUNDS = 3
-"""The market plays this many rounds for each chance to revise the plans."""
-PLANNING_SHARE = 0.5
+"""The market plays this many rounds after each revision of the plans, unless it comes to rest."""
+PLANNING_SHARE = 0.8
 """A plan is left alone while its regret is below this share of the tolerance."""
 
 
@@ -64,6 +64,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         model.post.connect(self.market, *self.microgrids)
         self._static_plans_kwh = np.array([microgrid.plan_kwh for microgrid in self.microgrids])
         self._rule = update_rule(settings)
+        self._rounds_before_planning = MARKET_ROUNDS
         if rng := self.random_start():
             for microgrid in self.microgrids:
                 bids = rng.uniform(*self.grid.bid_range)
@@ -80,9 +81,12 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         if self.model.round == 1:
             for microgrid in self.microgrids:
                 microgrid.declare()
-        elif self.model.round % MARKET_ROUNDS == 1:
+        elif self._rounds_before_planning <= 0:
             self._revise_plans()
+        before = [microgrid.strategy for microgrid in self.microgrids]
         self._rule.play(self.microgrids, inform=lambda mover: self.market.post_orders(mover.name))
+        at_rest = np.allclose(before, [microgrid.strategy for microgrid in self.microgrids])
+        self._rounds_before_planning = 0 if at_rest else self._rounds_before_planning - 1
         return Progress.ITERATING
 
     def strategies(self) -> Strategies:
@@ -126,22 +130,20 @@ class MicrogridTrading(Mechanism[TradingScenario]):
     def _revise_plans(self) -> None:
         for microgrid in self.microgrids:
             self.market.post_orders(microgrid.name)
+        allowed = PLANNING_SHARE * self.scenario.mechanism.tolerance
         for microgrid in self.microgrids:
             book = microgrid.heard_book()
-            payoff, turnover, regret = microgrid.prospects(
-                book, microgrid.plan_kwh, microgrid.strategy
-            )
-            if regret > PLANNING_SHARE * self.scenario.mechanism.tolerance * stake_of(
-                payoff, turnover
-            ):
-                microgrid.revise_plan(book.expected_prices)
+            prospects = microgrid.prospects(book, microgrid.plan_kwh, microgrid.strategy)
+            if prospects.planning_regret > allowed * stake_of(prospects.payoff, prospects.turnover):
+                microgrid.revise_plan(book.price_ladder(microgrid.seat))
                 # The market is now another game, and what the rule has learnt no longer holds.
                 self._rule = update_rule(self.scenario.mechanism)
+                self._rounds_before_planning = MARKET_ROUNDS
 
     def _alone(self, microgrid: Microgrid, plan_kwh: Floats) -> Standing:
         """Where a microgrid stands that deals with the grid alone."""
-        scheduler = microgrid.scheduler
-        cost, least = scheduler.cost(plan_kwh, self.grid), scheduler.best(self.grid).cost
+        scheduler, prices = microgrid.scheduler, PriceLadder.of(self.grid)
+        cost, least = scheduler.cost(plan_kwh, prices), scheduler.best(prices).cost
         flows_kwh = np.abs(microgrid.site.net_generation_kw) * self.horizon.slot_hours
         return Standing(microgrid, -cost, -least, flows_kwh @ self.grid.retail, plan_kwh)
 

@@ -1,10 +1,8 @@
 """The results of a settled week, in numbers and in words."""
 
-from typing import Any
-
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.clearing import GridPrices, ratio
 from gridgames.environment.site import POSSIBLE_WEEKS
 from gridgames.mechanisms.mechanism import Outcome, Table
@@ -12,11 +10,7 @@ from gridgames.mechanisms.microgrid_trading import charts
 from gridgames.mechanisms.microgrid_trading.comparison import Comparison
 from gridgames.mechanisms.microgrid_trading.regrets import Examination
 from gridgames.mechanisms.microgrid_trading.settings import TradingScenario
-from gridgames.mechanisms.microgrid_trading.settlement import (
-    Settlement,
-    mean_of_known,
-    peak_to_average,
-)
+from gridgames.mechanisms.microgrid_trading.settlement import Settlement, mean_of_known
 
 KNOWLEDGE = {
     "bayesian": "Each microgrid knows its own role and only the odds of the others'. The odds, and "
@@ -77,8 +71,17 @@ def describe(
             "Sellers offer next to nothing: bids do not exceed what a kept kWh is worth to them, "
             "-alpha × beta. Move satisfaction.beta toward 0 if that is not meant."
         )
+    if found and found.regret_error > scenario.mechanism.tolerance / 2:
+        warnings.append(
+            f"Sampling blurs the regrets by ±{found.regret_error:.2%}, over half the tolerance. "
+            "Raise mechanism.profiles."
+        )
     if comparison:
-        tables |= {"comparison": dict(comparison.intervals), "weeks": dict(comparison.weeks)}
+        tables |= {
+            "weeks": dict(comparison.weeks),
+            "comparison": dict(comparison.intervals),
+            "microgrid_comparison": dict(comparison.microgrid_intervals),
+        }
         headline |= _compared(scenario, comparison)
         if unsettled := int((comparison.weeks["status"] == "not-converged").sum()):
             warnings.append(f"{unsettled} rows of weeks.csv are no equilibrium; see their status.")
@@ -96,7 +99,7 @@ def describe(
     return Outcome(metrics, series, tables, arrays, headline, figures, assumptions, warnings)
 
 
-def _while_plugged(plugged: Any, stored_kwh: Floats) -> Floats:
+def _while_plugged(plugged: Bools, stored_kwh: Floats) -> Floats:
     return np.where(plugged, stored_kwh, np.nan)
 
 
@@ -126,19 +129,12 @@ def _series(grid: GridPrices, week: Settlement, static: Settlement) -> dict[str,
 
 
 def _tables(names: list[str], week: Settlement, static: Settlement) -> dict[str, Table]:
+    own, alone = week.by_microgrid(), static.by_microgrid()
     microgrids: Table = {
         "microgrid": names,
-        "cost": week.cost,
-        "static_cost": static.cost,
-        "saving": static.cost - week.cost,
-        "bought_kwh": week.total(week.deals.bought_kw),
-        "sold_kwh": week.total(week.deals.sold_kw),
-        "offered_share": ratio(week.total(week.offer_kw), week.total(week.for_sale_kw), np.nan),
-        "mean_bid": mean_of_known(week.bids, axis=1),
-        "peak_to_average": peak_to_average(week.net_load_kw),
-        "static_peak_to_average": peak_to_average(static.net_load_kw),
-        "ev_throughput_kwh": week.ev_throughput_kwh,
-        "static_ev_throughput_kwh": static.ev_throughput_kwh,
+        "saving": alone["cost"] - own["cost"],
+        **own,
+        **{f"static_{key}": alone[key] for key in ("cost", "peak_to_average", "ev_throughput_kwh")},
     }
     buyers = (f"to {name}" for name in names)
     slots = week.sites[0].horizon.labels

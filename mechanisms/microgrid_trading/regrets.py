@@ -65,17 +65,16 @@ def _in_the_market(
 ) -> tuple[float, Floats]:
     """Its expected gain from best responses; and by slot, for the worse of its types, the relative
     regret and the margins of payoff and regret."""
-    chance, need_kw, surplus_kw = (part[microgrid.seat] for part in book.types)
-    turnovers = np.array(book.expected_prices) * [need_kw, surplus_kw]
+    chance, answers = book.types.buyer_probability[microgrid.seat], microgrid.answer_to(book)
     total, measures = 0.0, []
-    for trader, choice, odds, turnover in zip(
-        microgrid.traders(book), choices, (chance, 1 - chance), turnovers, strict=True
+    for trader, choice, answer, odds in zip(
+        microgrid.traders(book), choices, answers, (chance, 1 - chance), strict=True
     ):
         payoffs = trader.payoffs(choice)
-        gains = trader.payoffs(trader.best_response()) - payoffs
+        payoff, gains = trader.mean(payoffs), trader.payoffs(answer) - payoffs
         gain = trader.mean(gains)
         total += odds @ gain * microgrid.site.horizon.slot_hours
-        stake = stake_of(trader.mean(payoffs), turnover)
+        stake = stake_of(payoff, trader.turnover(payoff))
         measures.append(ratio([gain, margin(trader, payoffs), margin(trader, gains)], stake))
     return total, np.maximum(*measures)
 

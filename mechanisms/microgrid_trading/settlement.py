@@ -90,6 +90,18 @@ class Settlement:
     def total(self, per_hour: Floats) -> Floats:
         return per_hour.sum(axis=1) * self.hours
 
+    def by_microgrid(self) -> dict[str, Floats]:
+        offered = self.total(self.offer_kw)
+        return {
+            "cost": self.cost,
+            "bought_kwh": self.total(self.deals.bought_kw),
+            "sold_kwh": self.total(self.deals.sold_kw),
+            "offered_share": ratio(offered, self.total(self.for_sale_kw), np.nan),
+            "mean_bid": mean_of_known(self.bids, axis=1),
+            "peak_to_average": peak_to_average(self.net_load_kw),
+            "ev_throughput_kwh": self.ev_throughput_kwh,
+        }
+
     def metrics(self) -> dict[str, float]:
         traded = self.total(self.deals.bought_kw).sum()
         offered = self.total(self.offer_kw).sum()
