@@ -1,6 +1,10 @@
 """Microgrid trading: whole runs, and vectorised best responses beside one SciPy call for each.
 
 python -m gridgames.experiments.benchmarks.microgrids
+
+A whole run is `gridgames run` in a fresh process, from start-up to the saved figures and report.
+The larger communities are varied copies of the five microgrids of `yu2020`. Best responses are
+timed in CPU seconds, for every type in every slot against the bids and offers of the first round.
 """
 
 import tempfile

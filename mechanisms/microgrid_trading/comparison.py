@@ -1,8 +1,8 @@
-"""The four information settings on the same drawn weeks, with confidence intervals."""
+"""The information settings on the same drawn weeks, with confidence intervals."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, get_args
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,6 @@ from gridgames.mechanisms.model import GameModel
 if TYPE_CHECKING:
     from gridgames.mechanisms.microgrid_trading.game import MicrogridTrading
 
-SETTINGS: tuple[Information, ...] = get_args(Information)
-
 
 @dataclass(frozen=True)
 class Comparison:
@@ -32,18 +30,18 @@ class Comparison:
 
 
 def compare_information(game: "MicrogridTrading", strategies: Strategies) -> Comparison:
-    labels, totals, own = [], [], []
+    settings, labels, totals, own = game.scenario.compare.settings, [], [], []
     for label, settled in _settled_weeks(game, strategies):
         labels.append(label)
         totals.append(settled.metrics())
         own.append(settled.by_microgrid())
     own_intervals = {
-        name: _intervals([{key: row[key][seat] for key in row} for row in own])
+        name: _intervals([{key: row[key][seat] for key in row} for row in own], settings)
         for seat, name in enumerate(game.scenario.names)
     }
     return Comparison(
         pd.DataFrame(labels).join(pd.DataFrame(totals)),
-        _intervals(totals),
+        _intervals(totals, settings),
         pd.concat(own_intervals, names=["microgrid"]).reset_index(0).reset_index(drop=True),
     )
 
@@ -57,7 +55,7 @@ def _settled_weeks(
     for week in range(1, weeks + 1):
         model.show_progress(f"comparing the information settings: week {week} of {weeks}")
         trips_km = [site.drawn_trips(model.inputs, week) for site in game.sites]
-        for setting in SETTINGS:
+        for setting in game.scenario.compare.settings:
             if setting == "complete" or setting not in played:
                 played[setting] = _play(game, setting, trips_km)
             status, chosen = played[setting]
@@ -78,13 +76,13 @@ def _play(
     return result.status, result.strategies
 
 
-def _intervals(figures: list[dict[str, float]]) -> pd.DataFrame:
+def _intervals(figures: list[dict[str, float]], settings: Sequence[Information]) -> pd.DataFrame:
     """From the figures of each setting in the first week, then in the second, and so on."""
     rows = []
     for metric in figures[0]:
-        by_week = np.reshape([each[metric] for each in figures], (-1, len(SETTINGS)))
-        bayesian = by_week[:, SETTINGS.index("bayesian")]
-        for setting, values in zip(SETTINGS, by_week.T, strict=True):
+        by_week = np.reshape([each[metric] for each in figures], (-1, len(settings)))
+        bayesian = by_week[:, settings.index("bayesian")]
+        for setting, values in zip(settings, by_week.T, strict=True):
             rows.append((metric, setting, *_estimate(values), *_estimate(values - bayesian)))
     columns = ["metric", "information", "mean", "margin", "difference", "difference_margin"]
     return pd.DataFrame(rows, columns=columns)

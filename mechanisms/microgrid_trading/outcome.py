@@ -28,6 +28,10 @@ ASSUMPTIONS = (
     "Offers that no buyer takes are exported. What a seller keeps goes into its battery while "
     "there is room, and then to the grid. The lines have no losses, limits or fees.",
 )
+INTERVALS = (
+    "The margins cover the draws of trips alone. A difference in cost below mechanism.tolerance "
+    "may also reflect where play stopped: lower the tolerance to see whether it stays."
+)
 
 
 def certificate_notes(found: Examination) -> list[str]:
@@ -76,7 +80,9 @@ def describe(
             f"Sampling blurs the regrets by ±{found.regret_error:.2%}, over half the tolerance. "
             "Raise mechanism.profiles."
         )
+    assumptions = [KNOWLEDGE[scenario.mechanism.information], *ASSUMPTIONS]
     if comparison:
+        assumptions.append(INTERVALS)
         tables |= {
             "weeks": dict(comparison.weeks),
             "comparison": dict(comparison.intervals),
@@ -95,7 +101,6 @@ def describe(
             [_while_plugged(o.evs.plugged, o.ev_stored_kwh) for o in week.operations]
         ),
     }
-    assumptions = (KNOWLEDGE[scenario.mechanism.information], *ASSUMPTIONS)
     return Outcome(metrics, series, tables, arrays, headline, figures, assumptions, warnings)
 
 
@@ -155,7 +160,7 @@ def _headline(scenario: TradingScenario, metrics: dict[str, float]) -> dict[str,
         lines["Traded"] = "nothing: no slot has both a buyer and an offer"
     if metrics["traded_kwh"] > 0:
         lines["Traded"] = (
-            f"{metrics['traded_kwh']:,.0f} kWh at a mean bid of {metrics['mean_bid']:.4g} "
+            f"{metrics['traded_kwh']:,.0f} kWh at a mean price of {metrics['mean_price']:.4g} "
             f"{money}/kWh; {metrics['unmatched_kwh']:,.0f} kWh on offer found no buyer"
         )
     for label, name, form in (

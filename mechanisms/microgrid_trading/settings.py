@@ -49,8 +49,15 @@ class MicrogridSettings(SiteSettings):
 
 class CompareSettings(Section):
     weeks: int = Field(default=0, ge=0, le=1000)
-    """Also settles all four information settings on this many draws of the EVs' trips over the
+    """Also settles the information settings on this many draws of the EVs' trips over the
     horizon, the same for each setting, and gives 95% confidence intervals. 0 compares nothing."""
+    against: list[Literal["complete", "average", "static"]] = ["complete", "average", "static"]
+    """The settings that `bayesian` is compared with. `complete` is played anew for every week, so
+    it takes most of the time."""
+
+    @property
+    def settings(self) -> tuple[Information, ...]:
+        return "bayesian", *dict.fromkeys(self.against)
 
     @field_validator("weeks")
     @classmethod

@@ -111,6 +111,7 @@ class Settlement:
             "unmatched_kwh": max(offered - traded, 0.0),
             "offered_share": float(ratio(offered, self.total(self.for_sale_kw).sum(), np.nan)),
             "mean_bid": float(mean_of_known(self.bids)),
+            "mean_price": float(ratio(self.total(self.deals.paid).sum(), traded, np.nan)),
             "peak_to_average": float(peak_to_average(self.net_load_kw.sum(axis=0))),
             "ev_throughput_kwh": self.ev_throughput_kwh.sum(),
             "battery_throughput_kwh": self.battery_throughput_kwh.sum(),

@@ -32,10 +32,10 @@ def test_a_day_s_trades_and_bills_follow_by_hand():
     assert table["cost"].tolist() == pytest.approx(costs, rel=1e-3)
     assert table["static_cost"].tolist() == pytest.approx([-240, 24_000, 24_000, 24_000])
     assert result.tables["flows"].iloc[0, 1:].tolist() == pytest.approx([0, 600, 600, 600], abs=1)
-    expected = {"traded_kwh": 1800, "offered_share": 0.75, "mean_bid": 0.4, "peak_to_average": 1}
+    expected = {"traded_kwh": 1800, "offered_share": 0.75, "mean_bid": 0.4, "mean_price": 0.4}
     assert {key: result.metrics[key] for key in expected} == pytest.approx(expected, rel=1e-3)
-    last = result.messages.query("topic in ('bid', 'offer')")
-    assert set(last["sender"]) == set(table["microgrid"])
+    orders = result.messages.query("topic in ('bid', 'offer')")
+    assert set(orders["sender"]) == set(table["microgrid"])
 
 
 def test_what_no_buyer_takes_is_exported_and_reported():
@@ -43,6 +43,11 @@ def test_what_no_buyer_takes_is_exported_and_reported():
     # At the feed-in price of 0.1 the seller offers 1 − (0.05 ÷ 0.1)² of its 100 kW.
     assert result.series["unmatched_kw"].tolist() == pytest.approx([65, 65, 65, 25], abs=0.01)
     assert result.arrays["grid_kw"][0] == pytest.approx([-90, -90, -90, -50])
+
+
+def test_the_peak_to_average_ratio_is_that_of_the_power_drawn():
+    result = run(community([{"load_kw": [10, 20, 50, 0], "pv_kw": [0, 0, 0, 30]}]))
+    assert result.metrics["peak_to_average"] == pytest.approx(50 / 20)
 
 
 def test_evs_that_travel_on_half_of_all_days_make_their_homes_bid_a_seventh():
@@ -104,7 +109,9 @@ def test_every_rule_settles_under_every_information_from_a_random_start(rule, in
 def test_damping_settles_the_market_in_which_simultaneous_answers_cycle():
     cycling = run(load_scenario("yu2020-cycling", {"mechanism.rule": "simultaneous"}))
     assert (cycling.status, cycling.ending.cause) == ("not-converged", "cycle")
-    assert run(load_scenario("yu2020-cycling")).status == "equilibrium"
+    damped = run(load_scenario("yu2020-cycling"))
+    assert damped.status == "equilibrium"
+    assert damped.strategies["bid"][1:] == pytest.approx(0.3 / 3, rel=0.05)
 
 
 def test_the_length_of_a_slot_changes_no_cost():

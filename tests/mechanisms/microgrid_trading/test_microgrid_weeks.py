@@ -106,6 +106,12 @@ def test_the_intervals_are_student_s_and_the_differences_are_paired(compared):
     assert dict(own.groupby("information")["mean"].sum()) == pytest.approx(dict(costs.mean()))
 
 
+def test_leaving_out_a_setting_changes_no_other(compared):
+    fewer = run(homes(compare__weeks=6, compare__against=["static"])).tables["comparison"]
+    kept = compared.tables["comparison"].query("information in ('bayesian', 'static')")
+    assert fewer.equals(kept.reset_index(drop=True))
+
+
 def test_the_seed_alone_decides_the_week():
     first, again, other = (run(homes(seed=seed)).arrays["ev_kwh"] for seed in (1, 1, 2))
     assert np.array_equal(first, again, equal_nan=True)
