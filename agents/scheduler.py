@@ -94,15 +94,21 @@ class Scheduler:
         cost = np.concatenate([self._wear + hours * price @ self._draw, hours * rises[within]])
         draws = self._draw[np.nonzero(within)[1]]
         beyond = sparse.eye_array(draws.shape[0], format="coo")
-        blocks, limits = zip(
-            ([self._rules, None], self._limits),
-            ([draws, -beyond], (ladder.steps_kw - self._base_kw)[within]),
-            ([None, -beyond], np.zeros(draws.shape[0])),
-            ([-self._draw[floored], None], (self._base_kw - least_kw)[floored]),
-            ([self._draw[capped], None], (most_kw - self._base_kw)[capped]),
-            strict=True,
-        )
-        return cost, sparse.csc_matrix(sparse.block_array(blocks)), np.concatenate(limits)
+        rules = [
+            [self._rules, None],
+            [draws, -beyond],
+            [None, -beyond],
+            [-self._draw[floored], None],
+            [self._draw[capped], None],
+        ]
+        limits = [
+            self._limits,
+            (ladder.steps_kw - self._base_kw)[within],
+            np.zeros(draws.shape[0]),
+            (self._base_kw - least_kw)[floored],
+            (most_kw - self._base_kw)[capped],
+        ]
+        return cost, sparse.csc_matrix(sparse.block_array(rules)), np.concatenate(limits)
 
     def _solve(self, cost: Floats, rules: sparse.csc_matrix, limits: Floats) -> Floats:
         settings = clarabel.DefaultSettings()
