@@ -23,7 +23,9 @@ function amount(value) {
 }
 
 function percent(share) {
-  return share === null ? "n/a" : `${amount(Number((100 * share).toPrecision(3)))}%`;
+  if (share === null) return "n/a";
+  if (share < 1e-5) return share < 1e-9 ? "0%" : "<0.001%";
+  return `${amount(Number((100 * share).toPrecision(3)))}%`;
 }
 
 function arrowsOf(frame) {
@@ -31,7 +33,7 @@ function arrowsOf(frame) {
 }
 
 class Network {
-  static ROW_PX = 58;
+  static ROW_PX = 60;
   static BEND = 0.25; // The share of a link that bends towards its row; the rest carries its text.
 
   constructor(box, data, onSelect) {
@@ -48,7 +50,9 @@ class Network {
       return button;
     });
     box.append(this.svg, this.gists, ...this.buttons);
-    box.style.minWidth = `${data.columns > 2 ? 185 * data.columns : 340}px`;
+    // A chain is one row: its names go above it, which leaves its links the whole width.
+    this.chain = data.columns > 2 && data.nodes.length === data.columns;
+    box.style.minWidth = `${data.columns > 2 ? (this.chain ? 112 : 185) * data.columns : 340}px`;
     box.style.height = `${Math.max(Network.ROW_PX * data.rows, data.columns ? 170 : 320) + 30}px`;
     this.largest = data.frames.flatMap(arrowsOf).reduce((most, flow) => Math.max(most, flow.volume), 1e-9);
     this.ruler = document.createElement("canvas").getContext("2d");
@@ -65,7 +69,7 @@ class Network {
       note.className = standing?.share > this.data.tolerance ? "failed" : "";
     });
     this.svg.replaceChildren();
-    this.gists.replaceChildren();
+    this.labels = [];
     for (const link of this.data.links) {
       const [left, right] = [...link].sort((a, b) => this.points[a][0] - this.points[b][0]);
       const path = this.path(left, right);
@@ -75,6 +79,12 @@ class Network {
       if (!lanes.flat().length) this.svg.append(shape("polyline", { points: path.join(" "), class: "link", stroke: "#ddd" }));
       lanes.forEach((flows, lane) => flows.length && this.arrow(path, lane ? 1 : -1, flows, frame, aloof));
     }
+    // Arrows on the same topics are worded alike, as fully as the tightest of them allows.
+    for (const { gist, topics, wordings } of this.labels) {
+      const alike = this.labels.filter((label) => label.topics === topics);
+      gist.textContent = wordings.find((_, index) => alike.every((label) => this.fits(label.wordings[index], label.room))) ?? wordings.at(-1);
+    }
+    this.gists.replaceChildren(...this.labels.map((label) => label.gist));
   }
 
   place() {
@@ -82,14 +92,18 @@ class Network {
     const [width, height] = [this.box.clientWidth, this.box.clientHeight - 30];
     const room = Math.min(Math.max(0.23 * width, 90), 140);
     const cramped = columns && width < 250 * columns;
-    const [start, end] = [cramped ? 48 : columns ? 116 : room + 20, width - room - 20];
+    const [start, end] = this.chain ? [42, width - 42] : [cramped ? 56 : columns ? 116 : room + 20, width - room - 20];
     this.points = nodes.map(({ at: [x, y] }) => [start + x * (end - start), 20 + y * height]);
     this.buttons.forEach((button, index) => {
       const [x] = nodes[index].at;
-      const hasChildren = links.some((link) => link.includes(index) && link.some((other) => nodes[other].at[0] > x));
-      const side = columns ? (x === 0 && !cramped ? "left" : hasChildren ? "above" : "right") : (x > 0.5 ? "right" : "left");
-      button.className = `node ${side} ${side === "above" && x > 0 ? "middle" : ""} ${nodes[index].agents > 1 ? "group" : ""}`;
-      button.style.setProperty("--room", `${columns && x === 0 ? 96 : room}px`);
+      const leads = links.some((link) => link.includes(index) && link.some((other) => nodes[other].at[0] > x));
+      let [side, labelPx] = [x > 0.5 ? "right" : "left", room];
+      if (this.chain) [side, labelPx] = ["above middle chain", 84];
+      else if (columns && x === 0) [side, labelPx] = cramped ? ["corner", 66] : ["left", 96];
+      else if (columns) side = leads ? "above middle" : "right";
+      button.className = `node ${side} ${nodes[index].agents > 1 ? "group" : ""}`;
+      button.style.setProperty("--lift", `${this.chain ? 54 : 39}px`);
+      button.style.setProperty("--room", `${labelPx}px`);
       Object.assign(button.style, { left: `${this.points[index][0]}px`, top: `${this.points[index][1]}px` });
     });
   }
@@ -111,7 +125,7 @@ class Network {
     const mood = `${flow.round < frame.round ? "old" : ""} ${aloof ? "aloof" : ""}`;
     const lane = path.map(([x, y]) => [x, y + 4 * side]);
     const width = 1.5 + (3.5 * flow.volume) / this.largest;
-    const at = side < 0 ? 34 : this.data.columns ? 15 : 6;
+    const at = side < 0 ? 34 : this.data.columns && !this.chain ? 11 : 7;
     const [[x, y], [towardX, towardY]] = [lane[at], lane[at - side]];
     const turn = (Math.atan2(towardY - y, towardX - x) * 180) / Math.PI;
     const transform = `translate(${x} ${y}) rotate(${turn}) scale(${0.75 + width / 8})`;
@@ -120,12 +134,23 @@ class Network {
       shape("path", { d: "M-5-4.5 6 0-5 4.5z", class: mood, fill: colour, transform }),
     );
     if (!this.data.columns) return;
-    const room = 0.66 * (lane[40][0] - lane[0][0]);
-    const named = flows.map((each) => `${this.data.topics[each.topic].name}: ${each.gist}`);
-    const wordings = [named.join("; "), named.join("; ").replaceAll("mean ", ""), named.at(-1), flow.gist];
-    const text = wordings.find((words) => this.ruler.measureText(words).width < room) ?? flow.gist.replace("mean ", "");
-    const gist = element("span", `gist ${mood}`, text);
-    Object.assign(gist.style, { left: `${lane[24][0]}px`, top: `${lane[24][1] + 12 * side}px`, maxWidth: `${room}px` });
-    this.gists.append(gist);
+    const room = (this.chain ? 0.9 : 0.7) * (lane[40][0] - lane[0][0]);
+    const gist = element("span", `gist ${side < 0 ? "over" : ""} ${mood}`);
+    const [left, top] = lane[this.chain ? 20 : 24];
+    Object.assign(gist.style, { left: `${left}px`, top: `${top + (this.chain ? 10 : 4) * side}px`, maxWidth: `${room}px` });
+    this.labels.push({ gist, room, topics: flows.map((each) => each.topic).join(), wordings: this.wordings(flows) });
+  }
+
+  // From the fullest to the shortest. Only a chain has the height for two lines.
+  wordings(flows) {
+    const named = flows.map((flow) => `${this.data.topics[flow.topic].name}: ${flow.gist}`);
+    const gists = flows.map((flow) => flow.gist);
+    const tall = this.chain ? [named.length > 1 ? named.join("\n") : named[0].replace(": ", ":\n")] : [];
+    return [named.join("; "), ...tall, gists.join("; "), named.at(-1), gists.at(-1)]
+      .flatMap((words) => [words, words.replaceAll("mean ", "")]);
+  }
+
+  fits(words, room) {
+    return words.split("\n").every((line) => this.ruler.measureText(line).width < room);
   }
 }

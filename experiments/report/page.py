@@ -70,9 +70,7 @@ def _environment() -> Environment:
         "amount": _amount,
         "capitalised": wording.capitalised,
         "counted": wording.counted,
-        "number": wording.number,
-        "percent": wording.percent,
-        "spoken": wording.spoken,
+        "share": _share,
     }
     return environment
 
@@ -128,3 +126,8 @@ def _text(value: Any) -> str:
 
 def _amount(value: float) -> str:
     return f"{value:,.2f}" if abs(value) >= 10 and value % 1 else wording.number(value)
+
+
+def _share(share: float) -> str:
+    """Below 1e-9 is rounding, as in the verdict."""
+    return "0%" if share < 1e-9 else "<0.001%" if share < 1e-5 else wording.percent(share)

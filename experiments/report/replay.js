@@ -7,6 +7,7 @@
   const [slider, play] = [byId("slider"), byId("play")];
   const network = new Network(byId("network"), data, select);
   const curves = new Curves(byId("curves"), data);
+  const regrets = new Regrets(byId("regrets"), data);
   const last = data.frames.length - 1;
   const frameMs = Math.min(Math.max(12000 / data.frames.length, 100), 1000);
   let selected = null;
@@ -27,6 +28,7 @@
     slider.setAttribute("aria-valuetext", name);
     network.draw(frame, selected);
     curves.draw(frame, selected);
+    regrets.draw(frame);
     byId("agent").replaceChildren(...describeAgent(frame));
   }
 

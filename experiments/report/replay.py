@@ -77,15 +77,13 @@ def chosen_rounds(first: int, last: int, kept: int, most: int) -> list[int]:
 def _frames(result: Result, roster: Roster, rounds: list[int]) -> dict[str, Any]:
     """Frames refer to topics and curves by index, since a broadcast repeats one curve."""
     topics: dict[tuple[str, str, str, int], int] = {}
-    curves: dict[bytes, tuple[int, list[float]]] = {}
+    curves: dict[tuple[float, ...], int] = {}
     standings = _standings(result, roster, rounds)
 
     def describe(flow: Flow) -> dict[str, Any]:
         values = flow.values[
             : MOST_CURVE_POINTS if len(flow.values) != len(result.series) else None
         ]
-        if (key := values.tobytes()) not in curves:
-            curves[key] = len(curves), _rounded(values)
         topic = (flow.type, wording.spoken(flow.topic), flow.unit, len(flow.values))
         return {
             "from": flow.sender,
@@ -93,7 +91,7 @@ def _frames(result: Result, roster: Roster, rounds: list[int]) -> dict[str, Any]
             "round": flow.round,
             "messages": flow.messages,
             "topic": topics.setdefault(topic, len(topics)),
-            "curve": curves[key][0],
+            "curve": curves.setdefault(tuple(_rounded(values)), len(curves)),
             "volume": round(volume_kwh(result, flow), 3),
             "gist": gist(result, flow),
             "terms": ", ".join(_term(name, term) for name, term in flow.terms.items()),
@@ -111,7 +109,7 @@ def _frames(result: Result, roster: Roster, rounds: list[int]) -> dict[str, Any]
     return {
         "frames": frames,
         "topics": [dict(zip(("type", "name", "unit", "size"), t, strict=True)) for t in topics],
-        "curves": [curve for _, curve in curves.values()],
+        "curves": list(map(list, curves)),
     }
 
 

@@ -4,7 +4,8 @@ from gridgames.experiments import run, save_run
 from support.browser import PHONE, visit
 from support.relay import HOSTILE, play_relay
 
-CURVES = "[...document.querySelectorAll('.plot')].map(plot => plot.data[0].y[0])"
+CURVES = """[...document.querySelectorAll('#curves .plot')]
+    .map(plot => plot.data.find(trace => trace.name && !trace.opacity).y[0])"""
 
 
 def report_of(result, folder):
@@ -41,6 +42,8 @@ def test_an_agent_shows_what_it_received_sent_and_could_gain(browser, relay):
         assert "Payoff -19.2 EUR. It could still gain 1 EUR (5.21%)" in panel
         assert "Received from $x_{ tariff: mean 0.2 EUR/kWh" in panel
         assert "Sent to $x_{ schedule: 96 kWh" in panel
+        shadow, schedule = page.evaluate("document.querySelectorAll('#curves .plot')[1].data")
+        assert (shadow["name"], shadow["y"][0], schedule["y"][0]) == ("round 1", 2, 4)
 
 
 def test_users_text_stays_text_and_the_page_fits_a_phone(browser, relay):
@@ -50,7 +53,7 @@ def test_users_text_stays_text_and_the_page_fits_a_phone(browser, relay):
         assert HOSTILE[0] in page.inner_text("#assumptions")
         assert HOSTILE[-1] in page.inner_text("#warnings")
         page.get_by_title(f"{HOSTILE[-1]} (depot)").click()
-        assert f"from {HOSTILE[-1]}" in page.locator(".legendtext").all_text_contents()
+        assert HOSTILE[-1] in page.locator(".legend > span").all_text_contents()
         assert page.evaluate("[...document.images].filter(image => image.naturalWidth).length") == 6
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
 
