@@ -130,7 +130,7 @@ def find_encoding(content: Content, given: str | None, notes: Notes) -> str:
         encoding = _code_page(foreign) if foreign else "utf-8"
         if foreign:
             decoding = ("utf-8", MIXED) if encoding == MIXED else (encoding, "replace")
-            word = re.search(r"\w*[^\x00-\x7f]+\w*", foreign.decode(*decoding))
+            word = re.search(r"\w*[^\x00-\xa0\ufeff]+\w*", foreign.decode(*decoding))
             notes.warn(
                 f"The file is not UTF-8 and was read as {encoding}, which gives "
                 f"{quoted(word[0] if word else '')}. If that is wrong, give {setting('encoding')}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError, abridge
-from gridgames.environment.files.choosing import choose, matching
+from gridgames.environment.files.choosing import choose, folded, matching
 from gridgames.environment.files.layout import Kind
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.numbers import Numbers, parse_numbers
@@ -89,10 +89,10 @@ def unit_columns(table: Table) -> list[int]:
 def sole_value(table: Table, cells: Cells, column: int, rows: Bools | Ints) -> str:
     """What a column of units says, which must be the same in all these rows."""
     written = sorted(set(cells[column].only(rows)) - {""})
-    if len(written) > 1:
+    if len({folded(text).rstrip(".") for text in written}) > 1:
         cause = f"{quoted(table.names[column])} varies: {abridge(list(map(quoted, written)))}"
         raise InputError("", cause, f"Pick one with {setting('where')}.")
-    return "".join(written)
+    return "".join(written[:1])
 
 
 def filter_columns(table: Table) -> list[int]:
@@ -110,12 +110,12 @@ def wanted_rows(table: Table, cells: Cells) -> Bools:
         for value in map(str, wanted if isinstance(wanted, list) else [wanted]):
             found = [present[at] for at in matching(value, present)]
             found = [text for text in found if text == value or not value.isdecimal()]
-            if len(found) != 1:
+            if len(set(map(folded, found))) != 1:
                 fits = "several values" if found else "no value"
                 known = abridge([quoted(text) for text in found or present], most=30)
                 cause = f"{quoted(value)} fits {fits} of {quoted(table.names[column])}"
                 raise InputError("", cause, f"Choose from {known}.")
-            chosen.update(found)
+            chosen.update(text for text in present if folded(text) == folded(found[0]))
         keep &= np.fromiter(map(chosen.__contains__, texts), dtype=bool)
         table.notes.read_as.setdefault("where", {})[table.names[column]] = sorted(chosen)
     if not keep.any():

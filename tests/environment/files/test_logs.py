@@ -155,6 +155,12 @@ def test_a_filter_keeps_sites_by_name_or_part(files):
         files.inspect(text, where={"Site": "Depot"})
 
 
+def test_a_filter_takes_every_spelling_of_its_value(files):
+    rows = [f"{A},{B},5,{site}" for site in ("Café", "CAFÉ", "Cafe\u0301", "Café Nord")]
+    text = log(*rows, header="start,end,kWh,Site")
+    assert files.inspect(text, where={"Site": "Café"})["usable"] == 3
+
+
 def test_a_stay_over_the_edge_brings_its_share(files):
     rows = ["2024-01-14 18:00,2024-01-15 06:00,24", "2024-01-15 23:00,2024-01-16 03:00,40"]
     stays = files.stays(log(*rows, "2024-01-14 10:00,2024-01-15 00:00,9"), on("2024-01-15"))
