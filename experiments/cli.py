@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import signal
 import sys
 from collections.abc import Sequence
@@ -47,6 +48,9 @@ app.command()(dashboard)
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         _collect_garbage_rarely()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name from a file may have letters that the terminal's encoding lacks.
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Unwinding lets a run that is told to stop remove its half-written folder.
     earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:

@@ -1,7 +1,9 @@
 """`gridgames price` and `gridgames inspect`."""
 
 import csv
+import io
 import json
+from contextlib import redirect_stdout
 from pathlib import Path
 
 import pytest
@@ -159,6 +161,12 @@ def test_inspect_speaks_of_its_own_flags(gridgames, write):
     reading = summary(gridgames("inspect", path, *flags))
     assert (reading["first_start"], reading["energy_kwh"]) == ("2024-01-02T08:00:00", 0.02025)
     assert any("give `--unit`" in warning for warning in reading["warnings"])
+
+
+def test_a_terminal_that_knows_only_ascii(gridgames, write):
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), "ascii")) as terminal:
+        assert gridgames("inspect", write(MARKET)).status == 0
+    assert rb"\u20ac/MWh" in terminal.buffer.getvalue()
 
 
 def test_every_published_log_is_priced_with_prices_of_another_year(price, shared):
