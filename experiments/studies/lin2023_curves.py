@@ -1,6 +1,6 @@
 """Reconstructs the load, wind and PV curves of the lin2023 scenarios, which the paper only draws.
 
-    python -m gridgames.experiments.studies.lin2023_curves
+python -m gridgames.experiments.studies.lin2023_curves
 
 The shapes follow the paper's text: load is low in slots 1-16, flat in 17-34 and at its peak in
 35-46; wind and PV are high in slots 1-17 and 23-34, taken to mean equally high. Four sizes are then
