@@ -27,8 +27,7 @@ from gridgames.mechanisms.building_response.settings import (
 from gridgames.mechanisms.model import GameModel
 
 MOST_TENANT_SLOTS = 10_000_000
-MOST_PARKED_SLOTS = 400_000
-"""Each slot of each stay is a row of one linear program."""
+MOST_STAY_SLOTS = 5_000_000
 
 ALLOWED: dict[str, Callable[[Floats], Bools]] = {
     "above 0": lambda values: values > 0,
@@ -91,10 +90,11 @@ def build_evs(model: GameModel, scenario: BuildingScenario) -> ParkedEVs | None:
     if not settings.file and not any(counts):
         return None
     fleet = build_fleet(settings, inputs)
-    if (parked := int(fleet.plugged.sum())) > MOST_PARKED_SLOTS:
+    if fleet.plugged.size > MOST_STAY_SLOTS:
         raise InputError(
             "fleet",
-            f"{len(fleet):,} stays span {parked:,} slots; the limit is {MOST_PARKED_SLOTS:,}",
+            f"{len(fleet):,} stays × {fleet.slots:,} slots is beyond the limit of "
+            f"{MOST_STAY_SLOTS:,}",
             "Use fewer EVs, longer slots, or one day of the log (time.day).",
         )
     capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), "above 0", inputs)

@@ -9,14 +9,18 @@ from scipy import sparse
 from gridgames.environment.arrays import Floats
 from gridgames.environment.building import Building, Schedule
 from gridgames.environment.errors import InputError
-from gridgames.environment.garage import Garage
 from gridgames.environment.storage import LinearModel
 from gridgames.mechanisms import highs as lp
+from gridgames.mechanisms.building_response.proposals import Proposal, Proposals
 
 MOST_STEPS = 40
 """The cost of the tenants' cut is a staircase of at most this many marginal costs per slot."""
-HASTE = 1e-6
-"""Per kWh and hour in the cells: enough to make an EV charge early where it costs no more."""
+_OPTIONS = {
+    # The primal simplex method, as a new column leaves the last solution feasible.
+    "simplex_strategy": 4,
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-9,
+}
 
 
 class Solution(NamedTuple):
@@ -37,29 +41,32 @@ class _Block(NamedTuple):
 class Dispatch:
     """Minimises the supplier's net cost per hour. Each solve starts from the last one's basis.
 
-    A row per slot balances the meter against the loads; the blocks are otherwise apart.
+    A row per slot balances the meter against the loads; the blocks are otherwise apart. The last
+    block mixes the garage's proposals, and grows by a column with each.
     """
 
-    def __init__(self, building: Building, *, cooling: bool, evs: bool, haste: float = 0.0) -> None:
+    def __init__(self, building: Building, *, cooling: bool, evs: bool) -> None:
         self._building, self._slots = building, len(building.plan_kw)
         self._zone = building.zone if cooling else None
-        garage = building.garage
-        self._garage = garage if evs and garage is not None and garage.flexible.any() else None
+        self._proposals: Proposals | None = None
+        cooling_kw, ev_kw = building.baseline
         blocks = {"steps": self._steps_block(), "meter": self._meter_block()}
         if self._zone is not None:
             load = sparse.eye_array(self._slots, 2 * self._slots, format="csr")
             blocks["zone"] = _Block(self._zone.linear_model(), load)
-        if self._garage is not None:
-            blocks["garage"] = self._garage_block(self._garage, haste)
-        ends = np.cumsum([block.load.shape[1] for block in blocks.values()])
-        self._columns = dict(zip(blocks, map(slice, [0, *ends], ends), strict=False))
+            cooling_kw = 0 * cooling_kw
+        if evs and (garage := building.garage) is not None and garage.flexible.any():
+            self._proposals = Proposals(garage, building.flat_price, building.subsidy)
+            blocks["garage"] = _garage_block(self._proposals.made)
+            ev_kw = ev_kw * ~garage.staying[:, :1]
+        self._fixed_kw = building.load_kw(np.zeros(self._slots), Schedule(cooling_kw, ev_kw))
+        widths = [block.load.shape[1] for block in blocks.values()]
+        self._first_column = dict(zip(blocks, np.cumsum([0, *widths]), strict=False))
         self._highs = _program(list(blocks.values()))
-        idle = self._schedule(np.zeros(ends[-1]))
-        self._fixed_kw = building.load_kw(np.zeros(self._slots), idle)
 
     @property
     def has_storage(self) -> bool:
-        return self._zone is not None or self._garage is not None
+        return self._zone is not None or self._proposals is not None
 
     def solve(self, cut_kw: Floats, cost: Floats) -> Solution:
         """Choose a cut between points (points × slots) that rise along a convex cost per hour."""
@@ -76,32 +83,41 @@ class Dispatch:
         lp.set_costs(highs, columns, (flat_price + slope).ravel())
         for slot, balance_kw in enumerate((cut_kw[0] - self._fixed_kw).tolist()):
             highs.changeRowBounds(slot, balance_kw, balance_kw)
-        if not lp.solve(highs):
-            # The baseline is feasible, so only the numbers can be at fault.
-            cause = "the building's prices and sizes are too far apart for the solver"
-            raise InputError("", cause, "Check their units: kW, kWh, °C, and prices per kWh.")
+        marginal_price = self._optimise()
+        while self._proposals and (better := self._proposals.add_better(marginal_price)):
+            self._add_columns(better, len(self._proposals.teams))
+            marginal_price = self._optimise()
         values = lp.solution(highs)
-        taken_kw = values[self._columns["steps"]].reshape(width_kw.shape)
+        taken_kw = values[columns].reshape(width_kw.shape)
         return Solution(
             self._schedule(values),
             cut_kw[0] + taken_kw.sum(axis=0),
             cost[0] + (slope * taken_kw).sum(axis=0),
-            -np.array(highs.getSolution().row_dual[: self._slots]) - flat_price,
+            marginal_price - flat_price,
         )
+
+    def _optimise(self) -> Floats:
+        """Gives what one more kWh of load would cost in each slot."""
+        if not lp.solve(self._highs):
+            # The baseline is feasible, so only the numbers can be at fault.
+            cause = "the building's prices and sizes are too far apart for the solver"
+            raise InputError("", cause, "Check their units: kW, kWh, °C, and prices per kWh.")
+        return -np.array(self._highs.getSolution().row_dual[: self._slots])
+
+    def _add_columns(self, proposals: list[Proposal], teams: int) -> None:
+        first_team_row = self._highs.getNumRow() - teams
+        for team, load_kw, cost, _ in proposals:
+            slots = np.flatnonzero(np.abs(load_kw) > 1e-9)
+            rows = np.append(slots, first_team_row + team).astype(np.int32)
+            self._highs.addCol(cost, 0, np.inf, len(rows), rows, np.append(load_kw[slots], 1))
 
     def _schedule(self, values: Floats) -> Schedule:
         cooling_kw, ev_kw = self._building.baseline
         if self._zone is not None:
-            chosen_kw = values[self._columns["zone"]][: self._slots]
+            chosen_kw = values[self._first_column["zone"] :][: self._slots]
             cooling_kw = np.clip(chosen_kw, 0, self._zone.settings.power_kw)
-        if (garage := self._garage) is not None:
-            charge_kw, discharge_kw, _ = values[self._columns["garage"]].reshape(3, -1)
-            # Doing both at once never pays. Where it is free, keep the net effect on the cells.
-            round_trip = garage.charge_efficiency * garage.discharge_efficiency
-            net_kw = charge_kw - discharge_kw / round_trip
-            plan_kw = np.zeros(garage.staying.shape)
-            plan_kw[garage.staying] = np.where(net_kw < 0, net_kw * round_trip, net_kw)
-            ev_kw = np.where(garage.staying[:, :1], garage.by_clock(plan_kw), ev_kw)
+        if self._proposals is not None:
+            ev_kw = self._proposals.mixed_kw(values[self._first_column["garage"] :])
         return Schedule(cooling_kw, ev_kw)
 
     def _steps_block(self) -> _Block:
@@ -116,22 +132,13 @@ class Dispatch:
         upper = np.concatenate([edges_kw[1], edges_kw[2] - edges_kw[1], endless])
         return _free_block(lower, upper, slopes.ravel(), [-each] * 3)
 
-    def _garage_block(self, garage: Garage, haste: float) -> _Block:
-        """The batteries' own model, without the slots after an EV has left."""
-        whole, cells = garage.batteries.linear_model(), np.flatnonzero(garage.staying)
-        kept = np.flatnonzero(np.tile(garage.staying.ravel(), 3))
-        count = garage.count[np.nonzero(garage.staying)[0]]
-        places = garage.slots_of_stay[garage.staying], np.arange(len(cells))
-        drawn = sparse.csr_array((count, places), shape=(self._slots, len(cells)))
-        price, subsidy = self._building.flat_price, self._building.subsidy
-        model = LinearModel(
-            whole.balance[cells][:, kept],
-            whole.rhs[cells],
-            whole.lower[kept],
-            whole.upper[kept],
-            np.outer([-price, price + subsidy, -haste], count).ravel(),
-        )
-        return _Block(model, sparse.hstack([drawn, -drawn, sparse.csr_array(drawn.shape)]))
+
+def _garage_block(baselines: list[Proposal]) -> _Block:
+    """A row per team, in which the weights of its proposals sum to 1."""
+    teams, loads_kw, costs, _ = zip(*baselines, strict=True)
+    ones, each = np.ones(len(teams)), sparse.eye_array(len(teams), format="csr")
+    model = LinearModel(each, ones, 0 * ones, np.inf * ones, np.array(costs))
+    return _Block(model, sparse.csr_array(np.array(loads_kw).T))
 
 
 def _free_block(
@@ -150,7 +157,7 @@ def _program(blocks: list[_Block]) -> highspy.Highs:
     matrix = sparse.vstack([load, balance], format="csr")
     _, rhs, lower, upper, cost = zip(*models, strict=True)
     bound = np.concatenate([np.zeros(load.shape[0]), *rhs])
-    highs = lp.new_solver()
+    highs = lp.new_solver(**_OPTIONS)
     columns = np.arange(matrix.shape[1], dtype=np.int32)
     highs.addVars(len(columns), np.concatenate(lower), np.concatenate(upper))
     lp.set_costs(highs, columns, np.concatenate(cost))

@@ -11,7 +11,7 @@ from gridgames.environment.building import Building, Schedule
 from gridgames.mechanisms.audit import Audit
 from gridgames.mechanisms.building_response.auditing import LEAST_STAKE, audit
 from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants
-from gridgames.mechanisms.building_response.dispatch import HASTE, Dispatch
+from gridgames.mechanisms.building_response.dispatch import Dispatch
 from gridgames.mechanisms.building_response.optimum import EXACT, Optima
 from gridgames.mechanisms.building_response.planner import Planner
 from gridgames.mechanisms.building_response.play import Play
@@ -53,14 +53,11 @@ class BuildingResponse(Mechanism[BuildingScenario]):
 
     def play_round(self) -> Progress:
         exact = self.scenario.mechanism.solver == "exact"
-        if exact:
-            self._post_from_declarations()
-        else:
-            self._post_from_answers()
+        progress = self._post_from_declarations() if exact else self._post_from_answers()
         self.supplier.dispatch()
         if self.evs is not None:
             self.evs.follow(self.supplier.name)
-        return Progress.FINISHED if exact else Progress.ITERATING
+        return progress
 
     def strategies(self) -> Strategies:
         building, (cooling_kw, requested_kw) = self.supplier.building, self.supplier.schedule
@@ -68,8 +65,6 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         load_kw = building.load_kw(self.tenants.cut_kw.sum(axis=0), schedule)
         return {
             "incentive": self.supplier.strategy,
-            # A round that learns something new is no repeat of the last, even at one incentive.
-            "trial_incentive": self.supplier.trial,
             "tenant_cut_kw": self.tenants.cut_kw,
             "cooling_kw": schedule.cooling_kw,
             "ev_kw": schedule.ev_kw,
@@ -83,18 +78,19 @@ class BuildingResponse(Mechanism[BuildingScenario]):
     def outcome(self, strategies: Strategies) -> Outcome:
         return outcome(self._play(strategies), self.scenario, self.horizon)
 
-    def _post_from_declarations(self) -> None:
+    def _post_from_declarations(self) -> Progress:
         supplier = self.supplier
         self.tenants.declare_preferences(supplier.name)
         supplier.believe_declarations(PREFERENCES[self.scenario.tenants.model])
         supplier.strategy = supplier.best_response()
         supplier.announce()
         self.tenants.answer(supplier.name)
+        return Progress.FINISHED
 
-    def _post_from_answers(self) -> None:
+    def _post_from_answers(self) -> Progress:
         """The first round sounds out both ends of the range, and each later one a gap between."""
         supplier, building = self.supplier, self.supplier.building
-        opening = self.model.round == 1
+        opening, posted, tried = self.model.round == 1, supplier.strategy, supplier.trial
         if opening:
             supplier.max_step = self.scenario.mechanism.max_step or np.inf
             if rng := self.random_start():
@@ -106,11 +102,15 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         self._rule.play([supplier])
         self.tenants.answer(supplier.name)
         supplier.learn_from_answers()
+        # An incentive that stands still has not stalled while the trials still bring news.
+        still = not opening and np.allclose(supplier.strategy, posted, rtol=1e-11, atol=0)
+        learning = not np.array_equal(supplier.trial, tried)
+        return Progress.SEARCHING if still and learning else Progress.ITERATING
 
     def _planner(self, building: Building) -> Planner:
         play = self.scenario.mechanism
         precision = EXACT if play.solver == "exact" else play.tolerance * LEAST_STAKE / 20
-        dispatch = Dispatch(building, cooling=True, evs=True, haste=HASTE * building.slot_hours)
+        dispatch = Dispatch(building, cooling=True, evs=True)
         return Planner(building, dispatch, precision)
 
     def _play(self, strategies: Strategies) -> Play:

@@ -1,6 +1,8 @@
 """A user's own building, through the command line."""
 
 import json
+import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -34,6 +36,25 @@ def test_plans_from_a_file_are_not_scaled_by_the_sizes_of_a_bundled_scenario(tmp
     result = run_bundled({"tenants.plans": {"file": file}, "time.slot_minutes": 60})
     assert result.tables["tenants"]["plan_kwh"].tolist() == pytest.approx([240, 480])
     assert any("size are not used" in warning for warning in result.warnings)
+
+
+def test_the_manuals_scenario_runs_on_a_forecast_and_a_log_of_past_stays(gridgames, tmp_path):
+    manual = Path(__file__).parents[3] / "docs/games/building-response.md"
+    scenario = re.search(r"```toml\n(.*?)```", manual.read_text("utf-8"), re.DOTALL)[1]
+    (tmp_path / "building.toml").write_text(scenario, "utf-8")
+    write_plans(tmp_path / "tenants.csv", Bakery=20.0, Gym=35.0)
+    hours = pd.date_range("2024-07-15", periods=24, freq="h", name="time")
+    pd.DataFrame({"temperature": 31, "irradiance": 400}, hours).to_csv(tmp_path / "weather.csv")
+    stays = [f"2024-06-0{day} 08:00,2024-06-0{day} 19:00,12" for day in (3, 4, 5)]
+    (tmp_path / "sessions.csv").write_text("\n".join(["start,end,kWh", *stays]))
+
+    finished = gridgames("run", "building.toml", "--json", "--no-report")
+
+    assert finished.status == 0, finished.err
+    summary = json.loads(finished.out)
+    assert sum(summary["series"]["baseline_ev_kw"]) / 4 == pytest.approx(12)
+    assert summary["series"]["baseline_cooling_kw"] == pytest.approx([(20 * 5 + 150) / 3] * 96)
+    assert summary["metrics"]["ev_response_kwh"] > 0
 
 
 def test_a_summer_day_of_simbench_loads_pvgis_weather_and_a_charging_log(shared, tmp_path):

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from gridgames.mechanisms.building_response import proposals
 from support.buildings import evs, run_bare
 
 WEIGHTS = np.array([0.02, 0.03, 0.05])
@@ -52,8 +53,10 @@ def best_profit_by_qp(price, outdoor_c, pv_kw, direction, cap_kw):
     return 0.7 * 600 * 24 - 0.1 * fixed_kw.sum() - clarabel.DefaultSolver(*program).solve().obj_val
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_the_whole_building_matches_a_quadratic_program(seed):
+@pytest.mark.parametrize(("seed", "groups"), [(0, 1), (1, 1), (2, 2), (3, 4), (4, 4), (5, 4)])
+def test_the_whole_building_matches_a_quadratic_program(seed, groups, monkeypatch):
+    monkeypatch.setattr(proposals, "MOST_TEAMS", 3)
+    monkeypatch.setattr(proposals, "BLOCK_CELLS", 20)
     rng = np.random.default_rng(seed)
     price, outdoor_c, sun = rng.uniform([0.2, 27, 0], [1.3, 36, 800], (24, 3)).T
     cap_kw, direction = rng.uniform(10, 150), np.zeros(24)
@@ -70,7 +73,7 @@ def test_the_whole_building_matches_a_quadratic_program(seed):
             "public": {"pv_peak_kw": 1000},
             "weather": {"outdoor_c": outdoor_c, "irradiance_w_m2": sun},
             "cooling": {"power_kw": 150, "conductance_kw_per_c": 20, "capacity_kwh_per_c": 120},
-            "fleet": evs("09:00-18:00", 10, count=4),
+            "fleet": {"group": evs("09:00-18:00", 10, count=4 // groups)["group"] * groups},
             "v2g": {"subsidy": 0.4},
         }
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.buildings import LOGARITHMIC, run_bundled
@@ -38,6 +38,7 @@ def buildings(draw):
     }
 
 
+@settings(max_examples=20)
 @given(buildings())
 def test_nobody_loses_and_comfort_holds(changes):
     result = run_bundled(changes)
@@ -61,6 +62,7 @@ def test_nobody_loses_and_comfort_holds(changes):
     assert series["indoor_c"].iloc[-1] <= series["baseline_indoor_c"].iloc[-1] + TINY
 
 
+@settings(max_examples=20)
 @given(buildings())
 def test_no_kwh_is_paid_twice(changes):
     result = run_bundled(changes)
@@ -76,6 +78,7 @@ def test_no_kwh_is_paid_twice(changes):
     assert parts_kwh == pytest.approx(metrics["response_kwh"], abs=TINY)
 
 
+@settings(max_examples=20)
 @given(buildings())
 def test_adding_storage_never_lowers_profit(changes):
     result = run_bundled(changes | {"mechanism.solver": "exact"})

@@ -37,6 +37,18 @@ def test_a_fixed_step_walks_to_the_best_incentive():
     assert posted == pytest.approx([0.1, 0.2, 0.3, 0.4, 0.5])
 
 
+def test_an_incentive_that_stands_still_has_not_stalled_while_trials_bring_news():
+    # The tenant is at its limit from 0.001 on. Only incentives below 0.034 pay,
+    # and the supplier posts none until its trials find them.
+    tenant = {"plan_kw": 1, "preference": 0.05, "ideal_kw": 0.29}
+    steps = {"mechanism.solver": "iterative", "mechanism.rule": "simultaneous"}
+    result = run_bare(steps | {"tenants": tenant})
+    gains = result.rounds.query("agent == 'supplier'")["payoff"]
+    assert gains.iloc[:3].tolist() == [0, 0, 0]
+    assert result.status == "equilibrium"
+    assert result.metrics["supplier_gain"] == pytest.approx(0.01 - 0.001 * 0.3, rel=0.001)
+
+
 def test_only_the_exact_solver_hears_the_preferences():
     topics = {
         solver: set(
