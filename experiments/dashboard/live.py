@@ -2,7 +2,7 @@
 
 import threading
 import weakref
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -13,6 +13,9 @@ from gridgames.experiments.dashboard.form import changes
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.figures.drawing import files_of
+from gridgames.experiments.figures.network import sketch_links
+from gridgames.experiments.figures.roster import Roster
+from gridgames.experiments.figures.sketches import DaySketch, NetworkSketch, RoundsSketch, Sketch
 from gridgames.experiments.loading import load_scenario
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.result import Result
@@ -26,8 +29,8 @@ class View:
     mood: Literal["info", "success", "warning", "error"]
     status: str
     headline: Mapping[str, str] = field(default_factory=dict)
-    pictures: Mapping[str, bytes] = field(default_factory=dict)
-    """PNG files by their titles."""
+    pictures: Sequence[tuple[str, bytes]] = ()
+    """Titles and PNG files."""
     warnings: tuple[str, ...] = ()
 
 
@@ -44,7 +47,7 @@ class LiveGame(mesa.Model):
         # The page is drawn in one thread while another plays.
         self._lock = threading.Lock()
         self._game: GameModel | None = None
-        self._view: View | None = View("info", "Press Step or ▶ under Controls to play.")
+        self._view: View | None = None
         try:
             self._game = GameModel(load_scenario(base, changes(base, kwargs)))
             weakref.finalize(self, self._game.release)
@@ -78,6 +81,10 @@ class LiveGame(mesa.Model):
 
 
 def _look_at(game: GameModel) -> View:
+    if not game.round:
+        about = (type(game.mechanism).__doc__ or "").strip().partition("\n")[0]
+        links = sketch_links(Roster(game.post.graph), about)
+        return View("info", "Press Step or ▶ under Controls to play.", pictures=[_picture(links)])
     result = game.snapshot() if game.running else game.result()
     pictures, faults = _pictures(result, everything=not game.running)
     shown = result.headline, pictures, (*result.warnings, *faults)
@@ -91,14 +98,23 @@ def _look_at(game: GameModel) -> View:
     return View("warning" if result.status == "not-converged" else "success", ending, *shown)
 
 
-def _pictures(result: Result, everything: bool) -> tuple[dict[str, bytes], list[str]]:
-    """While play goes on, only the game's first figure joins the network and the regrets."""
-    *own, network, rounds = catalogue(result)
-    pictures, faults = {}, []
-    for entry in [*own[:1], network, rounds, *(own[1:] if everything else [])]:
+def _pictures(result: Result, everything: bool) -> tuple[list[tuple[str, bytes]], list[str]]:
+    """Prices, regret and the network. The game's other figures follow when play has ended."""
+    sketches, faults = [], []
+    for entry in catalogue(result):
         try:
-            sketch = entry.sketch()
-            pictures[sketch.title] = files_of(sketch, ["png"], SCREEN_DPI)["png"]
+            sketches.append(entry.sketch())
         except Exception as error:
             faults.append(f"The figure {entry.name!r} could not be made ({error!r}).")
-    return pictures, faults
+    common = [s for s in reversed(sketches) if isinstance(s, RoundsSketch | NetworkSketch)]
+    own = [s for s in sketches if not isinstance(s, RoundsSketch | NetworkSketch)]
+    own.sort(key=_shows_prices, reverse=True)
+    return list(map(_picture, [*own[:1], *common, *(own[1:] if everything else [])])), faults
+
+
+def _shows_prices(sketch: Sketch) -> bool:
+    return isinstance(sketch, DaySketch) and any("price" in p.label.lower() for p in sketch.panels)
+
+
+def _picture(sketch: Sketch) -> tuple[str, bytes]:
+    return sketch.title, files_of(sketch, ["png"], SCREEN_DPI)["png"]

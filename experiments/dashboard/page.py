@@ -15,13 +15,19 @@ from gridgames.mechanisms.scenario import Scenario
 given: dict[str, Scenario] = {}
 """The scenario on the command line. The server puts it here before anyone opens the page."""
 
+HINT = "A changed setting takes effect on Reset. ☰ shows and hides the controls."
 STYLE = """
 .v-navigation-drawer { min-width: 340px !important; max-width: 340px !important; }
-.pictures { columns: 440px 2; column-gap: 24px; }
-.pictures img { display: block; width: 100%; max-width: 760px; margin-bottom: 16px; }
+.pictures {
+  display: grid; grid-template-columns: repeat(auto-fill, minmax(min(440px, 100%), 1fr));
+  gap: 16px 24px; align-items: start;
+}
+.pictures img { width: 100%; max-width: 760px; }
 .answer { display: grid; grid-template-columns: fit-content(40%) 1fr; gap: 2px 16px; }
 .answer > :nth-child(odd) { opacity: 0.7; }
 .v-alert { margin: 0 !important; overflow-wrap: anywhere; }
+.theme--light .v-alert__content { color: #222; }
+.hint { font-size: 0.85rem; opacity: 0.75; }
 @media (max-width: 959px) {
   .v-navigation-drawer {
     top: auto !important; bottom: 0; height: 290px !important;
@@ -68,10 +74,9 @@ def Board(game: LiveGame) -> None:
         solara.v.Alert(
             type=view.mood, text=True, dense=True, children=[view.status], class_="status"
         )
-        if not view.pictures:
-            solara.Text("☰ shows and hides the controls. A changed setting takes effect on Reset.")
+        solara.Text(HINT, classes=["hint"])
         with solara.Div(classes=["pictures"]):
-            for title, png in view.pictures.items():
+            for title, png in view.pictures:
                 source = f"data:image/png;base64,{b64encode(png).decode()}"
                 solara.v.Html(tag="img", attributes={"src": source, "alt": title})
         with solara.Div(classes=["answer"]):

@@ -27,6 +27,8 @@ def default_day_chart(result: Result) -> DayChart:
 
 
 def sketch_day(result: Result, chart: DayChart) -> DaySketch:
+    if not chart.panels:
+        raise ValueError("it has no panels")
     colours = SeriesColours()
     panels = [_panel(result, panel, colours) for panel in chart.panels]
     return DaySketch(chart.title, wording.subtitle(result), clock_of(result), panels)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import networkx as nx
 
 from gridgames.experiments.figures import wording
+from gridgames.experiments.figures.palette import colours_of
 from gridgames.mechanisms.result import Result
 
 MOST_OF_A_KIND = 12
@@ -26,24 +27,27 @@ class Node:
 class Roster:
     """The nodes and links to draw, and the node that stands for each agent."""
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, network: nx.Graph, result: Result | None = None) -> None:
+        """Without a result, as before the first round, every crowd is one group."""
         self.nodes: list[Node] = []
+        self.colours = kind_colours(network)
         self._node_of: dict[Seat, int] = {}
-        self._members = _members_logged_apart(result)
+        self._members = _members_logged_apart(result) if result else {}
+        self._stakes = _stakes(result) if result else {}
         by_kind: dict[str, dict[Seat, int]] = defaultdict(dict)
-        for party, about in result.network.nodes(data=True):
+        for party, about in network.nodes(data=True):
             if party in self._members:
                 by_kind[about["kind"]] |= {(party, name): 1 for name in self._members[party]}
             elif about["count"]:
                 by_kind[about["kind"]][party, ""] = about["count"]
         for kind, seats in by_kind.items():
-            self._add_kind(result, kind, seats)
+            self._add_kind(kind, seats)
         self.graph = nx.Graph()
         self.graph.add_nodes_from(range(len(self.nodes)))
         nodes_of = defaultdict(list)
         for (party, _), node in self._node_of.items():
             nodes_of[party].append(node)
-        for one, other in result.network.edges:
+        for one, other in network.edges:
             self.graph.add_edges_from(
                 (a, b) for a in nodes_of[one] for b in nodes_of[other] if a != b
             )
@@ -52,8 +56,9 @@ class Roster:
         """None for a crowd without members."""
         return self._node_of.get((party, member if party in self._members else ""))
 
-    def _add_kind(self, result: Result, kind: str, seats: dict[Seat, int]) -> None:
-        named = set(seats if len(seats) <= MOST_OF_A_KIND else _foremost(result, list(seats)))
+    def _add_kind(self, kind: str, seats: dict[Seat, int]) -> None:
+        ranked = sorted(seats, key=lambda seat: self._stakes.get(seat, (False, 0)), reverse=True)
+        named = set(ranked if len(seats) <= MOST_OF_A_KIND else ranked[:SINGLED_OUT])
         for seat, agents in seats.items():
             if seat in named:
                 self._node_of[seat] = len(self.nodes)
@@ -62,6 +67,10 @@ class Roster:
             self._node_of |= dict.fromkeys(others, len(self.nodes))
             agents = sum(seats[seat] for seat in others)
             self.nodes.append(Node(f"other {wording.plural(kind)}", kind, agents))
+
+
+def kind_colours(network: nx.Graph) -> dict[str, str]:
+    return colours_of(kind for _, kind in network.nodes(data="kind"))
 
 
 def _members_logged_apart(result: Result) -> dict[str, list[str]]:
@@ -77,14 +86,13 @@ def _members_logged_apart(result: Result) -> dict[str, list[str]]:
     return {party: names for party, names in members.items() if len(set(names)) == len(names)}
 
 
-def _foremost(result: Result, seats: list[Seat]) -> list[Seat]:
-    """The agent with the largest regret, then those with the most at stake."""
+def _stakes(result: Result) -> dict[Seat, tuple[bool, float]]:
+    """Ranks the agent with the largest regret first, then those with the most at stake."""
     certificate = result.certificate
-    stake = {
+    return {
         (row.party, "" if row.agent == row.party else row.agent): (
             row.agent == certificate.worst_agent,
             abs(row.payoff),
         )
         for row in certificate.regrets
     }
-    return sorted(seats, key=lambda seat: stake.get(seat, (False, 0)), reverse=True)[:SINGLED_OUT]

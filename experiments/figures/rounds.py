@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridgames.experiments.figures import wording
-from gridgames.experiments.figures.palette import colours_of
+from gridgames.experiments.figures.roster import kind_colours
 from gridgames.experiments.figures.sketches import Curve, RoundsSketch
 from gridgames.mechanisms.result import Result
 
@@ -14,7 +14,7 @@ MOST_PAYOFFS = 6
 
 
 def sketch_rounds(result: Result) -> RoundsSketch:
-    colours, worst = kind_colours(result), regret_by_kind(result)
+    colours, worst = kind_colours(result.network), regret_by_kind(result)
     # Totals, since agents of one kind may be thousands, or differ a thousandfold in size.
     totals = result.rounds.groupby(["round", "kind"])["payoff"].sum().unstack()
     regrets, payoffs = [], []
@@ -46,7 +46,3 @@ def regret_by_kind(result: Result) -> pd.DataFrame:
     """The largest relative regret: a row per round, a column per kind of agent."""
     largest = result.rounds.groupby(["round", "kind"])["relative_regret"].max().unstack()
     return largest[result.rounds["kind"].unique()].replace(np.inf, np.nan)
-
-
-def kind_colours(result: Result) -> dict[str, str]:
-    return colours_of(kind for _, kind in result.network.nodes(data="kind"))

@@ -117,11 +117,9 @@ def new_figure(
 
 def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """Outside the plot, where it hides no data, in as many columns as fit."""
-    letters = int(13 * axes.figure.bbox.width / axes.figure.dpi)
-    labels = [literal(label, letters - 8) for _, label in entries]
-    columns = len(labels)
-    while columns > 1 and _legend_letters(labels, columns) > letters:
-        columns -= 1
+    labels, columns = _fit_legend(
+        [label for _, label in entries], axes.figure.bbox.width / axes.figure.dpi
+    )
     legend = axes.legend(
         [artist for artist, _ in entries],
         [""] * len(labels),  # Matplotlib 3.9 would drop a label that starts with an underscore.
@@ -134,6 +132,11 @@ def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     )
     for text, label in zip(legend.get_texts(), labels, strict=True):
         text.set_text(label)
+
+
+def legend_rows(labels: Sequence[str], width_in: float) -> int:
+    """How many `legend_above` will need."""
+    return -(-len(labels) // _fit_legend(labels, width_in)[1])
 
 
 def value_axis(axes: Axes, label: str, most_ticks: int = 5) -> None:
@@ -194,9 +197,15 @@ def _write_png(figure: Figure, file: io.BytesIO) -> None:
     image.save(file, "png", compress_level=3, dpi=(figure.dpi, figure.dpi))
 
 
-def _legend_letters(labels: Sequence[str], columns: int) -> int:
-    lengths = np.array([len(label) + 7 for label in labels])
-    return sum(column.max() for column in np.array_split(lengths, columns))
+def _fit_legend(labels: Sequence[str], width_in: float) -> tuple[list[str], int]:
+    """The labels as drawn, and the most columns that fit. A key takes the room of 6 letters."""
+    letters = int(13 * width_in)
+    texts = [literal(label, letters - 8) for label in labels]
+    lengths = np.array([len(text) + 6 for text in texts])
+    for columns in range(len(texts), 1, -1):
+        if sum(column.max() for column in np.array_split(lengths, columns)) <= letters:
+            return texts, columns
+    return texts, 1
 
 
 @cache

@@ -21,6 +21,8 @@ _NAMING_STEPS = [factor * 10**power for power in range(9) for factor in (1, 2, 5
 
 def sketch_heat_map(result: Result, chart: HeatMap) -> HeatSketch:
     cells, row_names, column_names, total = _cells(result, chart.source)
+    if not cells.size:
+        raise ValueError(f"{chart.source} is empty")
     most = MOST_NAMED_ROWS if len(cells) <= MOST_NAMED_ROWS else 12
     rows = _names(chart.row_label, row_names, total, most)
     columns: Clock | Names
@@ -35,6 +37,8 @@ def sketch_heat_map(result: Result, chart: HeatMap) -> HeatSketch:
 
 def sketch_bars(result: Result, chart: BarChart) -> BarSketch:
     table = result.tables[chart.source]
+    if table.empty or not chart.bars:
+        raise ValueError("it has no bars")
     shown = table.iloc[_thinned(len(table), MOST_ROWS)]
     heading = wording.capitalised(wording.spoken(table.columns[0]))
     groups = _names(heading, shown.iloc[:, 0], len(table), MOST_NAMED_COLUMNS)

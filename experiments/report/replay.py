@@ -11,7 +11,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.placement import place
 from gridgames.experiments.figures.roster import Roster
-from gridgames.experiments.figures.rounds import kind_colours, regret_by_kind, regret_floor
+from gridgames.experiments.figures.rounds import regret_by_kind, regret_floor
 from gridgames.experiments.figures.traffic import (
     Flow,
     first_merged_round,
@@ -32,7 +32,7 @@ MOST_REGRET_POINTS = 2_000
 
 
 def replay_data(result: Result) -> dict[str, Any]:
-    roster, colours = Roster(result), kind_colours(result)
+    roster = Roster(result.network, result)
     placement = place(roster)
     last = len(result.convergence)
     first = 0 if (result.messages["round"] == 0).any() else 1
@@ -55,12 +55,12 @@ def replay_data(result: Result) -> dict[str, Any]:
         "rows": placement.rows,
         "columns": placement.columns,
         "nodes": [
-            asdict(node) | {"colour": colours[node.kind], "at": placement.points[index]}
+            asdict(node) | {"colour": roster.colours[node.kind], "at": placement.points[index]}
             for index, node in enumerate(roster.nodes)
         ],
         "links": list(roster.graph.edges),
         "regretFloor": regret_floor(result.certificate.tolerance),
-        "regrets": _regret_curves(result),
+        "regrets": _regret_curves(result, roster.colours),
         **_frames(result, roster, rounds),
     }
 
@@ -130,8 +130,8 @@ def _standings(result: Result, roster: Roster, rounds: list[int]) -> dict[int, d
     return standings
 
 
-def _regret_curves(result: Result) -> list[dict[str, Any]]:
-    regrets, colours = regret_by_kind(result), kind_colours(result)
+def _regret_curves(result: Result, colours: dict[str, str]) -> list[dict[str, Any]]:
+    regrets = regret_by_kind(result)
     step = -(-len(regrets) // MOST_REGRET_POINTS)
     largest = regrets.groupby((regrets.index - 1) // step * step + 1).max()
     return [

@@ -9,12 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 
-from gridgames.experiments.figures.palette import FAINT, GREY
+from gridgames.experiments.figures.palette import GREY
 from gridgames.experiments.figures.sketches import Arrow, NetworkSketch
 from gridgames.experiments.figures.style import (
     DASHES,
     WIDTH_IN,
     legend_above,
+    legend_rows,
     literal,
     new_figure,
 )
@@ -24,12 +25,13 @@ LINE_IN = 0.12
 BEND = 0.25
 """The share of a link in which it bends towards its row. The straight rest carries its text."""
 LETTERS_PER_IN = 16.5
+_KEYS = ("price", "quantity (width: energy)")
 
 
 def draw_network(sketch: NetworkSketch) -> Figure:
     row_in = ROW_IN + 2 * LINE_IN * (_lines_of_text(sketch) - 1)
     height_in = max(row_in * sketch.rows, 0.9 if sketch.columns else 3.2)
-    legend_in = 0.3 if len(sketch.kinds) < 3 else 0.15 + 0.18 * -(-(len(sketch.kinds) + 2) // 3)
+    legend_in = 0.12 + 0.18 * legend_rows([*sketch.kinds, *_KEYS], WIDTH_IN)
     figure = new_figure(sketch.title, sketch.subtitle, height_in + legend_in, layout=None)
     axes = figure.add_axes((0.01, 0, 0.98, height_in / figure.get_figheight()))
     picture = _Picture(axes, sketch, height_in)
@@ -41,8 +43,9 @@ def draw_network(sketch: NetworkSketch) -> Figure:
         (Line2D([], [], color=colour, marker="o", ls=""), kind)
         for kind, colour in sketch.kinds.items()
     ]
-    entries.append((Line2D([], [], color=GREY, ls=DASHES[1], lw=1.1), "price"))
-    entries.append((Line2D([], [], color=GREY, lw=3), "quantity (width: energy)"))
+    if sketch.arrows:
+        entries.append((Line2D([], [], color=GREY, ls=DASHES[1], lw=1.1), _KEYS[0]))
+        entries.append((Line2D([], [], color=GREY, lw=3), _KEYS[1]))
     legend_above(axes, entries)
     return figure
 
@@ -94,7 +97,7 @@ class _Picture:
         path = np.column_stack([x0 + (x1 - x0) * along, y0 + (y1 - y0) * across])
         lanes = {-1: (left, right), 1: (right, left)}
         if not any(ends in self.sketch.arrows for ends in lanes.values()):
-            self.axes.plot(*path.T, color=FAINT, lw=1)
+            self.axes.plot(*path.T, color=GREY, lw=0.8, alpha=0.5)
         for side, ends in lanes.items():
             if arrow := self.sketch.arrows.get(ends):
                 self._draw_arrow(path, side, arrow, self.sketch.dots[ends[0]].colour)

@@ -54,6 +54,7 @@ def test_the_dashboard_steps_redraws_resets_and_plays(browser, address):
         page.keyboard.press("Enter")
 
     with visit(browser, address) as page:
+        page.get_by_alt_text("Who may talk to whom").wait_for()
         press("Step", "Round 1:")
         assert TITLE in page.inner_text("header")
         page.locator(".pictures img").nth(2).wait_for()

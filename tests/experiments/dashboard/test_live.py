@@ -1,4 +1,6 @@
-from gridgames.experiments import run
+import pytest
+
+from gridgames.experiments import load_scenario, run
 from gridgames.experiments.dashboard.form import changes, form_fields
 from gridgames.experiments.dashboard.live import LiveGame
 from gridgames.mechanisms import GameModel
@@ -36,3 +38,15 @@ def test_a_snapshot_is_the_latest_round_and_leaves_play_alone(cournot):
     # Five monopolists flood the market with (0.6 − 0.1) ÷ 0.002 kW each, and then all withdraw.
     assert outputs_kw[:3] == [1250, 0, 1250]
     assert model.result().summary() == run(scenario).summary()
+
+
+@pytest.mark.parametrize("name", ["xiong2022", "lin2023-day-ahead"])
+def test_a_game_in_play_shows_prices_regret_and_network(name):
+    scenario = load_scenario(name)
+    game = LiveGame(scenario, **{key: f["value"] for key, f in form_fields(scenario).items()})
+    game.step()
+    view = game.view()
+    assert view.status.startswith("Round 1:")
+    prices, regret, network = (title for title, _ in view.pictures)
+    assert "price" in prices
+    assert (regret, network) == ("Regret and payoff by round", "Who tells whom what, in round 1")

@@ -8,10 +8,16 @@ import pytest
 from matplotlib.colors import to_hex
 
 from gridgames.experiments import draw_figures, run
+from gridgames.experiments.figures.catalogue import catalogue
+from gridgames.experiments.figures.drawing import figure_of
 from gridgames.experiments.figures.palette import GREEN, REFERENCE, SeriesColours, colours_of
 from gridgames.experiments.figures.style import literal, render
 from gridgames.mechanisms import HeatMap
 from support.relay import HOSTILE, play_relay
+
+
+def figure_named(name, result):
+    return next(figure_of(entry.sketch()) for entry in catalogue(result) if entry.name == name)
 
 
 def texts_in(figure):
@@ -44,12 +50,12 @@ def test_long_text_is_cut_with_a_mark():
 
 
 def test_every_figure_says_if_play_did_not_converge():
-    for figure in draw_figures(play_relay(rounds=1, title="Early")).values():
-        assert "Not converged: Early" in [text.get_text() for text in figure.texts]
+    result = play_relay(rounds=1, title="Early")
+    assert {entry.sketch().subtitle for entry in catalogue(result)} == {"Not converged: Early"}
 
 
 def test_rounds_show_the_worst_regret_and_the_total_payoff():
-    regret, payoff = draw_figures(play_relay())["rounds"].axes
+    regret, payoff = figure_named("rounds", play_relay()).axes
     rounds = np.arange(1, 4)
     assert regret.get_yscale() == "log"
     assert regret.lines[0].get_ydata() == pytest.approx(1 / (2.4 * rounds**3))
@@ -58,26 +64,26 @@ def test_rounds_show_the_worst_regret_and_the_total_payoff():
 
 
 def test_negative_areas_hang_below_zero_and_positive_ones_stack():
-    axes = draw_figures(play_relay())["load"].axes[0]
+    axes = figure_named("load", play_relay()).axes[0]
     heights = axes.collections[1].get_paths()[0].vertices[:, 1]
     assert (heights.min(), heights.max()) == pytest.approx((-9, 18 + 9), abs=0.1)
 
 
 def test_a_tall_heat_map_says_how_many_rows_it_shows():
-    axes = draw_figures(play_relay(evs=2000, rounds=1))["schedules"].axes[0]
+    axes = figure_named("schedules", play_relay(evs=2000, rounds=1)).axes[0]
     assert axes.get_ylabel() == "EV (400 of 2,000)"
     assert axes.images[0].get_array()[:3, 0].tolist() == [1, 6, 11]
 
 
 def test_a_chart_cannot_displace_another_of_its_name():
     chart = HeatMap(name="network", title="", source="schedules_kw", label="", row_label="")
-    figures = draw_figures(replace(play_relay(), charts=(chart,)))
-    assert list(figures) == ["day", "network", "network-2", "rounds"]
+    entries = catalogue(replace(play_relay(), charts=(chart,)))
+    assert [entry.name for entry in entries] == ["day", "network", "network-2", "rounds"]
 
 
 def test_the_users_matplotlib_settings_neither_apply_nor_change(cournot):
     with mpl.rc_context({"text.usetex": True, "font.size": 30}):
-        figure = draw_figures(run(cournot()))["day"]
+        figure = figure_named("day", run(cournot()))
         assert "Clock time" in texts_in(figure)
         assert mpl.rcParams["font.size"] == 30
         figure.savefig(io.BytesIO())
@@ -100,6 +106,7 @@ def test_from_panel_to_panel_a_colour_keeps_its_meaning():
 
 
 def test_few_bars_and_cells_show_their_numbers():
-    figures = draw_figures(play_relay(depots=["a", "b", "c"], rounds=1))
+    result = play_relay(depots=["a", "b", "c"], rounds=1)
     for name in ("bars", "sales"):
-        assert [text.get_text() for text in figures[name].axes[0].texts] == ["−1.5", "−0.5", "0.5"]
+        numbers = figure_named(name, result).axes[0].texts
+        assert [number.get_text() for number in numbers] == ["−1.5", "−0.5", "0.5"]

@@ -12,6 +12,10 @@ from gridgames.mechanisms import message_log
 from support.relay import play_relay
 
 
+def roster_of(result):
+    return Roster(result.network, result)
+
+
 @given(
     evs=st.sampled_from([1, 3, 13, 40]),
     depots=st.sampled_from([1, 2, 14]),
@@ -23,7 +27,7 @@ def test_groups_lose_no_agent_and_no_power(evs, depots, repeats, logged, minutes
     names = [f"depot {number}" for number in range(depots)]
     with patch.object(message_log, "MOST_MESSAGES", logged):
         result = play_relay(evs=evs, depots=names, repeats=repeats, time={"slot_minutes": minutes})
-    roster = Roster(result)
+    roster = roster_of(result)
     assert sum(node.agents for node in roster.nodes) == 1 + depots + depots * evs
     assert len(roster.nodes) <= 25
     for number, flows in zip([1, 3], flows_in(result, roster, [1, 3]), strict=True):
@@ -37,12 +41,12 @@ def test_groups_lose_no_agent_and_no_power(evs, depots, repeats, logged, minutes
 
 def test_a_flow_in_words_is_its_energy_or_its_mean_price():
     result = play_relay(evs=1, currency="NOK", time={"slot_minutes": 15})
-    flows = next(flows_in(result, Roster(result), [2]))
+    flows = next(flows_in(result, roster_of(result), [2]))
     assert {gist(result, flow) for flow in flows} == {"mean 0.2 NOK/kWh", "48 kWh"}
 
 
 def test_the_agents_with_most_at_stake_are_named():
-    roster = Roster(play_relay(evs=40))
+    roster = roster_of(play_relay(evs=40))
     assert {"north EV 40", "north EV 38", "other EVs"} <= {node.name for node in roster.nodes}
 
 
@@ -55,7 +59,7 @@ def test_a_full_log_is_noticed(monkeypatch):
 
 @pytest.mark.parametrize("mesh", [False, True])
 def test_no_two_nodes_crowd_each_other(mesh):
-    placement = place(Roster(play_relay(depots=["a", "b", "c"], mesh=mesh)))
+    placement = place(roster_of(play_relay(depots=["a", "b", "c"], mesh=mesh)))
     assert placement.columns == (0 if mesh else 3)
     for (x0, y0), (x1, y1) in combinations(placement.points.values(), 2):
         assert abs(x0 - x1) > 0.25 or abs(y0 - y1) * placement.rows > 0.99
