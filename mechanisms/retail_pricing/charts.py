@@ -15,7 +15,10 @@ def charts(scenario: RetailScenario, sampled: bool) -> list[Chart]:
     load = Panel(
         label="EV load (kW)",
         stack={"ev_kw": "Under the tariff"},
-        lines={"unguided_ev_kw": "Unguided", "flat_ev_kw": "Flat tariff"},
+        lines={
+            "unguided_ev_kw": "If EVs ignore the suggested schedules",
+            "flat_ev_kw": "Flat tariff",
+        },
     )
     return [
         DayChart(name="tariff", title="Tariff, market price and EV load", panels=[prices, load]),
@@ -25,7 +28,7 @@ def charts(scenario: RetailScenario, sampled: bool) -> list[Chart]:
             title="Charging schedules" + (", for an even sample of the EVs" if sampled else ""),
             source=SAMPLED_SCHEDULES if sampled else "schedules",
             label="Power per EV (kW)",
-            row_label="EV",
+            row_label="EV" if sampled or not scenario.fleet.group else "Group of EVs",
         ),
         BarChart(
             name="bills",
@@ -38,9 +41,9 @@ def charts(scenario: RetailScenario, sampled: bool) -> list[Chart]:
 
 
 def _supply(scenario: RetailScenario) -> list[Chart]:
-    sources, uses = {"purchase_kw": "Bought"}, {"ev_kw": "EVs"}
-    if scenario.wind:
-        sources["wind_kw"] = "Wind"
+    # Wind lies at the bottom, where it can be read against its forecast.
+    sources = {"wind_kw": "Wind"} if scenario.wind else {}
+    sources["purchase_kw"], uses = "Bought", {"ev_kw": "EVs"}
     if scenario.flexible_load:
         uses["flexible_kw"] = "Flexible load"
     if scenario.storage:
@@ -49,7 +52,11 @@ def _supply(scenario: RetailScenario) -> list[Chart]:
         uses["sale_kw"] = "Sold"
     if len(sources) + len(uses) == 2:
         return []
-    panels = [Panel(label="Supply (kW)", stack=sources), Panel(label="Use (kW)", stack=uses)]
+    forecast = {"wind_forecast_kw": "Wind forecast"} if scenario.wind else {}
+    panels = [
+        Panel(label="Supply (kW)", stack=sources, lines=forecast),
+        Panel(label="Use (kW)", stack=uses),
+    ]
     if scenario.storage:
         panels.append(Panel(label="Stored (kWh)", lines={"stored_kwh": "Battery"}))
     return [DayChart(name="supply", title="Where the power comes from and goes", panels=panels)]
