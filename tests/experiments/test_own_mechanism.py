@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -17,8 +16,8 @@ from hypothesis import strategies as st
 
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import register_mechanism
+from support.manual import DOCS, blocks
 
-DOCS = Path(__file__).parents[2] / "docs"
 PACKAGE = DOCS / "examples/cournot"
 COMMANDS = """
 import contextlib, io, json, sys
@@ -51,7 +50,7 @@ def test_the_installed_package_gets_every_command(tmp_path):
     (broken / "entry_points.txt").write_text("[gridgames.mechanisms]\nbroken = broken:Game")
     (site / "broken.py").write_text("import something_absent")
     shutil.copy(PACKAGE / "cournot.toml", tmp_path)
-    tutorial = re.findall(r"^gridgames (.*)", (DOCS / "own-mechanism.md").read_text(), re.M)
+    tutorial = re.findall(r"^gridgames (.*)", blocks("own-mechanism.md", "sh")[0], re.M)
     commands = [
         f"{line} --workers 1" if line.startswith(("sweep", "converge")) else line
         for line in tutorial
@@ -95,9 +94,7 @@ def test_the_equilibrium_is_the_closed_form(choke_price, costs):
 def test_the_package_has_under_100_lines_and_the_tutorial_quotes_it():
     files = [(PACKAGE / name).read_text() for name in ("gridgames_cournot.py", "pyproject.toml")]
     assert sum(len(text.splitlines()) for text in files) < 100
-    quotes = re.findall(
-        r"```(?:python|toml)\n(.*?)```", (DOCS / "own-mechanism.md").read_text(), re.S
-    )
+    quotes = blocks("own-mechanism.md", "python") + blocks("own-mechanism.md", "toml")
     known = "".join([*files, (PACKAGE / "cournot.toml").read_text()])
     assert quotes
     assert [quote for quote in quotes if quote not in known] == []

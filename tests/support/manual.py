@@ -1,0 +1,25 @@
+"""Finds the examples in a page of the manual, and runs them."""
+
+import re
+import shlex
+from pathlib import Path
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.DOTALL)
+
+
+def check_console(page, gridgames):
+    """Each `$ gridgames` command prints the lines under it, where … stands for any text."""
+    steps = "".join(blocks(page, "console")).replace("\\\n", "").split("$ gridgames ")[1:]
+    assert steps
+    for step in steps:
+        command, *shown = step.splitlines()
+        done = gridgames(*shlex.split(command))
+        assert done.status == (2 if shown[0].startswith("error") else 0)
+        printed = [" ".join(line.split()) for line in (done.out + done.err).splitlines()]
+        for line in shown:
+            pattern = ".*".join(map(re.escape, " ".join(line.split()).split("…")))
+            assert any(re.fullmatch(pattern, it) for it in printed), (command, line, printed)
