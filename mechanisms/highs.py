@@ -8,13 +8,23 @@ from numpy.typing import ArrayLike
 
 from gridgames.environment.arrays import Floats
 
+_CLOSED_GAP = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-7, "mip_feasibility_tolerance": 1e-7}
+_PLAIN_BRANCHING = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
+}
+_SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
 
-def new_solver(**options: Any) -> highspy.Highs:
-    """Silent, and to a closed gap."""
+
+def new_solver(*, large: bool = False, **options: Any) -> highspy.Highs:
+    """Silent, and to a closed gap. On a small MILP, HiGHS's heuristics cost most of the time."""
     highs = highspy.Highs()
     highs.silent()
-    tolerances = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-7, "mip_feasibility_tolerance": 1e-7}
-    for name, value in {**tolerances, **options}.items():
+    for name, value in (_CLOSED_GAP | ({} if large else _PLAIN_BRANCHING) | options).items():
         highs.setOptionValue(name, value)
     return highs
 
@@ -64,7 +74,9 @@ def set_costs(highs: highspy.Highs, indices: np.ndarray, costs: ArrayLike) -> No
     highs.changeColsCost(len(indices), indices, np.broadcast_to(costs, len(indices)).astype(float))
 
 
-_SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+def delete_columns_from(highs: highspy.Highs, first: int) -> None:
+    stale = np.arange(first, highs.numVariables, dtype=np.int32)
+    highs.deleteCols(len(stale), stale)
 
 
 def big_m(reach: Floats) -> Floats:

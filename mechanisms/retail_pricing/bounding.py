@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut, CuttingPlanes, Oracle
 from gridgames.mechanisms.retail_pricing.envelope import Envelope
+from gridgames.mechanisms.retail_pricing.marginal_costs import MarginalCosts
 from gridgames.mechanisms.retail_pricing.problem import Problem
 from gridgames.mechanisms.retail_pricing.supply import Dispatcher
 
 CUTS_PER_SIDE = 3
+MOST_TURNS = 8
 PADDING = 1e-7
 """A narrowed range is widened again by this much, to stay clear of the LP's tolerance."""
 STALLED = 0.9
@@ -35,11 +38,12 @@ class BranchAndBound:
     def __init__(
         self, problem: Problem, dispatcher: Dispatcher, root: Box, stop: Callable[[], bool]
     ) -> None:
-        self._problem, self._dispatcher, self._stop = problem, dispatcher, stop
+        self._problem, self._stop = problem, stop
         self._boxes = [root]
         self._discarded = -np.inf
         """No tariff outside the open boxes earns more."""
-        self._intercepts: dict[bytes, float] = {}
+        self._intercept = lru_cache(100)(lambda costs: dispatcher.intercept(np.array(costs)))
+        self._marginal_costs = MarginalCosts(problem)
 
     @property
     def bound(self) -> float:
@@ -56,39 +60,41 @@ class BranchAndBound:
         """
         box = self._boxes.pop(int(np.argmax([box.bound for box in self._boxes])))
         planes = CuttingPlanes(box.rules, box.cuts)
-        marginal_cost = self._best_blend(box, hint)
-        box = self._relax(replace(box, marginal_cost=marginal_cost), planes, cutoff, precision)
+        box = self._relax(box, planes, hint, cutoff, precision)
         if box.bound <= cutoff:
             self._discarded = max(self._discarded, box.bound)
             return box.centre
         self._discarded = max(self._discarded, cutoff)
         if self._narrow(box, planes, cutoff):
             size_before = self._sizes(box.rules).sum()
-            box = self._relax(replace(box, rules=planes.rules), planes, cutoff, precision)
+            box = self._relax(replace(box, rules=planes.rules), planes, hint, cutoff, precision)
             stalled = self._sizes(box.rules).sum() >= STALLED * size_before
             if box.bound > cutoff:
                 self._boxes += self._halves(box) if stalled else [box]
         return box.centre
 
-    def _oracle(self, rules: TariffRules, marginal_cost: Floats) -> Oracle:
-        key = marginal_cost.tobytes()
-        if key not in self._intercepts:
-            self._intercepts[key] = self._dispatcher.intercept(marginal_cost)
-        return Envelope(self._problem, rules, marginal_cost, self._intercepts[key]).cut
+    def _envelope(self, rules: TariffRules, marginal_cost: Floats) -> Envelope:
+        return Envelope(self._problem, rules, marginal_cost, self._intercept(tuple(marginal_cost)))
 
-    def _best_blend(self, box: Box, hint: Floats) -> Floats:
-        """Any marginal costs give a valid bound; take those that give the lowest at the centre."""
-        if np.allclose(box.marginal_cost, hint):
-            return hint
-        centre = box.rules.nearest(box.centre)
-        blends = [box.marginal_cost + share * (hint - box.marginal_cost) for share in (0, 0.3, 1)]
-        return min(blends, key=lambda blend: self._oracle(box.rules, blend)(centre).at(centre))
-
-    def _relax(self, box: Box, planes: CuttingPlanes, cutoff: float, precision: float) -> Box:
-        oracle, start = self._oracle(box.rules, box.marginal_cost), box.rules.nearest(box.centre)
-        precision = max(precision, 0.05 * (box.bound - cutoff))
-        centre, bound = planes.maximise(oracle, start, precision, self._stop, enough=cutoff)
-        return replace(box, bound=min(bound, box.bound), cuts=planes.cuts, centre=centre)
+    def _relax(
+        self, box: Box, planes: CuttingPlanes, hint: Floats, cutoff: float, precision: float
+    ) -> Box:
+        """Alternate between the tariff that looks best and the marginal costs that deflate it."""
+        envelope_for = partial(self._envelope, box.rules)
+        box = replace(box, centre=box.rules.nearest(box.centre))
+        for turn in range(MOST_TURNS):
+            close = max(precision, 0.05 * (box.bound - cutoff))
+            marginal_cost, at_centre = self._marginal_costs.tightest(
+                envelope_for, box.centre, [box.marginal_cost, hint], close
+            )
+            if turn and at_centre >= box.bound - 2 * close:
+                break
+            oracle = envelope_for(marginal_cost).cut
+            centre, bound = planes.maximise(oracle, box.centre, close, self._stop, enough=cutoff)
+            box = Box(box.rules, min(bound, box.bound), planes.cuts, centre, marginal_cost)
+            if box.bound <= cutoff or self._stop():
+                break
+        return box
 
     def _narrow(self, box: Box, planes: CuttingPlanes, cutoff: float) -> bool:
         """Shrink each slot's range to what could still beat the cutoff. False if nothing can."""
@@ -96,7 +102,7 @@ class BranchAndBound:
         for slot in np.argsort(-self._sizes(box.rules)).tolist():
             if self._stop() or planes.rules.cap[slot] - planes.rules.floor[slot] < 10 * PADDING:
                 continue
-            oracle, reach = self._oracle(planes.rules, box.marginal_cost), []
+            oracle, reach = self._envelope(planes.rules, box.marginal_cost).cut, []
             for sign in (-1, 1):
                 direction = sign * (np.arange(slots + 1) == slot)
                 extreme = _farthest(planes, oracle, direction.astype(float), box.centre, cutoff)

@@ -12,7 +12,7 @@ greedy fill over 2 × slots pieces. Each cohort takes the ρ from a grid that gi
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut
 from gridgames.mechanisms.retail_pricing.problem import Problem
@@ -41,36 +41,37 @@ class Envelope:
 
     def cut(self, price: Floats) -> Cut:
         """A plane above the profit of every tariff in the box, and close to it at this one."""
-        cohorts, floor = self._problem.cohorts, self._box.floor
-        ranks = cohorts.ranks(np.argsort(price))[self._window]
-        answers = (ranks <= self._need[:, None]) & self._plugged
-        penalty, marginal, earnings = self._tightest(price, answers @ price)
+        answers = self._answers(price)
+        choice, marginal, bound = self._tightest(price, answers @ price)
         # How the minimum grows with each price: by the duals of the cheaper pieces' lengths.
-        below = marginal[:, None] - self._marginal_cost - penalty[:, None] * floor
-        growth = np.clip(below / self._width, 0, penalty[:, None]) * self._plugged
-        slope = cohorts.fixed_kw + (self._weight * (1 + penalty)) @ answers - self._weight @ growth
-        value = self._weight @ earnings + (price - self._marginal_cost) @ cohorts.fixed_kw
-        hours = self._problem.plant.slot_hours
-        return Cut(float(value - slope @ price) * hours - self._intercept, slope * hours)
+        penalty = PENALTIES[choice, None]
+        below = marginal[:, None] - self._marginal_cost - penalty * self._box.floor
+        growth = np.clip(below / self._width, 0, penalty) * self._plugged
+        slope = self._problem.cohorts.fixed_kw + self._weight @ ((1 + penalty) * answers - growth)
+        slope *= self._problem.plant.slot_hours
+        return Cut(bound - float(slope @ price), slope)
 
-    def load(self, price: Floats) -> Floats:
-        """The load that the relaxation credits to this tariff."""
-        cohorts, box = self._problem.cohorts, self._box
-        ranks = cohorts.ranks(np.argsort(price))[self._window]
-        bills = ((ranks <= self._need[:, None]) & self._plugged) @ price
-        choice = np.searchsorted(PENALTIES, self._tightest(price, bills)[0])
+    def credit(self, price: Floats) -> tuple[float, float, Floats]:
+        """The bound at this tariff, and the revenue and the load that it assumes."""
+        choice, _, bound = self._tightest(price, self._answers(price) @ price)
         lengths = self._inside[self._window, choice] * self._lengths(price)[self._order[choice]]
         taken = np.clip(self._need[:, None] - (lengths.cumsum(axis=1) - lengths), 0, lengths)
-        slots = self._order[choice].ravel() % len(box.floor)
-        drawn = np.bincount(slots, (taken * self._weight[:, None]).ravel(), len(box.floor))
-        return cohorts.fixed_kw + drawn
+        slots = self._order[choice].ravel() % len(price)
+        drawn = np.bincount(slots, (taken * self._weight[:, None]).ravel(), len(price))
+        load = self._problem.cohorts.fixed_kw + drawn
+        cost = self._intercept + float(self._marginal_cost @ load) * self._problem.plant.slot_hours
+        return bound, bound + cost, load
+
+    def _answers(self, price: Floats) -> Bools:
+        ranks = self._problem.cohorts.ranks(np.argsort(price))[self._window]
+        return (ranks <= self._need[:, None]) & self._plugged
 
     def _lengths(self, price: Floats) -> Floats:
         at_floor = np.clip((self._box.cap - price) / self._width, 0, 1)
         return np.append(at_floor, 1 - at_floor)
 
-    def _tightest(self, price: Floats, bills: Floats) -> tuple[Floats, Floats, Floats]:
-        """For each cohort: its best ρ, the slope of its last piece there, and its bound."""
+    def _tightest(self, price: Floats, bills: Floats) -> tuple[Ints, Floats, float]:
+        """Each cohort's best ρ, by index, and the slope of its last piece there; and the bound."""
         lengths = self._inside * self._lengths(price)[self._order]
         filled, spent = lengths.cumsum(axis=2), (lengths * self._slopes).cumsum(axis=2)
         # Offsetting each row makes the whole array ascend, so that one search serves all cohorts.
@@ -79,4 +80,7 @@ class Envelope:
         least = spent.take(last) - marginal * (filled.take(last) - self._need[:, None])
         earnings = (1 + PENALTIES) * bills[:, None] - least
         cohort, best = np.arange(len(bills)), earnings.argmin(axis=1)
-        return PENALTIES[best], marginal[cohort, best], earnings[cohort, best]
+        margin = self._weight @ earnings[cohort, best]
+        margin += (price - self._marginal_cost) @ self._problem.cohorts.fixed_kw
+        bound = float(margin) * self._problem.plant.slot_hours - self._intercept
+        return best, marginal[cohort, best], bound

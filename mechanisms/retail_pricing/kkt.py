@@ -19,6 +19,8 @@ from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, Step
 from gridgames.mechanisms.retail_pricing.supply import Supply
 
+SMALL = 1_000
+"""A MILP with up to this many choices of a slot is usually solved in seconds."""
 WHOLE = 1e-9
 """A need this close to a whole number of slots is that number."""
 
@@ -49,7 +51,7 @@ class Followers(NamedTuple):
 class KktProgram:
     def __init__(self, problem: Problem, followers: Followers) -> None:
         self._problem, self._followers = problem, followers
-        self._highs = highs = lp.new_solver()
+        self._highs = highs = lp.new_solver(large=followers.choices > SMALL)
         rules, fixed_kw = problem.rules, problem.cohorts.fixed_kw
         self._supply = Supply(highs, problem)
         self._price = lp.add_variables(highs, rules.floor, rules.cap)

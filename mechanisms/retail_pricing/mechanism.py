@@ -1,6 +1,5 @@
 """The rounds of `retail-pricing`: EVs declare, the operator posts a tariff, EVs answer."""
 
-from collections.abc import Generator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,7 +18,7 @@ from gridgames.mechanisms.retail_pricing.position import Position
 from gridgames.mechanisms.retail_pricing.problem import Offer, Problem
 from gridgames.mechanisms.retail_pricing.search import Search
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
-from gridgames.mechanisms.retail_pricing.swarm import Fitness, swarm
+from gridgames.mechanisms.retail_pricing.swarm import Answer, swarm
 from gridgames.mechanisms.update_rules import update_rule
 
 if TYPE_CHECKING:
@@ -53,9 +52,7 @@ class RetailPricing(Mechanism[RetailScenario]):
         ]
         model.post.connect(self.operator, *(crowd for crowd, _ in self.crowds))
         self._rule = update_rule(settings)
-        self._swarm: Generator[Floats, Fitness, None] = swarm(
-            rules, settings.particles, rng or model.rng
-        )
+        self._swarm = swarm(rules, settings.particles, settings.max_rounds - 1, rng or model.rng)
         self._search: Search | None = None
         self._posted: Offer | None = None
         self._ev_standings: tuple[Position | None, list[Standing]] = None, []
@@ -151,9 +148,10 @@ class RetailPricing(Mechanism[RetailScenario]):
         breach = sum(
             check.violation for check in self._position.operator_checks if not check.passed
         )
-        profit = operator.payoff(operator.strategy, operator.answered_kw(), dispatch)
+        load_kw = operator.answered_kw()
+        profit = operator.payoff(operator.strategy, load_kw, dispatch)
         try:
-            self._candidate = self._swarm.send((-breach, profit))
+            self._candidate = self._swarm.send(Answer(breach, profit, load_kw))
         except StopIteration:
             return Progress.FINISHED
         return Progress.SEARCHING

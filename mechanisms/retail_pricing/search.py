@@ -11,7 +11,7 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms.retail_pricing import infeasibility
 from gridgames.mechanisms.retail_pricing.infeasibility import BillCapError, OverloadError
-from gridgames.mechanisms.retail_pricing.kkt import Followers, KktProgram
+from gridgames.mechanisms.retail_pricing.kkt import SMALL, Followers, KktProgram
 from gridgames.mechanisms.retail_pricing.local_search import LocalSearch
 from gridgames.mechanisms.retail_pricing.pooled import PooledSearch
 from gridgames.mechanisms.retail_pricing.problem import Problem, Step
@@ -19,9 +19,8 @@ from gridgames.mechanisms.retail_pricing.settings import SolverSettings
 from gridgames.mechanisms.retail_pricing.steering import Steering
 from gridgames.mechanisms.retail_pricing.supply import Dispatcher
 
-AUTO_CHOICES = 1_000
 AUTO_SHARE = 1 / 3
-"""`auto` tries `exact` on up to this many choices of a slot, for this share of the time."""
+"""`auto` tries `exact` on a small MILP, for this share of the time."""
 MOST_EXACT_CHOICES = 100_000
 RESERVE = 0.2
 """The share of the time limit that is left for posting and certifying the tariff."""
@@ -78,9 +77,9 @@ class Search:
         if solver == "exact":
             yield self._exact(Followers.of(problem.cohorts), share_of_time=1)
             return
-        if solver != "pooled" and len(problem.cohorts.members[0]) <= 2 * AUTO_CHOICES:
+        if solver != "pooled" and len(problem.cohorts.members[0]) <= 2 * SMALL:
             followers = Followers.of(problem.cohorts)
-            if followers.choices <= AUTO_CHOICES:
+            if followers.choices <= SMALL:
                 step = self._exact(followers, AUTO_SHARE)
                 yield replace(step, final=not step.out_of_time)
                 start = step.offer.price if step.offer else start

@@ -15,7 +15,7 @@ from gridgames.mechanisms.scenario import IterationSettings, Scenario
 class SolverSettings(IterationSettings):
     solver: Literal["auto", "exact", "pooled", "best-response", "swarm"] = "auto"
     """How the operator finds its tariff. `rule` and `damping` apply to `best-response` alone."""
-    particles: int = Field(default=24, ge=2, le=10_000)
+    particles: int = Field(default=12, ge=2, le=10_000)
     """Size of the swarm."""
     max_rounds: int = Field(default=3000, ge=1, le=1_000_000)
     """Play stops after this many rounds. The swarm posts one candidate in each."""

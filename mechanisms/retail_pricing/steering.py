@@ -115,8 +115,7 @@ class Steering:
 
     def _start(self, levels: Ints) -> None:
         highs, count = self._highs, int(levels.max()) + 1
-        stale = np.arange(self._first_column, highs.numVariables, dtype=np.int32)
-        highs.deleteCols(len(stale), stale)
+        lp.delete_columns_from(highs, self._first_column)
         for level in range(min(count, self._levels_open), max(count, self._levels_open)):
             total = float(level < count)
             highs.changeRowBounds(int(self._level_rows[level]), total, total)

@@ -1,6 +1,12 @@
-"""Solver `swarm`: particle swarm optimisation over tariffs, as in Xiong et al. 2022."""
+"""Solver `swarm`: particle swarm optimisation over tariffs, after Xiong et al. 2022.
+
+Profit has narrow ridges where prices tie, on which a textbook swarm stalls. So each particle also
+drifts toward higher prices where the EVs answered it with more load, and half of its moves weigh
+all slots alike, which keeps to a ridge.
+"""
 
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,33 +16,41 @@ from gridgames.environment.tariff import TariffRules
 # Clerc and Kennedy's constriction coefficients.
 INERTIA = 0.7298
 PULL = 1.4962
-PATIENCE = 25
-"""The swarm gives up after this many generations without a gain."""
+DRIFT = 0.5
+"""At first, as a share of the mean range of a price. It fades to nothing by the last generation."""
+MOST_GENERATIONS = 250
 
-Fitness = tuple[float, float]
-"""Minus how far a tariff breaks the rules, then its profit: compared in that order."""
+
+class Answer(NamedTuple):
+    """All that the operator learns by posting a candidate."""
+
+    breach: float
+    """How far the outcome breaks the grid limit or the bill cap."""
+    profit: float
+    load_kw: Floats
 
 
 def swarm(
-    rules: TariffRules, particles: int, rng: np.random.Generator
-) -> Generator[Floats, Fitness, None]:
-    """Yields one candidate at a time, and must be sent its fitness. It knows nothing else."""
-    shape = (particles, len(rules.floor))
-    position = np.array([rules.nearest(p) for p in rng.uniform(rules.floor, rules.cap, shape)])
-    velocity = (rng.uniform(rules.floor, rules.cap, shape) - position) / 2
+    rules: TariffRules, particles: int, most_candidates: int, rng: np.random.Generator
+) -> Generator[Floats, Answer, None]:
+    """Yields one candidate at a time, and must be sent the answer to it."""
+    slots, reach = len(rules.floor), float(np.mean(rules.cap - rules.floor))
+    starts, targets = rng.uniform(rules.floor, rules.cap, (2, particles, slots))
+    position = np.array([rules.nearest(price) for price in starts])
+    velocity = (targets - position) / 2
     own_best, own_fitness = position.copy(), [(-np.inf, -np.inf)] * particles
-    leader, idle = 0, 0
-    while idle < PATIENCE:
-        record = own_fitness[leader]
-        for particle in range(particles):
-            fitness = yield position[particle].copy()
-            if fitness > own_fitness[particle]:
-                own_best[particle], own_fitness[particle] = position[particle], fitness
+    leader, generations = 0, int(np.clip(most_candidates // particles, 1, MOST_GENERATIONS))
+    for generation in range(generations):
+        drift = DRIFT * reach * (1 - generation / generations) ** 2
+        for particle, (price, speed) in enumerate(zip(position, velocity, strict=True)):
+            answer = yield price.copy()
+            if (fitness := (-answer.breach, answer.profit)) > own_fitness[particle]:
+                own_best[particle], own_fitness[particle] = price, fitness
             if fitness > own_fitness[leader]:
                 leader = particle
-        gained = own_fitness[leader] > (record[0], record[1] + 1e-7 * abs(own_fitness[leader][1]))
-        idle = 0 if gained else idle + 1
-        own, social = PULL * rng.random((2, *shape))
-        velocity = INERTIA * velocity + own * (own_best - position)
-        velocity += social * (own_best[leader] - position)
-        position = np.array([rules.nearest(price) for price in position + velocity])
+            own, social = PULL * rng.random((2, rng.choice([1, slots])))
+            busy = answer.load_kw - answer.load_kw.mean()
+            speed *= INERTIA
+            speed += own * (own_best[particle] - price) + social * (own_best[leader] - price)
+            speed += drift * rng.random() * busy / (np.abs(busy).max() or 1.0)
+            price[:] = rules.nearest(price + speed)
