@@ -7,11 +7,14 @@ blended 1 − f to f. A cohort is all the power with one window and one whole nu
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.fleet import Fleet, row_blocks
+
+MOST_REMEMBERED = 200_000
 
 Blend = Sequence[tuple[Ints, Floats]]
 """Orders of the slots, each with the share, slot by slot, of the fleet that fills them so."""
@@ -57,15 +60,26 @@ class Cohorts:
 
     def ranks(self, order: Ints) -> Ints:
         """Windows × slots: a slot's place in its window, from 1, in this order; 0 outside it."""
-        inside = self._by_slot[order]
-        ranks = np.empty_like(inside)
-        ranks[order] = inside.cumsum(axis=0, dtype=inside.dtype) * inside
-        return ranks.T
+        place = np.argsort(order)
+        no_later = (place <= place[:, None]).astype(np.float32)
+        return (no_later @ self._by_slot * self._by_slot).astype(np.int64).T
 
     def load_kw(self, order: Ints) -> Floats:
         """The whole fleet's load if everyone fills the slots in this order."""
-        row_starts = np.arange(0, self.weight_kw.size, self.weight_kw.shape[1])
-        return self.fixed_kw + self._kw_by_rank.take(self.ranks(order).T + row_starts).sum(axis=1)
+        # The first k slots take a total that depends on their set alone. A search tries many
+        # orders that begin with the same sets, so the totals are remembered.
+        sets, known = list(accumulate(1 << slot for slot in order.tolist())), self._totals_kw
+        if len(known) > MOST_REMEMBERED:
+            known.clear()
+        place = np.argsort(order)
+        if new := [last for last, slots in enumerate(sets) if slots not in known]:
+            among_first = (place <= np.array(new)[:, None]).astype(np.float32)
+            offered = (among_first @ self._by_slot).astype(np.intp)
+            offered += np.arange(0, self.weight_kw.size, self.weight_kw.shape[1])
+            totals = self._taken_kw.take(offered).sum(axis=1).tolist()
+            known.update(zip([sets[last] for last in new], totals, strict=True))
+        drawn = np.diff([0.0, *map(known.__getitem__, sets)])
+        return self.fixed_kw + np.maximum(drawn, 0)[place]
 
     def shares_of_power(self, blend: Blend) -> Floats:
         """EVs × slots: the share of its power that each draws, so that together they blend."""
@@ -88,14 +102,18 @@ class Cohorts:
 
     @cached_property
     def _by_slot(self) -> np.ndarray:
-        return np.ascontiguousarray(self.windows.T, dtype=np.int32)
+        """As floats, since a matrix product counts far faster than `cumsum` does."""
+        return np.ascontiguousarray(self.windows.T, dtype=np.float32)
 
     @cached_property
-    def _kw_by_rank(self) -> Floats:
-        """What a window draws in its r-th slot: all who need at least r. Nothing at r = 0."""
-        drawn = self.weight_kw[:, ::-1].cumsum(axis=1)[:, ::-1].copy()
-        drawn[:, 0] = 0
-        return drawn
+    def _taken_kw(self) -> Floats:
+        """What a window's cohorts draw in all in the first r of its slots: Σ power · min(k, r)."""
+        needs = np.arange(self.weight_kw.shape[1])
+        return self.weight_kw @ np.minimum(needs[:, None], needs)
+
+    @cached_property
+    def _totals_kw(self) -> dict[int, float]:
+        return {}
 
 
 def distinct_rows(mask: Bools) -> tuple[Ints, Ints]:

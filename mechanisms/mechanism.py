@@ -28,6 +28,8 @@ SettingsT = TypeVar("SettingsT", bound=Scenario)
 class Progress(Enum):
     """What a round says about the next one."""
 
+    OPENING = auto()
+    """Nothing has been decided yet, so play goes on whatever the clock says."""
     ITERATING = auto()
     """Stop once the certificate holds, or play repeats itself."""
     SEARCHING = auto()

@@ -171,7 +171,8 @@ class GameModel(mesa.Model):
         if iterating and (period := self._cycles.period(played.strategies)):
             self._period = period if period > 1 else None
             return "cycle" if period > 1 else "stalled"
-        if progress is Progress.OUT_OF_TIME or self.seconds_left <= 0:
+        late = self.seconds_left <= 0 and progress is not Progress.OPENING
+        if late or progress is Progress.OUT_OF_TIME:
             return "time-limit"
         if progress is Progress.FINISHED:
             return "fell-short"

@@ -43,7 +43,7 @@ class BranchAndBound:
         self._discarded = -np.inf
         """No tariff outside the open boxes earns more."""
         self._intercept = lru_cache(100)(lambda costs: dispatcher.intercept(np.array(costs)))
-        self._marginal_costs = MarginalCosts(problem)
+        self._marginal_costs = MarginalCosts(problem, stop)
 
     @property
     def bound(self) -> float:
@@ -85,9 +85,9 @@ class BranchAndBound:
         for turn in range(MOST_TURNS):
             close = max(precision, 0.05 * (box.bound - cutoff))
             marginal_cost, at_centre = self._marginal_costs.tightest(
-                envelope_for, box.centre, [box.marginal_cost, hint], close
+                envelope_for, box.centre, [hint, box.marginal_cost], close
             )
-            if turn and at_centre >= box.bound - 2 * close:
+            if self._stop() or (turn and at_centre >= box.bound - 2 * close):
                 break
             oracle = envelope_for(marginal_cost).cut
             centre, bound = planes.maximise(oracle, box.centre, close, self._stop, enough=cutoff)

@@ -31,13 +31,12 @@ class Envelope:
         self._order = np.argsort(slopes, axis=1, kind="stable")
         self._slopes = np.take_along_axis(slopes, self._order, axis=1)
         cohorts = problem.cohorts
-        # Windows × penalties × pieces, with each row's pieces from the cheapest up.
-        self._inside = np.tile(cohorts.windows, 2)[:, self._order]
+        self._windows = np.tile(cohorts.windows, 2)
         self._window, self._need, self._weight = cohorts.members
-        rows = np.arange(self._inside[..., 0].size).reshape(self._inside.shape[:2])
-        self._row_offsets = rows * (problem.slots + 1.0)
-        self._wanted = (self._row_offsets[self._window] + self._need[:, None]).T - 1e-7
         self._plugged = cohorts.windows[self._window]
+        # Offsetting each window's row makes them all ascend, so one search serves every cohort.
+        self._row_offsets = np.arange(len(self._windows))[:, None] * (problem.slots + 1.0)
+        self._wanted = self._row_offsets[self._window, 0] + self._need - 1e-7
 
     def cut(self, price: Floats) -> Cut:
         """A plane above the profit of every tariff in the box, and close to it at this one."""
@@ -54,9 +53,10 @@ class Envelope:
     def credit(self, price: Floats) -> tuple[float, float, Floats]:
         """The bound at this tariff, and the revenue and the load that it assumes."""
         choice, _, bound = self._tightest(price, self._answers(price) @ price)
-        lengths = self._inside[self._window, choice] * self._lengths(price)[self._order[choice]]
+        pieces = self._order[choice]
+        lengths = self._windows[self._window[:, None], pieces] * self._lengths(price)[pieces]
         taken = np.clip(self._need[:, None] - (lengths.cumsum(axis=1) - lengths), 0, lengths)
-        slots = self._order[choice].ravel() % len(price)
+        slots = pieces.ravel() % len(price)
         drawn = np.bincount(slots, (taken * self._weight[:, None]).ravel(), len(price))
         load = self._problem.cohorts.fixed_kw + drawn
         cost = self._intercept + float(self._marginal_cost @ load) * self._problem.plant.slot_hours
@@ -72,15 +72,17 @@ class Envelope:
 
     def _tightest(self, price: Floats, bills: Floats) -> tuple[Ints, Floats, float]:
         """Each cohort's best ρ, by index, and the slope of its last piece there; and the bound."""
-        lengths = self._inside * self._lengths(price)[self._order]
-        filled, spent = lengths.cumsum(axis=2), (lengths * self._slopes).cumsum(axis=2)
-        # Offsetting each row makes the whole array ascend, so that one search serves all cohorts.
-        last = np.searchsorted((filled + self._row_offsets[..., None]).ravel(), self._wanted).T
-        marginal = self._slopes.take(last % self._slopes.size)
-        least = spent.take(last) - marginal * (filled.take(last) - self._need[:, None])
-        earnings = (1 + PENALTIES) * bills[:, None] - least
-        cohort, best = np.arange(len(bills)), earnings.argmin(axis=1)
-        margin = self._weight @ earnings[cohort, best]
+        lengths = self._windows * self._lengths(price)
+        marginal, earnings = np.empty((2, len(PENALTIES), len(bills)))
+        for row, (order, slopes) in enumerate(zip(self._order, self._slopes, strict=True)):
+            pieces = lengths.take(order, axis=1)
+            filled, spent = pieces.cumsum(axis=1), (pieces * slopes).cumsum(axis=1)
+            last = np.searchsorted((filled + self._row_offsets).ravel(), self._wanted)
+            marginal[row] = slopes[last % len(slopes)]
+            least = spent.take(last) - marginal[row] * (filled.take(last) - self._need)
+            earnings[row] = (1 + PENALTIES[row]) * bills - least
+        cohort, best = np.arange(len(bills)), earnings.argmin(axis=0)
+        margin = self._weight @ earnings[best, cohort]
         margin += (price - self._marginal_cost) @ self._problem.cohorts.fixed_kw
         bound = float(margin) * self._problem.plant.slot_hours - self._intercept
-        return best, marginal[cohort, best], bound
+        return best, marginal[best, cohort], bound

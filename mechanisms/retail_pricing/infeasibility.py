@@ -58,10 +58,8 @@ def _overload_error(problem: Problem, load: Floats, horizon: Horizon) -> Infeasi
 
 
 def _evenest_overload(problem: Problem, load: Floats) -> Floats:
-    """The least overload, spread evenly: else a battery could hide some of the strained slots."""
     highs = lp.new_solver()
-    supply, worst = Supply(highs, problem), highs.addVariable()
+    supply = Supply(highs, problem)
     lp.set_bounds(highs, supply.load_columns, load, load)
-    highs.addConstrs(supply.overload - worst <= 0)
-    highs.setObjective(supply.overload.sum() + 0.01 * worst, highspy.ObjSense.kMinimize)
+    highs.setObjective(supply.strain(), highspy.ObjSense.kMinimize)
     return np.maximum(lp.require_solution(highs)[supply.overload_columns], 0)

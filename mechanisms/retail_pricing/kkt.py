@@ -109,7 +109,7 @@ class KktProgram:
         """Of the loads that a tariff within the bill cap brings about, the easiest on the grid."""
         self._lift_limits()
         self._highs.changeRowBounds(self._bill_row, -np.inf, self._problem.rules.bill_cap)
-        if not self._minimise(self._supply.overload.sum(), seconds):
+        if not self._minimise(self._supply.strain(), seconds):
             return None
         return lp.solution(self._highs)[self._supply.load_columns]
 

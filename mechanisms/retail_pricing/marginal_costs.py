@@ -21,7 +21,8 @@ STABILITY = 0.7
 
 
 class MarginalCosts:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, stop: Callable[[], bool]) -> None:
+        self._stop = stop
         self._highs = highs = lp.new_solver(presolve="off")
         self._hours, supply = problem.plant.slot_hours, Supply(highs, problem)
         highs.setObjective(supply.cost, highspy.ObjSense.kMinimize)
@@ -49,6 +50,8 @@ class MarginalCosts:
             if bound < lowest:
                 best, lowest = marginal_cost, bound
             highs.addCol(-revenue, 0, np.inf, len(self._rows), self._rows, np.append(-load, 1))
+            if self._stop():
+                break
             if not waiting:
                 if not lp.solve(highs) or lowest + highs.getObjectiveValue() <= precision:
                     break

@@ -11,7 +11,7 @@ from gridgames.environment.fleet import Fleet, build_fleet
 from gridgames.environment.plant import Plant
 from gridgames.environment.tariff import TariffRules
 from gridgames.mechanisms.audit import Audit, Scope, Standing
-from gridgames.mechanisms.certificate import TURNOVER_SHARE
+from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.retail_pricing.outcome import work_out
 from gridgames.mechanisms.retail_pricing.position import Position
@@ -83,15 +83,19 @@ class RetailPricing(Mechanism[RetailScenario]):
         position = Position.of(self.rules, self.plant, self.fleet, strategies)
         search, settings = self._searched(position.price), self.scenario.mechanism
         checks = [*position.operator_checks, *position.ev_checks()]
-        stake = max(abs(position.profit), TURNOVER_SHARE * position.turnover)
+        stake = float(stake_of(position.profit, position.turnover)) or 1.0
         gap = search.bound - position.profit
-        pooled = settings.solver in ("auto", "pooled") and search.step.out_of_time
-        if not pooled or gap <= settings.tolerance * stake:
+        cut_short = search.step.out_of_time or not search.step.final
+        if (
+            settings.solver not in ("auto", "pooled")
+            or not cut_short
+            or gap <= settings.tolerance * stake
+        ):
             return Audit(self._standings(position, search.bound, "global"), checks)
         nearby = max(search.best_nearby(position.price), position.profit)
         note = (
-            f"The gap to the proven bound was still {gap / stake:.2%} at the time limit, so the "
-            "operator's regret is what a full sweep of the local search gains."
+            f"The gap to the proven bound was still {gap / stake:.2%} when the search stopped, so "
+            "the operator's regret is what a full sweep of the local search gains."
         )
         return Audit(self._standings(position, nearby, "local"), checks, [note])
 
@@ -110,7 +114,7 @@ class RetailPricing(Mechanism[RetailScenario]):
         else:
             search.advance(self.model.seconds_left)
         self._take_position(schedule_kw, self.fleet.count @ schedule_kw)
-        return Progress.SEARCHING
+        return Progress.OPENING
 
     def _hear_answers(self) -> None:
         schedule_kw = np.empty(self.fleet.plugged.shape)

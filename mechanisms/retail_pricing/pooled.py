@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import count
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.tariff import price_levels
-from gridgames.mechanisms.certificate import TURNOVER_SHARE
+from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.retail_pricing.bounding import Box, BranchAndBound
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut, CuttingPlanes
 from gridgames.mechanisms.retail_pricing.infeasibility import BillCapError, OverloadError
@@ -21,6 +22,8 @@ PRECISION = 2e-4
 """Of the revenue: how closely the cutting planes and the free load are solved."""
 CUTOFF = 0.5
 """Tariffs that cannot beat the best by this share of the tolerance are dropped from the proof."""
+PATIENCE = 20
+"""So many boxes are searched for a tariff within the grid limit, before giving up."""
 NOTABLE = 0.1
 """A round ends once the gap has shrunk by this share."""
 
@@ -51,7 +54,8 @@ class PooledSearch:
         for _ in self._work(start):
             if self._best is not None and not self._best.steered.overloaded:
                 self._report(self._best.profit, self._bound)
-                if self._tolerance < self._gap < (1 - NOTABLE) * shown:
+                notable = self._tolerance < self._gap < (1 - NOTABLE) * shown
+                if notable and not self._out_of_time():
                     shown = self._gap
                     yield Step(self._offer(), self._bound)
         if self._plan.steered.overloaded:
@@ -74,11 +78,14 @@ class PooledSearch:
         self._alternate(dearest, cheapest)
         yield
         yield from self._descend()
+        if cheapest.overloaded:  # Then every load is.
+            return
         self._alternate(self._plan.price, self._plan.steered)
         proof = BranchAndBound(problem, self._dispatcher, root, self._out_of_time)
-        while self._gap > self._tolerance and proof.open and not self._out_of_time():
+        for turn in count():
             plan = self._plan
-            if plan.steered.overloaded and proof.bound < plan.revenue - self._energy * 100:
+            hopeless = plan.steered.overloaded and turn >= PATIENCE
+            if self._gap <= self._tolerance or not proof.open or hopeless or self._out_of_time():
                 return
             margin = CUTOFF * self._tolerance * self._stake
             self._try(proof.tighten(plan.profit + margin, margin / 4, plan.steered.marginal_cost))
@@ -94,7 +101,7 @@ class PooledSearch:
 
     @property
     def _stake(self) -> float:
-        return max(abs(self._plan.profit), TURNOVER_SHARE * abs(self._plan.revenue), 1e-6)
+        return max(float(stake_of(self._plan.profit, self._plan.revenue)), 1e-6)
 
     @property
     def _gap(self) -> float:

@@ -22,7 +22,7 @@ from gridgames.mechanisms.retail_pricing.supply import Dispatcher
 AUTO_SHARE = 1 / 3
 """`auto` tries `exact` on a small MILP, for this share of the time."""
 MOST_EXACT_CHOICES = 100_000
-RESERVE = 0.2
+RESERVE = 0.25
 """The share of the time limit that is left for posting and certifying the tariff."""
 
 

@@ -62,6 +62,12 @@ class Supply:
         """Whether a solution does two things at once that exclude each other."""
         return any((np.minimum(values[a], values[b]) > NOISE).any() for a, b in self._opposites)
 
+    def strain(self) -> Any:
+        """The overload, to be spread evenly: else a battery could hide some strained slots."""
+        worst = self._highs.addVariable()
+        self._highs.addConstrs(self.overload - worst <= 0)
+        return self.overload.sum() + 0.01 * worst
+
     def settle_switches(self) -> float:
         """Solve with whole switches and fix them there. Gives a lower bound on the objective."""
         lp.set_integer(self._highs, self.switches, True)

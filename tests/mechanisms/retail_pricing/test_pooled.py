@@ -1,0 +1,127 @@
+"""A bound below the true optimum would be a false certificate, so each of its parts is tried."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gridgames.experiments import load_scenario, run
+from gridgames.mechanisms import GameModel
+from gridgames.mechanisms.retail_pricing.bounding import Box, BranchAndBound
+from gridgames.mechanisms.retail_pricing.cutting_planes import Cut
+from gridgames.mechanisms.retail_pricing.envelope import Envelope
+from gridgames.mechanisms.retail_pricing.kkt import Followers, KktProgram
+from gridgames.mechanisms.retail_pricing.pooled import PooledSearch
+from gridgames.mechanisms.retail_pricing.problem import Problem
+from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+from support.markets import random_market
+
+seeds = st.integers(0, 10**6)
+SMALL_CITY = {"fleet.sample.0.count": 1400, "fleet.sample.1.count": 600}
+
+
+def problem_of(seed, slots):
+    game = GameModel(load_scenario(random_market(seed, slots, stays=4))).mechanism
+    return Problem.of(game.rules, game.plant, game.fleet)
+
+
+def optimum(problem):
+    program = KktProgram(problem, Followers.of(problem.cohorts))
+    return program.best_tariff(600, lambda *_: None).offer
+
+
+def test_pooled_profit_is_near_the_exact_one_and_its_bound_is_above():
+    near = []
+    for seed in range(40):
+        problem = problem_of(seed, slots=(6, 8)[seed % 2])
+        best, reports = optimum(problem).profit, []
+        # Counting its reports stops the search at the same point on any machine.
+        search = PooledSearch(
+            problem,
+            Dispatcher(problem),
+            tolerance=0.005,
+            out_of_time=lambda reports=reports: len(reports) > 5,
+            report=lambda *report, reports=reports: reports.append(report),
+        )
+        *_, last = search.steps()
+        for profit, bound in reports:
+            assert profit - 1e-4 <= best <= bound + 1e-4, seed
+        near.append(last.offer.profit >= best - 0.005 * abs(best))
+    assert np.mean(near) >= 0.95
+
+
+@given(seeds)
+def test_every_cut_lies_above_the_best_tariff_of_any_box(seed):
+    problem, rng = problem_of(seed, slots=6), np.random.default_rng(seed)
+    rules = problem.rules
+    inside = rules.nearest(rng.uniform(rules.floor, rules.cap))
+    below, above = rng.choice([0.0, 0.02, 0.3, 1], (2, 6))
+    box = replace(
+        rules,
+        floor=inside - below * (inside - rules.floor),
+        cap=inside + above * (rules.cap - inside),
+    )
+    best = optimum(replace(problem, rules=box))
+    marginal_cost = problem.plant.price + rng.choice([0, 0.3]) * rng.normal(size=6)
+    envelope = Envelope(problem, box, marginal_cost, Dispatcher(problem).intercept(marginal_cost))
+    for probe in (best.price, box.floor, box.cap, *rng.uniform(box.floor, box.cap, (10, 6))):
+        assert envelope.cut(probe).at(best.price) >= best.profit - 1e-4
+
+
+@settings(max_examples=12)
+@given(seeds)
+def test_narrowing_and_branching_never_lose_a_tariff_that_the_search_missed(seed):
+    problem = problem_of(seed, slots=6)
+    best, price = optimum(problem).profit, problem.plant.price
+    root = Box(problem.rules, 1e5, [Cut(1e5, 0 * price)], problem.rules.flattest(), price)
+    proof = BranchAndBound(problem, Dispatcher(problem), root, lambda: False)
+    for _ in range(6):
+        proof.tighten(best - 1e-3 * abs(best) - 1e-2, 1e-2, price)
+        assert proof.open
+        assert proof.bound >= best - 1e-4
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_evs_accept_what_pooled_suggests(seed):
+    table = random_market(
+        seed, slots=8, stays=6, mechanism={"solver": "pooled", "time_limit_s": 0.3}
+    )
+    model = GameModel(load_scenario(table))
+    model.run_model()
+    result = model.result()
+    exact = run(load_scenario(table, {"mechanism.solver": "exact"})).metrics["operator_profit"]
+    assert (
+        result.metrics["operator_profit"] - 1e-5 <= exact <= result.metrics["profit_bound"] + 1e-5
+    )
+    assert not result.certificate.failed_checks
+    for crowd, _ in model.mechanism.crowds:
+        suggested_kw = crowd.heard("tariff")["operator"].terms["suggested_kw"]
+        fixed_kw = crowd.fleet.fixed_kw.toarray()
+        np.testing.assert_allclose(crowd.schedule_kw - fixed_kw, suggested_kw, atol=1e-9)
+
+
+def test_a_city_is_pooled_and_each_improvement_is_a_round():
+    shown = []
+    scenario = load_scenario("city", SMALL_CITY | {"mechanism.time_limit_s": 600})
+    result = run(scenario, progress=shown.append)
+    metrics, operator = result.metrics, result.rounds.query("agent == 'operator'")
+    assert (result.status, result.certificate.scope) == ("equilibrium", "global")
+    assert metrics["profit_bound"] <= 1.01 * metrics["operator_profit"]
+    assert result.strategies["schedule_kw"].shape == (2000, 24)
+    assert len(operator) > 2
+    assert (np.diff(operator["regret"].iloc[1:]) < 0).all()
+    assert any("profit" in line and "bound" in line for line in shown)
+
+
+def test_an_open_gap_at_the_time_limit_is_stated_and_the_scope_is_local():
+    changes = {"mechanism.time_limit_s": 1e-3, "mechanism.tolerance": 1e-6}
+    model = GameModel(load_scenario("city", SMALL_CITY | changes))
+    model.run_model()
+    result = model.result()
+    assert result.certificate.scope == "local"
+    assert "gap to the proven bound" in result.certificate.notes[0]
+    assert result.metrics["profit_bound"] > 1.001 * result.metrics["operator_profit"]
+    assert not result.certificate.failed_checks
+    assert result.series["price"].mean() == pytest.approx(0.5)
