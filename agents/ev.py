@@ -78,8 +78,8 @@ class EVs(Crowd):
         """Each takes the suggestion if it suits it, and else the earliest of its cheapest slots."""
         fleet, levels = self.fleet, price_levels(price)
         if suggested_kw is None:
-            for rows in fleet.blocks():
-                out[rows] = fleet.fill_earliest(levels, rows)
+            for rows, chosen_kw in fleet.filled_blocks(levels):
+                out[rows] = chosen_kw
         else:
             out[:] = suggested_kw
             declining = np.flatnonzero(~self._accepts(price, suggested_kw))

@@ -35,8 +35,7 @@ class Cohorts:
 
     @classmethod
     def of(cls, fleet: Fleet, unit_kw: float = 1.0) -> "Cohorts":
-        first, window = distinct_rows(fleet.plugged)
-        windows, width = fleet.plugged[first], fleet.slots + 1
+        (windows, window), width = fleet.windows, fleet.slots + 1
         need = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
         need = np.minimum(need, windows.sum(axis=1)[window])
         power = fleet.count * fleet.power_kw / unit_kw
@@ -114,22 +113,6 @@ class Cohorts:
     @cached_property
     def _totals_kw(self) -> dict[int, float]:
         return {}
-
-
-def distinct_rows(mask: Bools) -> tuple[Ints, Ints]:
-    """An example of each distinct row, and which of them every row equals.
-
-    Rows are packed into 64-bit words, which sort far faster than `np.unique(axis=0)` does.
-    """
-    packed = np.packbits(mask, axis=1)
-    words = np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8))).view(np.uint64)
-    first = kinds = np.zeros(len(mask), dtype=np.int64)
-    for word in words.T:
-        values, codes = np.unique(word, return_inverse=True)
-        _, first, kinds = np.unique(
-            kinds * len(values) + codes, return_index=True, return_inverse=True
-        )
-    return first, kinds
 
 
 def _neighbours(window: Ints, need: Floats, width: int) -> tuple[Ints, Ints, Floats]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,7 @@ from gridgames.environment.inputs import Inputs
 from gridgames.environment.names import Excerpt, Joined
 from gridgames.environment.sampled_stays import sample_stays
 from gridgames.environment.stays import Stays
+from gridgames.environment.windows import Windows, earlier_slots, slots_before
 
 MOST_EV_SLOTS = 250_000_000
 BLOCK_CELLS = 200_000
@@ -61,6 +63,10 @@ class Fleet:
     def energy_kwh(self) -> Floats:
         return self.flexible_kwh + self.fixed_kw.sum(axis=1) * self.slot_hours
 
+    @cached_property
+    def windows(self) -> Windows:
+        return Windows.of(self.plugged)
+
     def blocks(self) -> Iterator[slice]:
         return row_blocks(len(self), self.slots)
 
@@ -87,35 +93,32 @@ class Fleet:
 
     def fill(self, order: Ints, rows: slice | Ints = slice(None)) -> Floats:
         """Each EV's power in the slots it may choose, if it fills them in this order."""
-        return self._fill_columns(self.plugged[rows][:, order], rows)[:, np.argsort(order)]
+        return self._draw(slots_before(self.plugged[rows], order), rows)
 
     def fill_earliest(self, levels: Ints, rows: slice | Ints = slice(None)) -> Floats:
         """As `fill`, from the lowest level up, and within a level from its plugging in onward."""
-        plugged, slots = self.plugged[rows], self.slots
-        # A wrapping window reaches the horizon's first slots last: they become extra columns.
-        wraps = self.cyclic & plugged[:, -1:] & ~plugged.all(axis=1, keepdims=True)
-        late = wraps & np.logical_and.accumulate(plugged, axis=1)
-        order = np.argsort(np.tile(levels, 2), kind="stable")
-        filled = self._fill_columns(np.hstack([plugged & ~late, late])[:, order], rows)
-        place = np.argsort(order)
-        return filled[:, place[:slots]] + filled[:, place[slots:]]
+        return self._draw(earlier_slots(self.plugged[rows], levels, self.cyclic), rows)
+
+    def filled_blocks(self, levels: Ints) -> Iterator[tuple[slice, Floats]]:
+        """`fill_earliest` for the whole fleet, block by block. Each window is ranked only once."""
+        before = earlier_slots(self.windows.plugged, levels, self.cyclic)
+        for rows in self.blocks():
+            yield rows, self._draw(before.take(self.windows.of_ev[rows], axis=0), rows)
 
     def least_bills(self, price: Floats) -> Floats:
         """What each EV pays if it fills its cheapest slots first."""
-        order = np.argsort(price)
         bills = self.fixed_kw @ price
-        for rows in self.blocks():
-            bills[rows] += self._fill_columns(self.plugged[rows][:, order], rows) @ price[order]
+        for rows, chosen_kw in self.filled_blocks(np.argsort(np.argsort(price))):
+            bills[rows] += chosen_kw @ price
         return bills * self.slot_hours
 
-    def _fill_columns(self, plugged: Bools, rows: slice | Ints) -> Floats:
+    def _draw(self, before: Floats, rows: slice | Ints) -> Floats:
+        """Overwrites the count of slots filled before each slot with the power drawn in it."""
         power = self.power_kw[rows, None]
-        needed = self.flexible_kwh[rows, None] / (self.slot_hours * power)
-        filled = (needed + 1) - plugged.cumsum(axis=1, dtype=np.int32)
-        np.clip(filled, 0, 1, out=filled)
-        filled *= plugged
-        filled *= power
-        return filled
+        np.subtract(self.flexible_kwh[rows, None] / (self.slot_hours * power), before, out=before)
+        np.clip(before, 0, 1, out=before)
+        before *= power
+        return before
 
     @classmethod
     def of_stays(cls, stays: Stays, horizon: Horizon, group_name: str) -> "Fleet":

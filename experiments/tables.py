@@ -8,6 +8,9 @@ import pandas as pd
 
 _GUARDED = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
 """A spreadsheet would run these as a formula. The guard itself is listed, to keep it reversible."""
+# From 3.1 on, pandas reads every digit by default, and warns about the option.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 def text_columns(table: pd.DataFrame) -> list[str]:
@@ -27,9 +30,9 @@ def read_table(path: Path, text: Collection[str]) -> pd.DataFrame:
     table = pd.read_csv(
         path,
         converters={_guard(name): _unguard for name in text},
-        float_precision="round_trip",
         skip_blank_lines=False,
         index_col=False,
+        **_EXACT_FLOATS,
     )
     return table.rename(columns=_unguard)
 

@@ -59,7 +59,8 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
 def _certificate_problems(saved: Result, fresh: Certificate, model: GameModel) -> Iterator[str]:
     for check in fresh.failed_checks:
         yield f"the check '{check.name}' fails by {check.violation:.6g}"
-    if saved.status != "not-converged" and model.status_of(fresh) != saved.status:
+    disputed = saved.status not in ("not-converged", model.status_of(fresh))
+    if disputed and not (fresh.failed_checks and fresh.max_regret <= fresh.tolerance):
         yield (
             f"the status is not {saved.status}: {fresh.worst_agent} can gain "
             f"{fresh.max_regret:.3%}, and the tolerance is {fresh.tolerance:.3%}"

@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.retail_pricing import highs as lp
+from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.envelope import Envelope
 from gridgames.mechanisms.retail_pricing.problem import Problem
 from gridgames.mechanisms.retail_pricing.supply import Supply

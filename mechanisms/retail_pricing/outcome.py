@@ -35,8 +35,8 @@ class Alternative:
     def of(cls, price: Floats, position: Position, dispatcher: Dispatcher) -> "Alternative":
         fleet, levels = position.fleet, price_levels(price)
         load_kw = fleet.count @ fleet.fixed_kw
-        for rows in fleet.blocks():
-            load_kw = load_kw + fleet.count[rows] @ fleet.fill_earliest(levels, rows)
+        for rows, chosen_kw in fleet.filled_blocks(levels):
+            load_kw = load_kw + fleet.count[rows] @ chosen_kw
         bill, dispatch = float(price @ load_kw) * fleet.slot_hours, dispatcher.serve(load_kw)
         return cls(load_kw, bill, bill - position.plant.cost(dispatch), dispatch)
 

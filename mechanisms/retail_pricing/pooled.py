@@ -35,10 +35,9 @@ class PooledSearch:
         dispatcher: Dispatcher,
         tolerance: float,
         out_of_time: Callable[[], bool],
-        report: Callable[[float, float], None],
     ) -> None:
         self._problem, self._dispatcher, self._tolerance = problem, dispatcher, tolerance
-        self._out_of_time, self._report = out_of_time, report
+        self._out_of_time = out_of_time
         self._steering = Steering(problem)
         self._local = LocalSearch(problem, self._steering)
         self._revenue = CuttingPlanes(problem.rules, [])
@@ -48,16 +47,20 @@ class PooledSearch:
         self._best: Plan | None = None
         self._bound = np.inf
 
-    def steps(self, start: Floats | None = None) -> Iterator[Step]:
-        """Yields each notable improvement. `start` is a tariff to try first."""
-        shown = np.inf
+    def progress(self, start: Floats | None = None) -> Iterator[tuple[float, float]]:
+        """Searches, and yields profit and bound as it goes. `start` is a tariff to try first."""
         for _ in self._work(start):
-            if self._best is not None and not self._best.steered.overloaded:
-                self._report(self._best.profit, self._bound)
-                notable = self._tolerance < self._gap < (1 - NOTABLE) * shown
-                if notable and not self._out_of_time():
-                    shown = self._gap
-                    yield Step(self._offer(), self._bound)
+            if not self._plan.steered.overloaded:
+                yield self._plan.profit, self._bound
+
+    def steps(self, start: Floats | None, report: Callable[[float, float], None]) -> Iterator[Step]:
+        """Yields each notable improvement, and at last the best tariff."""
+        shown = np.inf
+        for profit, bound in self.progress(start):
+            report(profit, bound)
+            if self._tolerance < self._gap < (1 - NOTABLE) * shown and not self._out_of_time():
+                shown = self._gap
+                yield Step(self._offer(), bound)
         if self._plan.steered.overloaded:
             raise OverloadError(self._plan.steered.load)
         yield Step(self._offer(), self._bound, True, self._gap > self._tolerance)

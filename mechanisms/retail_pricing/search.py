@@ -83,10 +83,8 @@ class Search:
                 step = self._exact(followers, AUTO_SHARE)
                 yield replace(step, final=not step.out_of_time)
                 start = step.offer.price if step.offer else start
-        pooled = PooledSearch(
-            problem, self.dispatcher, self._settings.tolerance, self._out_of_time, self._report
-        )
-        yield from pooled.steps(start)
+        pooled = PooledSearch(problem, self.dispatcher, self._settings.tolerance, self._out_of_time)
+        yield from pooled.steps(start, self._report)
 
     def _exact(self, followers: Followers, share_of_time: float) -> Step:
         if followers.choices > MOST_EXACT_CHOICES:

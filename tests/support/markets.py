@@ -71,7 +71,7 @@ def _group(rng, slots):
 
 
 def brute_force_profit(table):
-    """The best profit over every ranking of the slots' prices, ties included; −∞ if none is allowed.
+    """The best profit over every ranking of the prices, ties included; −∞ if none is allowed.
 
     A ranking fixes how much each group buys at each rank, so bill and supply cost separate.
     """

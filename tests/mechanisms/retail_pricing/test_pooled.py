@@ -1,6 +1,7 @@
 """A bound below the true optimum would be a false certificate, so each of its parts is tried."""
 
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pytest
@@ -36,19 +37,11 @@ def test_pooled_profit_is_near_the_exact_one_and_its_bound_is_above():
     near = []
     for seed in range(40):
         problem = problem_of(seed, slots=(6, 8)[seed % 2])
-        best, reports = optimum(problem).profit, []
-        # Counting its reports stops the search at the same point on any machine.
-        search = PooledSearch(
-            problem,
-            Dispatcher(problem),
-            tolerance=0.005,
-            out_of_time=lambda reports=reports: len(reports) > 5,
-            report=lambda *report, reports=reports: reports.append(report),
-        )
-        *_, last = search.steps()
-        for profit, bound in reports:
+        best = optimum(problem).profit
+        search = PooledSearch(problem, Dispatcher(problem), 0.005, out_of_time=lambda: False)
+        for profit, bound in islice(search.progress(), 6):
             assert profit - 1e-4 <= best <= bound + 1e-4, seed
-        near.append(last.offer.profit >= best - 0.005 * abs(best))
+        near.append(profit >= best - 0.005 * abs(best))
     assert np.mean(near) >= 0.95
 
 

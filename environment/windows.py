@@ -1,0 +1,41 @@
+"""The sets of slots that EVs may choose from. Even a million EVs have few distinct ones."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gridgames.environment.arrays import Bools, Floats, Ints
+
+
+class Windows(NamedTuple):
+    plugged: Bools
+    """Distinct windows × slots."""
+    of_ev: Ints
+
+    @classmethod
+    def of(cls, plugged: Bools) -> "Windows":
+        """Rows are packed into 64-bit words, which sort far faster than whole rows do."""
+        packed = np.packbits(plugged, axis=1)
+        words = np.pad(packed, ((0, 0), (0, -packed.shape[1] % 8))).view(np.uint64)
+        first = kinds = np.zeros(len(plugged), dtype=np.int64)
+        for word in words.T:
+            values, codes = np.unique(word, return_inverse=True)
+            _, first, kinds = np.unique(
+                kinds * len(values) + codes, return_index=True, return_inverse=True
+            )
+        return cls(plugged[first], kinds)
+
+
+def slots_before(plugged: Bools, order: Ints) -> Floats:
+    """How many of a row's slots come before each of them in this order; ∞ outside its window."""
+    inside = plugged[:, order]
+    return np.where(inside, inside.cumsum(axis=1) - 1.0, np.inf)[:, np.argsort(order)]
+
+
+def earlier_slots(plugged: Bools, levels: Ints, cyclic: bool) -> Floats:
+    """As `slots_before`, from the lowest level up, and within a level from plugging in onward."""
+    # A wrapping window reaches the horizon's first slots last: they become extra columns.
+    wraps = cyclic & plugged[:, -1:] & ~plugged.all(axis=1, keepdims=True)
+    late = wraps & np.logical_and.accumulate(plugged, axis=1)
+    order = np.argsort(np.tile(levels, 2), kind="stable")
+    return np.minimum(*np.hsplit(slots_before(np.hstack([plugged & ~late, late]), order), 2))
