@@ -27,8 +27,11 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
 
 def read_table(path: Path, text: Collection[str]) -> pd.DataFrame:
     """`text` names the columns that hold text, so that '007' and 'NA' come back as written."""
+    numeric = set(pd.read_csv(path, nrows=0).columns) - set(map(_guard, text))
     table = pd.read_csv(
         path,
+        keep_default_na=False,
+        na_values={name: [""] for name in numeric},
         converters={_guard(name): _unguard for name in text},
         skip_blank_lines=False,
         index_col=False,

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments import run, save_run, verify
+from gridgames.experiments import load_run, run, save_run, verify
 from gridgames.experiments.report import replay, writing
-from gridgames.mechanisms import BarChart
+from gridgames.experiments.run_folder import to_json
+from gridgames.mechanisms import BarChart, message_log
 from support.relay import play_relay
 
 COURNOT = Path(__file__).parents[3] / "docs/examples/cournot/cournot.toml"
@@ -99,3 +100,11 @@ def test_a_long_replay_is_thinned_and_says_so(monkeypatch):
     assert len(data["frames"]) <= 10
     assert any("of 60 rounds" in note for note in data["notes"])
     assert len(data["regrets"][0]["shares"]) == 60
+
+
+def test_a_saved_run_replays_as_the_live_one(tmp_path, monkeypatch):
+    # A total in the log has an empty member, and 'NA' is a name: neither is a missing value.
+    monkeypatch.setattr(message_log, "MOST_MESSAGES", 10)
+    result = play_relay(depots=["NA", "null"])
+    saved = load_run(save_run(result, tmp_path / "run", report=False))
+    assert to_json(replay.replay_data(saved)) == to_json(replay.replay_data(result))
