@@ -32,7 +32,14 @@ PRINT_DPI = 200
 DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 """Lines also differ in their dashes, for print in grey."""
 
-_OTHER_SCRIPTS = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC")
+_OTHER_SCRIPTS = (
+    "Noto Sans CJK SC",
+    "Noto Sans CJK JP",
+    "WenQuanYi Zen Hei",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Arial Unicode MS",
+)
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "font.sans-serif": ["DejaVu Sans"],
@@ -81,7 +88,9 @@ def literal(text: str, width: int = 60, lines: int = 1) -> str:
     """A user's text as it was written, never as a formula, cut to `lines` of `width` letters."""
     rows = textwrap.wrap(plain(str(text)).plain, width)
     if len(rows) > lines:
-        rows[lines - 1 :] = [" ".join(rows[lines - 1 :])[: width - 1] + "…"]
+        # Names that begin alike often end in the number that tells them apart.
+        rest, kept = " ".join(rows[lines - 1 :]), max(width // 4, 1)
+        rows[lines - 1 :] = [f"{rest[: width - kept - 1]}…{rest[-kept:]}"]
     return "\n".join(rows).replace("$", r"\$")
 
 
@@ -152,7 +161,9 @@ def tick_text(value: float) -> str:
 
 def round_axis(axes: Axes, most_ticks: int = 8) -> None:
     axes.set_xlabel("Round")
-    axes.xaxis.set_major_locator(MaxNLocator(most_ticks, integer=True, min_n_ticks=1))
+    axes.xaxis.set_major_locator(
+        MaxNLocator(most_ticks, steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
+    )
 
 
 def regret_axis(axes: Axes, floor: float = 0.0) -> None:

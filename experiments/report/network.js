@@ -123,7 +123,8 @@ class Network {
     const topic = this.data.topics[flow.topic];
     const colour = this.data.nodes[flow.from].colour;
     const mood = `${flow.round < frame.round ? "old" : ""} ${aloof ? "aloof" : ""}`;
-    const lane = path.map(([x, y]) => [x, y + 4 * side]);
+    const slope = this.data.columns ? 0 : Math.atan2(path[40][1] - path[0][1], path[40][0] - path[0][0]);
+    const lane = path.map(([x, y]) => [x - 4 * side * Math.sin(slope), y + 4 * side * Math.cos(slope)]);
     const width = 1.5 + (3.5 * flow.volume) / this.largest;
     const at = side < 0 ? 34 : this.data.columns && !this.chain ? 11 : 7;
     const [[x, y], [towardX, towardY]] = [lane[at], lane[at - side]];

@@ -15,8 +15,8 @@ from gridgames.experiments.figures.style import (
     value_axis,
 )
 
-MOST_DASHED_SLOTS = 100
-"""Over more slots, steps are shorter than dashes, and lines are thinner too."""
+MOST_SLOTS_IN_BOLD = 100
+"""Over more slots, lines are thinner, or their steps would run together."""
 
 
 def draw_day(sketch: DaySketch) -> Figure:
@@ -62,8 +62,8 @@ def _draw_panel(axes: Axes, panel: DayPanel, edges: np.ndarray) -> None:
 
 
 def _draw_lines(axes: Axes, panel: DayPanel, edges: np.ndarray) -> list[tuple[Artist, str]]:
-    """The game's own curves come first in style, and lie over those that they are set against."""
-    width = 1.6 if len(edges) <= MOST_DASHED_SLOTS + 1 else 1.15
+    """The game's own curves come first in style, and lie over the grey ones of a reference."""
+    width = 1.6 if len(edges) <= MOST_SLOTS_IN_BOLD + 1 else 1.15
     ranked = sorted(panel.lines, key=lambda line: line.colour == REFERENCE)
     entries: list[tuple[Artist, str]] = []
     for rank, (label, colour, values) in enumerate(ranked):

@@ -24,7 +24,8 @@ ROW_IN = 0.6
 LINE_IN = 0.12
 BEND = 0.25
 """The share of a link in which it bends towards its row. The straight rest carries its text."""
-LETTERS_PER_IN = 16.5
+LETTERS_PER_IN = 11.3
+"""Of a link's length, which includes its bend and its arrowheads."""
 _KEYS = ("price", "quantity (width: energy)")
 
 
@@ -62,7 +63,7 @@ class _Picture:
         self.axes, self.sketch = axes, sketch
         axes.set_axis_off()
         axes.set(xlim=(0, WIDTH_IN), ylim=(height_in, 0))
-        left_in, right_in = {0: (1.7, 1.7), 2: (1.1, 1.7)}.get(sketch.columns, (0.5, 1.35))
+        left_in, right_in = {0: (1.7, 1.7), 2: (1.1, 1.7)}.get(sketch.columns, (0.72, 1.3))
         self.points = [
             (left_in + x * (WIDTH_IN - left_in - right_in), y * height_in)
             for x, y in (dot.point for dot in sketch.dots)
@@ -78,11 +79,13 @@ class _Picture:
         leads = any(self.sketch.dots[end].point[0] > x for end in ends)
         size = f"({dot.agents:,} agents)" * group
         if columns > 2 and leads:
-            text = literal(f"{dot.name} {size}", 26 if x else 12, 1 if x else 2)
-            offset, across, down = (0 if x else -3, 22 if x else 11), "center", "bottom"
+            text = literal(f"{dot.name} {size}", 26 if x else 10, 1 if x else 3)
+            # Above, and clear of the links that fan out to the right and of the text on the left.
+            lift = 8 + 9.5 * _lines_of_text(self.sketch) if x else 10
+            offset, across, down = (9 if x else 5, lift), "right", "bottom"
         else:
             right = x > (0 if columns else 0.5)
-            width = 12 if columns and not right else 16 if columns > 2 else 21
+            width = 12 if columns and not right else 15 if columns > 2 else 21
             text = f"{literal(dot.name, width, 3 - group - right)}\n{size}".strip()
             offset, across, down = (13 if right else -13, 0), "left" if right else "right", "center"
         self.axes.annotate(
@@ -104,7 +107,9 @@ class _Picture:
 
     def _draw_arrow(self, path: np.ndarray, side: int, arrow: Arrow, colour: str) -> None:
         """Left to right above the link (side −1), right to left below it."""
-        lane, width = path + np.array([0, side * 0.05]), 1.1 + 2.6 * arrow.weight
+        across, down = (1, 0) if self.sketch.columns else path[-1] - path[0]
+        lane = path + side * 0.05 * np.array([-down, across]) / np.hypot(across, down)
+        width = 1.1 + 2.6 * arrow.weight
         self.axes.plot(*lane.T, color=colour, lw=width, ls=DASHES[arrow.is_price])
         at = 52 if side < 0 else 16 if self.sketch.columns else 9
         ahead = lane[at - side] - lane[at]
@@ -112,7 +117,7 @@ class _Picture:
         self.axes.plot(*lane[at], marker=head, ms=5 + 1.1 * width, mew=0, color=colour)
         if not self.sketch.columns:
             return
-        letters = int(LETTERS_PER_IN * (1 - BEND) * (lane[-1, 0] - lane[0, 0]))
+        letters = int(LETTERS_PER_IN * (lane[-1, 0] - lane[0, 0]))
         lines = _wording(arrow.contents, letters, _lines_of_text(self.sketch))
         self.axes.annotate(
             "\n".join(literal(line, letters + 3) for line in lines),

@@ -35,7 +35,7 @@ def draw_rounds(sketch: RoundsSketch) -> Figure:
         axes = figure.add_subplot(grid[1 + index // columns, index % columns])
         _plot_payoff(axes, sketch.rounds, payoff)
         value_axis(axes, "" if index % columns else sketch.payoff_label)
-        round_axis(axes, most_ticks=8 // columns + 1)
+        round_axis(axes, most_ticks=min(8 // columns + 2, 8))
     return figure
 
 

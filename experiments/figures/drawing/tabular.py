@@ -120,7 +120,7 @@ def _colour_scale(cells: np.ndarray) -> dict[str, Any]:
     reach = max(-low, high) or 1.0
     if low < -1e-6 * reach:
         name, limits = "RdBu_r", {"vmin": -reach, "vmax": reach}
-    elif low > 0.3 * high:
+    elif high > low > 0.3 * high:
         name, limits = "viridis", {}
     else:
         name, limits = "Blues", {"vmin": 0, "vmax": reach}

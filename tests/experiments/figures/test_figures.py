@@ -45,8 +45,8 @@ def test_users_text_is_drawn_as_written():
     assert all(r"$a$ </script>\x00" in drawn for drawn in texts.values())
 
 
-def test_long_text_is_cut_with_a_mark():
-    assert literal("one two three four", width=9, lines=2) == "one two\nthree fo…"
+def test_long_text_is_cut_and_keeps_its_end():
+    assert literal("one two three four", width=9, lines=2) == "one two\nthree …ur"
 
 
 def test_every_figure_says_if_play_did_not_converge():
