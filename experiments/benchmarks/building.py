@@ -22,6 +22,7 @@ BUILDINGS = {
     ),
     "100 tenants, 30 EVs": (),
     "10,000 tenants, 500 EVs": LARGE,
+    "the same, response capped": (*LARGE, "event.0.cap_kw=4000", "event.1.cap_kw=4000"),
     "the same, logarithmic": (*LARGE, "tenants.model=logarithmic", "tenants.ideal_kw=0.2"),
 }
 
