@@ -4,9 +4,9 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 
-FIRST_SHARE, LEAST_SHARE = 0.1, 1e-3
+FIRST_SHARE, LEAST_SHARE = 0.1, 2e-4
 """Of the whole range over which the plan can move."""
-GROWTH = 1.4
+GROWTH = 1.2
 
 
 class TrustRegion:
