@@ -48,7 +48,9 @@ class OrderBook:
         bid = self.bids[seat, self.profiles.slot]
         allotted_kw = self.mean(self.rival_supply_kw(seat) * bid / (bid + self.rival_bids(seat)))
         wanted_kw = (1 - chance) * surplus_kw + unmet_kw.sum(axis=0) - unmet_kw[seat]
-        # Nobody can buy in order to sell in the same slot, so buying is never the cheaper.
+        # Nobody can buy in order to sell in the same slot, so buying is never the cheaper: the
+        # price of its present role then stands for both. Either price alone makes roles flip.
+        selling = selling - chance * np.maximum(selling - self.bids[seat], 0)
         buying = np.clip(self.bids[seat], selling, self.grid.retail)
         return PriceLadder(
             np.array([self.grid.feed_in, selling, buying, self.grid.retail]),

@@ -1,9 +1,12 @@
 """The results of a settled week, in numbers and in words."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.clearing import GridPrices, ratio
+from gridgames.environment.horizon import Horizon
 from gridgames.environment.site import POSSIBLE_WEEKS
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.microgrid_trading import charts
@@ -75,11 +78,8 @@ def describe(
             "Sellers offer next to nothing: bids do not exceed what a kept kWh is worth to them, "
             "-alpha × beta. Move satisfaction.beta toward 0 if that is not meant."
         )
-    if found and found.regret_error > scenario.mechanism.tolerance / 2:
-        warnings.append(
-            f"Sampling blurs the regrets by ±{found.regret_error:.2%}, over half the tolerance. "
-            "Raise mechanism.profiles."
-        )
+    if found:
+        warnings += _doubts(found, scenario.mechanism.tolerance, week.sites[0].horizon)
     assumptions = [KNOWLEDGE[scenario.mechanism.information], *ASSUMPTIONS]
     if comparison:
         assumptions.append(INTERVALS)
@@ -181,6 +181,19 @@ def _compared(scenario: TradingScenario, comparison: Comparison) -> dict[str, st
             line += f"; {row.difference:+,.2f} ± {row.difference_margin:,.2f} against bayesian"
         lines[f"Under {row.information}"] = line
     return lines
+
+
+def _doubts(found: Examination, tolerance: float, horizon: Horizon) -> Iterator[str]:
+    if (unsettled := found.slot_regret > tolerance).any():
+        yield (
+            f"The market has not settled at {horizon.describe(unsettled)}. If more rounds do not "
+            'help, try mechanism.rule = "adaptive", or less mechanism.damping.'
+        )
+    if found.regret_error > tolerance / 2:
+        yield (
+            f"Sampling blurs the regrets by ±{found.regret_error:.2%}, over half the tolerance. "
+            "Raise mechanism.profiles."
+        )
 
 
 def _short_departures(names: list[str], week: Settlement) -> list[str]:

@@ -73,3 +73,4 @@ def test_the_market_s_prices_hold_only_as_far_as_it_is_deep():
     assert buyer.steps_kw[:, 0] == pytest.approx([0, 0, 30])
     assert seller.prices[:, 0] == pytest.approx([0.1, selling, selling, 1])
     assert seller.steps_kw[:, 0] == pytest.approx([-80 - 20, 0, 0])
+    assert book.price_ladder(1).prices[:, 0] == pytest.approx([0.1, 0.2, 0.2, 1])

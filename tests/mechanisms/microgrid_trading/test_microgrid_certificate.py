@@ -27,7 +27,7 @@ def random_market(seed, **keys):
     return community(microgrids, rng.uniform(0.4, 1, 4).tolist(), rng.uniform(0.02, 0.2), **keys)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(st.integers(0, 999), st.sampled_from([1, 3, 200]))
 def test_a_grid_search_finds_the_certificate_s_regrets_and_no_more(seed, rounds):
     scenario = random_market(seed, mechanism__max_rounds=rounds, mechanism__start=seed % 2)

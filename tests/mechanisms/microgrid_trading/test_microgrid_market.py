@@ -109,6 +109,7 @@ def test_every_rule_settles_under_every_information_from_a_random_start(rule, in
 def test_damping_settles_the_market_in_which_simultaneous_answers_cycle():
     cycling = run(load_scenario("yu2020-cycling", {"mechanism.rule": "simultaneous"}))
     assert (cycling.status, cycling.ending.cause) == ("not-converged", "cycle")
+    assert "The market has not settled at" in cycling.warnings[0]
     damped = run(load_scenario("yu2020-cycling"))
     assert damped.status == "equilibrium"
     assert damped.strategies["bid"][1:] == pytest.approx(0.3 / 3, rel=0.05)
