@@ -16,7 +16,7 @@ from gridgames.mechanisms import Result
 COMPARING = {"mechanism.tolerance": 0.001, "compare.weeks": 30}
 VARIANTS: dict[str, dict[str, Any]] = {
     "as bundled": {},
-    "no feed-in price": {"grid.feed_in_price": 0},
+    "no feed-in price, adaptive rule": {"grid.feed_in_price": 0, "mechanism.rule": "adaptive"},
     "feed-in price 0.08": {"grid.feed_in_price": 0.08},
     "eager sellers, beta -0.02": {"satisfaction.beta": -0.02},
     "reluctant sellers, beta -0.1": {"satisfaction.beta": -0.1},
