@@ -160,6 +160,7 @@ class Horizon:
         """The marked slots as spans for a message: '22:00-01:00, 04:00-05:00'."""
         bounds = np.flatnonzero(np.diff(np.concatenate([[0], slots, [0]])))
         ends = [label[-5:] for label in (*self._short_labels, self._short_labels[0])]
+        ends[-1] = ends[-1].replace("00:00", "24:00")
         return abridge([f"{self._short_labels[a]}-{ends[b]}" for a, b in bounds.reshape(-1, 2)])
 
     @cached_property

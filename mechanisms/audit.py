@@ -75,3 +75,5 @@ class Audit:
     checks: Sequence[Check] = ()
     notes: Sequence[str] = ()
     """The limits of this certificate, in plain sentences."""
+    merit: float | None = None
+    """The round with the most is kept. By default that is the one with the least regret."""

@@ -29,7 +29,7 @@ class Progress(Enum):
     """What a round says about the next one."""
 
     OPENING = auto()
-    """Nothing has been decided yet, so play goes on whatever the clock says."""
+    """Nothing is decided yet: the clock cannot end play here, and any later round is better."""
     ITERATING = auto()
     """Stop once the certificate holds, or play repeats itself."""
     SEARCHING = auto()

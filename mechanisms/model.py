@@ -28,10 +28,8 @@ class _Round:
     certificate: Certificate
     audited: bool
     """False while the certificate rests on the mechanism's estimate."""
-
-    @property
-    def rank(self) -> tuple[bool, float]:
-        return bool(self.certificate.failed_checks), round(self.certificate.max_regret, 12)
+    rank: tuple[bool, bool, float]
+    """The lowest is the best."""
 
 
 class GameModel(mesa.Model):
@@ -88,7 +86,7 @@ class GameModel(mesa.Model):
         self._round_began = time.monotonic()
         self.post.open_round()
         progress = self.mechanism.play_round()
-        played = self._latest = self._record_round()
+        played = self._latest = self._record_round(progress)
         cause = self._cause_to_stop(progress, played)
         self._seconds_played += time.monotonic() - self._round_began
         self._round_began = None
@@ -147,7 +145,7 @@ class GameModel(mesa.Model):
             warnings=(*self.inputs.warnings, *outcome.warnings),
         )
 
-    def _record_round(self) -> _Round:
+    def _record_round(self, progress: Progress) -> _Round:
         strategies = {
             name: np.array(part) if np.asarray(part).flags.writeable else part
             for name, part in self.mechanism.strategies().items()
@@ -158,7 +156,9 @@ class GameModel(mesa.Model):
         self.max_regret = certificate.max_regret
         self._trace.record(self, audit)
         self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")
-        return _Round(self.round, strategies, certificate, audited=estimate is None)
+        flaw = round(certificate.max_regret, 12) if audit.merit is None else -audit.merit
+        rank = progress is Progress.OPENING, bool(certificate.failed_checks), flaw
+        return _Round(self.round, strategies, certificate, estimate is None, rank)
 
     def _cause_to_stop(self, progress: Progress, played: _Round) -> Cause | None:
         """Why play ends here. The cause is reported only if the certificate then fails."""

@@ -17,6 +17,8 @@ from gridgames.mechanisms.retail_pricing.steering import Steered, Steering
 
 LEAST_GAIN = 1e-6
 """Of the revenue. Smaller gains are not pursued."""
+KICK_ATTEMPTS = 100
+"""Most random orders break the floor or the cap."""
 
 
 @dataclass(frozen=True)
@@ -77,6 +79,18 @@ class LocalSearch:
                     plan = self.polish(better)
                     break
         return plan
+
+    def kick(self, plan: Plan, rng: np.random.Generator, stop: Callable[[], bool]) -> Plan | None:
+        """Leave a local optimum by tying a few slots at once, and climb again. None if in vain."""
+        for _ in range(KICK_ATTEMPTS):
+            places = price_levels(plan.price)
+            moved = rng.choice(len(places), rng.integers(2, 7))
+            places[moved] = places[rng.choice(len(places), rng.choice([1, len(moved)]))]
+            if (start := self.best_in_order(places)) and start.profit != plan.profit:
+                found = self.sweep(self.sweep(start, stop), stop)
+                gain = found.profit - plan.profit
+                return found if gain > LEAST_GAIN * abs(plan.revenue) else None
+        return None
 
     def _dearest(self, levels: Ints) -> Floats | None:
         problem, rules, count = self._problem, self._problem.rules, int(levels.max()) + 1

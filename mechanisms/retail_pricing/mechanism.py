@@ -77,7 +77,7 @@ class RetailPricing(Mechanism[RetailScenario]):
     def estimate(self, strategies: Strategies) -> Audit:
         position = self._position
         standings = self._standings(position, self._searched().bound, "global")
-        return Audit(standings, position.operator_checks)
+        return Audit(standings, position.operator_checks, merit=position.profit)
 
     def audit(self, strategies: Strategies) -> Audit:
         position = Position.of(self.rules, self.plant, self.fleet, strategies)

@@ -85,6 +85,7 @@ class PooledSearch:
             return
         self._alternate(self._plan.price, self._plan.steered)
         proof = BranchAndBound(problem, self._dispatcher, root, self._out_of_time)
+        rng = np.random.default_rng(0)
         for turn in count():
             plan = self._plan
             hopeless = plan.steered.overloaded and turn >= PATIENCE
@@ -94,6 +95,8 @@ class PooledSearch:
             self._try(proof.tighten(plan.profit + margin, margin / 4, plan.steered.marginal_cost))
             self._bound = min(self._bound, proof.bound)
             yield
+            if self._best is plan and self._gap > self._tolerance:
+                self._best = self._local.kick(plan, rng, self._out_of_time) or plan
             if self._best is not plan:
                 yield from self._descend()
 

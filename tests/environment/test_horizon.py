@@ -24,7 +24,7 @@ def test_a_span_may_wrap_and_excludes_its_end():
 
 
 def test_slots_are_described_as_clock_spans():
-    assert Horizon().describe(np.isin(range(24), [1, 2, 23])) == "01:00-03:00, 23:00-00:00"
+    assert Horizon().describe(np.isin(range(24), [1, 2, 23])) == "01:00-03:00, 23:00-24:00"
 
 
 def test_a_list_covers_the_horizon_evenly():
