@@ -64,10 +64,10 @@ def load_indices(
     load_kw = regular_kw + ev_kw
     return {
         "curtailed_kwh": float(np.maximum(-net_kw - ev_kw, 0).sum() * slot_hours),
-        "peak_kw": float(load_kw.max()),
+        "net_load_std_kw": float((net_kw + ev_kw).std()),
         "peak_valley_kw": float(np.ptp(load_kw)),
         "load_std_kw": float(load_kw.std()),
-        "net_load_std_kw": float((net_kw + ev_kw).std()),
+        "peak_kw": float(load_kw.max()),
     }
 
 
@@ -98,8 +98,8 @@ def booking_outcome(day: DayAhead, schedule_kw: Floats) -> Outcome:
     metrics = {
         "evs": fleet.count.sum(),
         "ev_energy_kwh": ev_kw.sum() * hours,
-        "virtual_cost": price @ ev_kw * hours,
         **booked,
+        "virtual_cost": price @ ev_kw * hours,
         "disordered_curtailed_kwh": before["curtailed_kwh"],
         "disordered_net_load_std_kw": before["net_load_std_kw"],
         "first_pass_net_load_std_kw": first_kw,
