@@ -34,8 +34,8 @@ class Demand:
         """−(λ1·u1 + λ2·u2) of Lin et al. 2023, eq. 21, scaled so that the bill counts as it is."""
         return -float(price @ load_kw) * self.slot_hours - self.discomfort(load_kw)
 
-    def answer(self, price: Floats, guess: Optimum | None = None) -> Optimum:
-        return self.flexibility.minimise(BilledCost(price, self.dissatisfaction), guess)
+    def answer(self, price: Floats, guess: Optimum | None = None, trust: bool = False) -> Optimum:
+        return self.flexibility.minimise(BilledCost(price, self.dissatisfaction), guess, trust)
 
     def steering(self, price: Floats, answer: Optimum, margin: Floats) -> Floats:
         """The gradient of margin · load by the price. Load moves only within its block."""

@@ -1,5 +1,6 @@
 """A leader's search for the charging price that earns most, given the fleet's answer to it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -51,17 +52,26 @@ class PriceSearch:
         return rng.uniform(self.limits.floor, self.limits.cap)
 
     def climb(self, start: Floats) -> Offer:
-        """Ascend with the kinks in the cost of supply blurred, and then ever less so."""
+        """Ascend with the kinks in the cost of supply blurred, and then ever less so.
+
+        The fleet's blocks seldom split on the way, so it trusts them until that proves wrong.
+        """
         limits, sold = self.limits, self.demand.flexibility.most_kw > 0
         useful = replace(limits, cap=np.where(sold, limits.cap, limits.floor))
-        price, offers = useful.nearest(start), []
+        price, offers, trust = useful.nearest(start), [], True
         for blur in BLURS:
-            price, best = self._ascend(price, sold, blur)
+            end, best = self._ascend(price, sold, blur, trust)
+            if trust and not math.isclose(
+                self.offer(best.price).earnings, best.earnings, rel_tol=1e-7
+            ):
+                trust = False
+                end, best = self._ascend(price, sold, blur, trust)
+            price = end
             offers.append(best)
         best = max(offers, key=lambda offer: offer.earnings)
         return self.offer(limits.topped_up(useful.nearest(best.price), ~sold))
 
-    def _ascend(self, start: Floats, sold: Bools, blur: float) -> tuple[Floats, Offer]:
+    def _ascend(self, start: Floats, sold: Bools, blur: float, trust: bool) -> tuple[Floats, Offer]:
         """Sequential quadratic programming. Gives where it ended, and the best offer on its way."""
         demand, limits, unit = self.demand, self.limits, self.limits.cap.max() or 1.0
         peak_kw = demand.dissatisfaction.plan_kw.max()
@@ -73,7 +83,7 @@ class PriceSearch:
             nonlocal best, answer, price
             price = start.copy()
             price[sold] = shares * unit
-            answer = demand.answer(price, answer)
+            answer = demand.answer(price, answer, trust)
             load_kw = answer.load_kw
             earnings = self.earnings(price, load_kw)
             if earnings > best.earnings and shares.sum() <= budget + 1e-9:

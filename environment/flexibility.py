@@ -68,11 +68,14 @@ class Flexibility:
     def most_kw(self) -> Floats:
         return self.fixed_kw + np.minimum(self.power_kw, self.energy_kw_slots) @ self.plugged
 
-    def minimise(self, cost: SlotCost, guess: Optimum | None = None) -> Optimum:
+    def minimise(
+        self, cost: SlotCost, guess: Optimum | None = None, trust: bool = False
+    ) -> Optimum:
         """The cheapest load. A guess from a similar cost makes it quicker, and a little coarser.
 
         Blocks whose marginal costs are out of order merge, and a block splits where a maximum
-        flow shows that the EVs cannot supply its load (Kumar and Bach's active set).
+        flow shows that the EVs cannot supply its load (Kumar and Bach's active set). To `trust`
+        the guess is to split none of its blocks: quicker still, but the load may be infeasible.
         """
         slots = len(self.fixed_kw)
         block = np.zeros(slots, dtype=np.int64) if guess is None else guess.block
@@ -85,6 +88,8 @@ class Flexibility:
             if falls.any() and merges_left:
                 block, merges_left = np.cumsum([0, *~falls])[block], merges_left - 1
                 continue
+            if guess and trust:
+                return Optimum(load_kw, block)
             first = self._overloaded(block, shares, load_kw, passes=1 if guess else 2)
             if not first.any():
                 return Optimum(load_kw, block)
