@@ -61,12 +61,18 @@ def test_every_rule_settles_from_a_random_start(rule):
 
 
 def test_without_a_cap_on_the_mean_sellers_charge_their_caps():
-    # Dear enough curtailment and purchases would make a discount pay, to move load.
+    # All slots cost and earn the same here. Where they differ, a discount that moves load can pay.
     changes = {"dgo.mean": {"factor": 1.2}, "network.mean": {"factor": 1.2}, "wind.rated_kw": 0}
     flat = {"load.tariff": 1.0, "network.transformer_kw": 5000, "pv.peak_kw": 0}
     series = run(small(changes | flat)).series
     assert np.allclose(series["no_price"], 1.2 * 1.21)
     assert np.allclose(series["price"], 1.2)
+
+
+def test_the_dgo_gives_a_discount_where_that_saves_curtailment():
+    result = run(small({"dgo.mean": {"factor": 1.2}, "dgo.curtailment_penalty": 5}))
+    series = result.series[result.series["ev_kw"] > 0]
+    assert (series["price"] < series["price_cap"] - 0.01).any()
 
 
 def test_the_operator_stops_at_the_shedding_penalty():
