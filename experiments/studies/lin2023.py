@@ -26,7 +26,7 @@ INDICES = {
     "net_load_std_kw": "Deviation of net load, kW",
 }
 MONEY = {"no_profit": "Network's profit", "dgo_profit": "DGO's profit", "ev_bill": "Charging bill"}
-PUBLISHED_INDICES = {
+PUBLISHED_INDICES: dict[str, tuple[int, list[float | None]]] = {
     "disordered": (4, [5835.20, 1294.74, 323.03, 362.11]),
     "price on load": (4, [3496.08, 751.24, 129.19, 180.66]),
     "price on net load": (4, [3398.48, 751.24, 144.45, 168.38]),

@@ -78,7 +78,7 @@ def as_table(label: str, rows: Mapping[str, Mapping[str, float]]) -> Table:
 
 def against(value: float, before: float, unit: str) -> str:
     """'3,398 kWh, −41.8% against charging on arrival (5,835 kWh)'."""
-    change = f"{value / before - 1:+.1%} against" if before > 1e-9 else "beside"
+    change = f"{value / before - 1:+z.1%} against" if before > 1e-9 else "beside"
     return f"{value:,.0f} {unit}, {change} charging on arrival ({before:,.0f} {unit})"
 
 

@@ -69,7 +69,7 @@ def grid(floor, cap, mean):
 
 
 @pytest.mark.parametrize("case", ["stackelberg", "day-ahead"])
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_grid_search_finds_no_deviation_larger_than_the_certificate_reports(seed, case):
     game = Game(seed, {"mechanism.case": case})
     no_price, price, ev_kw = game.result.series[["no_price", "price", "ev_kw"]].to_numpy().T

@@ -1,4 +1,3 @@
-import json
 from functools import cache
 
 import numpy as np
@@ -41,12 +40,12 @@ def test_the_bundled_game_ends_in_an_equilibrium_with_a_schedule_for_each_ev():
     assert schedule_kw.sum(axis=0) == pytest.approx(result.series["ev_kw"].to_numpy(), abs=1e-6)
 
 
-def test_a_cycle_exits_3_says_why_and_keeps_its_best_round(gridgames):
-    finished = gridgames("run", "lin2023-cycling", "--json")
-    summary = json.loads(finished.out)
-    assert (finished.status, summary["cause"]) == (3, "cycle")
-    assert "cycles with period" in finished.err
-    assert all(check["passed"] for check in summary["certificate"]["checks"])
+def test_the_cycling_scenario_says_why_it_ends_and_keeps_its_best_round():
+    result = run(load_scenario("lin2023-cycling"))
+    assert (result.status, result.ending.cause) == ("not-converged", "cycle")
+    assert "cycles with period" in result.verdict
+    assert result.certificate.max_regret == pytest.approx(result.convergence["max_regret"].min())
+    assert not result.certificate.failed_checks
 
 
 def test_the_operator_and_the_charging_agent_talk_only_to_the_dgo():
@@ -57,7 +56,8 @@ def test_the_operator_and_the_charging_agent_talk_only_to_the_dgo():
 
 @pytest.mark.parametrize("rule", ["simultaneous", "damped", "averaged", "adaptive"])
 def test_every_rule_settles_from_a_random_start(rule):
-    assert run(small({"mechanism.rule": rule, "mechanism.start": 1})).status == "equilibrium"
+    changes = {"mechanism.rule": rule, "mechanism.damping": 0.8, "mechanism.start": 1}
+    assert run(small(changes)).status == "equilibrium"
 
 
 def test_without_a_cap_on_the_mean_sellers_charge_their_caps():
