@@ -22,11 +22,10 @@ def form_fields(scenario: Scenario) -> dict[str, dict[str, Any]]:
 
 def changes(scenario: Scenario, entered: Mapping[str, Any]) -> dict[str, Any]:
     """What differs from the scenario, as `--set` would read it. An emptied field is unset."""
-    fields = form_fields(scenario)
     return {
-        key: _read(value) if fields[key]["type"] == "InputText" else value
-        for key, value in entered.items()
-        if value != fields[key]["value"]
+        key: _read(entered[key]) if field["type"] == "InputText" else entered[key]
+        for key, field in form_fields(scenario).items()
+        if entered.get(key, field["value"]) != field["value"]
     }
 
 

@@ -50,3 +50,9 @@ def test_a_game_in_play_shows_prices_regret_and_network(name):
     prices, regret, network = (title for title, _ in view.pictures)
     assert "price" in prices
     assert (regret, network) == ("Regret and payoff by round", "Who tells whom what, in round 1")
+
+
+def test_reset_may_pass_the_scenario_object_of_mesa_3_5(cournot):
+    game = LiveGame(cournot(), scenario=object(), **{"mechanism.max_rounds": "1"})
+    game.step()
+    assert not game.running
