@@ -65,13 +65,16 @@ def published_figures() -> list[PublishedFigure]:
         rows = own[own["microgrid"] == microgrid] if microgrid else tables["comparison"]
         row = rows.set_index(["metric", "information"]).loc[metric, setting]
         change, margin = row["difference"], row["difference_margin"]
+        bayesian = row["mean"] - change
+        # Where play stops can turn the sign of a smaller change.
+        clear = abs(change) > max(margin, 0.01 * bayesian)
         figures.append(
             PublishedFigure(
-                f"{what}: above (1) or below (-1) the Bayesian game's",
+                f"{what}: above (1), level with (0) or below (-1) the Bayesian game's",
                 direction,
-                float(np.sign(change) if abs(change) > margin else 0),
+                float(np.sign(change) if clear else 0),
                 reason="Load, PV, wind and prices are reconstructed. Over 30 drawn weeks ours "
-                f"differs by {change:+.3g} ± {margin:.2g} from {row['mean'] - change:.4g}.",
+                f"differs by {change:+.3g} ± {margin:.2g} from {bayesian:.4g}.",
                 inputs_published=False,
             )
         )
