@@ -4,13 +4,14 @@ A Dask worker plays each job in a child process, as the local pool does. A run t
 process therefore costs the cluster no worker, and gives the same row.
 """
 
+import asyncio
 import hashlib
 import logging
 import shutil
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -63,6 +64,17 @@ def _perform_at_outpost(name: str, packed: bytes) -> Any:
         raise distributed.Reschedule from None  # This worker is shutting down.
 
 
+async def _require_scheduler(address: str) -> None:
+    """Dask's own timeout leaves out the handshake, so it waits for ever on a silent server."""
+    security = distributed.Security().get_connection_args("client")
+    async with (
+        asyncio.timeout(CONNECT_SECONDS),
+        distributed.rpc(address, connection_args=security) as server,
+    ):
+        if (await server.identity())["type"] in ("Worker", "Nanny"):
+            raise ConnectionError("that is a worker's address")
+
+
 class ClusterPool(Pool):
     def __init__(
         self, address: str, files: Iterable[Path], identity: str, progress: Callable[[str], None]
@@ -97,10 +109,13 @@ class ClusterPool(Pool):
         if not host or not port.isdecimal():
             raise InputError(self._where, "this address lacks a host or a port", remedy)
         try:
-            with _quiet():
-                return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError, RuntimeError, TypeError, OverflowError) as error:
-            cause = f"no Dask scheduler can be reached there ({error})"
+            # In a thread, since a notebook's own has an event loop running.
+            with _quiet(), ThreadPoolExecutor(1) as thread:
+                thread.submit(asyncio.run, _require_scheduler(address)).result()
+                return distributed.Client(address, set_as_default=False)
+        except Exception as error:
+            why = str(error) or f"no answer in {CONNECT_SECONDS:g} s"
+            cause = f"no Dask scheduler can be reached there ({why})"
             raise InputError(self._where, cause, remedy) from None
 
     def _workers(self) -> int:

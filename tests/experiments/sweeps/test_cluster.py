@@ -71,11 +71,14 @@ def test_a_sweep_outlives_a_worker_and_resumes_after_the_scheduler(dask, diary, 
     pd.testing.assert_frame_equal(sweep(scenario, vary, out), sweep(scenario, vary))
 
 
-def test_an_unreachable_scheduler(monkeypatch, gridgames, tmp_path):
+@pytest.mark.parametrize("listens", [False, True], ids=["closed port", "silent server"])
+def test_an_unreachable_scheduler(listens, monkeypatch, gridgames, tmp_path):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
-    with socket.socket() as closed:
-        closed.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    with socket.socket() as port:
+        port.bind(("127.0.0.1", 0))
+        if listens:
+            port.listen()
+        address = f"tcp://127.0.0.1:{port.getsockname()[1]}"
         options = ["--vary", "seed=1,2", "--out", "out", "--scheduler", address]
         done = gridgames("sweep", "xiong2022", *options)
     assert done.status == 2
