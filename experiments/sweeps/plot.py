@@ -31,6 +31,8 @@ MOST_LINES = 8
 MOST_MARKERS = 60
 MOST_LABELS = 8
 _MONEY_WORDS = {"profit", "bill", "cost", "revenue", "welfare", "payoff", "payment"}
+_MARKERS = "o^v<>sDP"
+"""Unlike shapes show where one line lies on another."""
 _HOLLOW: dict[str, Any] = {"marker": "o", "linestyle": "", "markerfacecolor": "white"}
 _CROSS: dict[str, Any] = {"marker": "x", "linestyle": "", "color": INK, "markersize": 5}
 
@@ -51,8 +53,8 @@ def plot_sweep(table: pd.DataFrame, title: str, currency: str) -> bytes:
         panels = figure.subplots(rows, columns, sharex=True, squeeze=False).ravel()
         for index, (axes, metric) in enumerate(zip(panels, metrics, strict=False)):
             twin = FLAT_TWINS.get(metric) if is_backtest(table) else None
-            for (_, runs), colour in zip(cases, cycle(COLOURS)):
-                _draw(axes, places[runs.index], runs, metric, twin, colour)
+            for (_, runs), colour, marker in zip(cases, cycle(COLOURS), cycle(_MARKERS)):
+                _draw(axes, places[runs.index], runs, metric, twin, colour, marker)
             value_axis(axes, "")
             axes.set_title(literal(_label(metric, currency), 80 // columns))
             if index >= len(metrics) - columns:
@@ -66,12 +68,16 @@ def plot_sweep(table: pd.DataFrame, title: str, currency: str) -> bytes:
 
 
 def telling_metrics(table: pd.DataFrame) -> list[str]:
-    """A backtest's three, or else those that change from run to run."""
+    """A backtest's three, or else those that change from run to run and repeat no other."""
     if is_backtest(table):
         return list(FLAT_TWINS)
-    names = metric_names(table)
-    spread = {name: table[name].max() - table[name].min() for name in names}
-    return [name for name in names if spread[name] > 1e-9 * table[name].abs().max()] or names
+    telling: list[str] = []
+    for name in metric_names(table):
+        values = table[name].dropna()
+        alike = [values.iloc[:1], *(table.loc[values.index, other] for other in telling)]
+        if not any(np.allclose(values, other, rtol=1e-6, atol=1e-9) for other in alike):
+            telling.append(name)
+    return telling or metric_names(table)
 
 
 def _roles(table: pd.DataFrame) -> tuple[str, list[str], list[str]]:
@@ -130,12 +136,18 @@ def _skewed(values: pd.Series) -> bool:
 
 
 def _draw(
-    axes: Axes, places: pd.Series, runs: pd.DataFrame, metric: str, twin: str | None, colour: str
+    axes: Axes,
+    places: pd.Series,
+    runs: pd.DataFrame,
+    metric: str,
+    twin: str | None,
+    colour: str,
+    marker: str,
 ) -> None:
     values = runs[metric].astype(float)
     spread = values.groupby(places).agg(["min", "mean", "max"])
-    marker = "o" if len(spread) <= MOST_MARKERS else ""
-    axes.plot(spread.index, spread["mean"], color=colour, marker=marker, markersize=3.5)
+    marker = marker if len(spread) <= MOST_MARKERS else ""
+    axes.plot(spread.index, spread["mean"], color=colour, marker=marker, markersize=4.5)
     axes.fill_between(spread.index, spread["min"], spread["max"], color=colour, alpha=0.15, lw=0)
     if twin:
         flat = runs[twin].groupby(places).mean()
@@ -149,9 +161,10 @@ def _draw(
 
 def _legend(table: pd.DataFrame, keys: Sequence[str], cases: Sequence[Any]) -> list[Any]:
     entries = []
-    for values, colour in zip(cases if keys else [], cycle(COLOURS)):
+    for values, colour, marker in zip(cases if keys else [], cycle(COLOURS), cycle(_MARKERS)):
         label = ", ".join(f"{key} = {value}" for key, value in zip(keys, values, strict=True))
-        entries.append(Line2D([], [], color=colour, label=literal(label, 46, lines=2)))
+        label = literal(label, 46, lines=2)
+        entries.append(Line2D([], [], color=colour, marker=marker, markersize=4.5, label=label))
     if is_backtest(table):
         colour = GREY if keys else COLOURS[0]
         entries.append(Line2D([], [], color=colour, label="The game's tariff"))

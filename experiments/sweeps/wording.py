@@ -61,11 +61,13 @@ def _print_totals(table: pd.DataFrame, currency: str) -> None:
 
 def _warn(table: pd.DataFrame) -> None:
     troubled = table[table["cause"] != ""]
-    for run in troubled.head(MOST_WARNINGS).to_dict("records"):
+    runs_with, firsts = Counter(troubled["cause"]), troubled.drop_duplicates("cause")
+    for run in firsts.head(MOST_WARNINGS).to_dict("records"):
         point = ", ".join(f"{key}={run[key]}" for key in varied_keys(table))
-        warn(f"run {run['run']} ({point}), {run['status']}: {run['cause']}")
-    if len(troubled) > MOST_WARNINGS:
-        warn(f"and {len(troubled) - MOST_WARNINGS:,} more: see `cause` in {TABLE}.")
+        others = f" and {more:,} more" if (more := runs_with[run["cause"]] - 1) else ""
+        warn(f"run {run['run']} ({point}){others}, {run['status']}: {run['cause']}")
+    if len(firsts) > MOST_WARNINGS:
+        warn(f"and {len(firsts) - MOST_WARNINGS:,} more causes: see `cause` in {TABLE}.")
     notes = Counter(filter(None, WARNINGS_APART.join(table["warnings"]).split(WARNINGS_APART)))
     for note, runs in notes.most_common(MOST_WARNINGS):
         warn(f"in {counted(runs, 'run')}: {note}")
