@@ -85,8 +85,12 @@ class Convergence:
             return "Every run played the same rounds: here neither rule nor start has any effect."
         ranked = self.rules.sort_values(["settled", "rounds"], ascending=[False, True])
         best = ranked.iloc[0]
+        tied = ranked[(ranked["settled"] == best["settled"]) & (ranked["rounds"] == best["rounds"])]
+        winner = f"{best['rule']} does best: it"
+        if len(tied) > 1:
+            winner = f"{', '.join(tied['rule'])} do equally well: each"
         fastest = (
-            f"{best['rule']} does best: it settles from {best['settled']} of "
+            f"{winner} settles from {best['settled']} of "
             f"{counted(best['starts'], 'start')}, typically in round {best['rounds']:g}."
         )
         return f"{fastest} {self._uniqueness(settled)}".strip()

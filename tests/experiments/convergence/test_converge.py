@@ -90,6 +90,7 @@ class TwoWells(gg.Mechanism):
 def test_starts_that_reach_different_equilibria(tilt, finding):
     gg.register_mechanism("two-wells", TwoWells)
     study = converge({"mechanism": {"name": "two-wells"}, "tilt": tilt}, starts=1)
+    assert study.verdict.startswith("simultaneous, in-turn, averaged do equally well")
     assert finding in study.verdict
     assert study.runs.groupby("start")["equilibrium"].nunique().tolist() == [1, 1]
     assert study.warnings == ("the floor is wet",)
