@@ -6,6 +6,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from gridgames.experiments.studies import PAPERS
+from gridgames.experiments.studies.reproduction import Reproduction
 from gridgames.mechanisms.registry import find_mechanism
 from support.manual import DOCS, blocks, check_console
 
@@ -35,3 +37,11 @@ def test_the_scenario_keys_state_the_real_defaults():
         row = next(line for line in text.splitlines() if line.startswith(f"| `market.{name}` "))
         assert ("*required*" in row) == field.is_required()
         assert field.is_required() or field.default is None or str(field.default) in row
+
+
+def test_every_paper_has_its_table_and_the_quickest_is_current():
+    papers = generator("papers")
+    text = papers.PAGE.read_text("utf-8")
+    for paper in PAPERS:
+        assert f"<!-- table: {paper} -->\n| Figure |" in text
+    assert papers.with_table(text, Reproduction.of("xiong2022")) == text
