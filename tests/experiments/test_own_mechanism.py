@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from textwrap import indent
 
 import numpy as np
 import pandas as pd
@@ -97,4 +98,6 @@ def test_the_package_has_under_100_lines_and_the_tutorial_quotes_it():
     quotes = blocks("own-mechanism.md", "python") + blocks("own-mechanism.md", "toml")
     known = "".join([*files, (PACKAGE / "cournot.toml").read_text()])
     assert quotes
-    assert [quote for quote in quotes if quote not in known] == []
+    assert [
+        quote for quote in quotes if quote not in known and indent(quote, "    ") not in known
+    ] == []

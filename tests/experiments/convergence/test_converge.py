@@ -94,6 +94,9 @@ def test_starts_that_reach_different_equilibria(tilt, finding):
     assert finding in study.verdict
     assert study.runs.groupby("start")["equilibrium"].nunique().tolist() == [1, 1]
     assert study.warnings == ("the floor is wet",)
+    damped = {"mechanism": {"name": "two-wells"}, "tilt": tilt}
+    inexact = converge(damped, overrides={"mechanism.rule": "damped"}, starts=1)
+    assert inexact.runs.groupby("equilibrium")["start"].nunique().tolist() == [1, 1]
 
 
 def test_nothing_settles(gridgames, cournot, tmp_path):
