@@ -85,14 +85,28 @@ def _serve() -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     gc.disable()
-    from gridgames.experiments.figures.drawing import files_of
+    from concurrent.futures import ThreadPoolExecutor
 
+    from gridgames.experiments.figures.drawing import begin_files, files_of
+    from gridgames.experiments.figures.sketches import Clock, DayPanel, DaySketch
+
+    def send(finish: Callable[[], Files]) -> None:
+        try:
+            answers.write(pickle.dumps(finish()))
+            answers.flush()
+        except BaseException:
+            os._exit(1)  # A missing answer would pass each later one off as the one before.
+
+    # The first figure loads fonts and codecs, and for that there is time to spare.
+    panel = DayPanel("Power", [], [], None)
+    files_of(DaySketch("Title", "Subtitle", Clock("Time", 1, {}), [panel]), ["png"])
+    gc.collect(0)
     gc.freeze()
     sketches, formats = pickle.load(sys.stdin.buffer)
-    for sketch in sketches:
-        answers.write(pickle.dumps(files_of(sketch, formats)))
-        answers.flush()
-        gc.collect()  # A figure holds its canvas in a cycle of references.
+    with ThreadPoolExecutor(1) as sender:
+        for sketch in sketches:
+            gc.collect()  # The last figure holds its canvas in a cycle of references.
+            sender.submit(send, begin_files(sketch, formats))
     os._exit(0)
 
 

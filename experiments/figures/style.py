@@ -5,9 +5,9 @@ import logging
 import textwrap
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any, Literal
 
 import matplotlib as mpl
@@ -181,7 +181,11 @@ def regret_axis(axes: Axes, floor: float = 0.0) -> None:
 
 def render(figure: Figure, file_format: str = "png", dpi: float | None = None) -> bytes:
     """The content of a PNG, SVG or PDF file."""
-    file = io.BytesIO()
+    return begin_render(figure, file_format, dpi)()
+
+
+def begin_render(figure: Figure, file_format: str, dpi: float | None) -> Callable[[], bytes]:
+    """Draws now. What it returns compresses the pixels, which another thread can do meanwhile."""
     # The font subsetter reports every table that it drops from a PDF.
     logging.getLogger("fontTools.subset").setLevel(logging.ERROR)
     with paper_style():
@@ -192,20 +196,19 @@ def render(figure: Figure, file_format: str = "png", dpi: float | None = None) -
             engine.execute(figure)
             figure.set_layout_engine(None)
         if file_format == "png":
-            _write_png(figure, file)
-        else:
-            figure.savefig(file, format=file_format, **_SAVING[file_format])
-    return file.getvalue()
+            assert isinstance(figure.canvas, FigureCanvasAgg)
+            figure.canvas.draw()
+            return partial(_png_of, np.asarray(figure.canvas.buffer_rgba()), figure.dpi)
+        file = io.BytesIO()
+        figure.savefig(file, format=file_format, **_SAVING[file_format])
+        return file.getvalue
 
 
-def _write_png(figure: Figure, file: io.BytesIO) -> None:
+def _png_of(pixels: np.ndarray, dpi: float) -> bytes:
     """Without the channel for transparency that `savefig` adds, it is smaller and quicker."""
-    canvas = figure.canvas
-    assert isinstance(canvas, FigureCanvasAgg)
-    canvas.draw()
-    pixels = np.asarray(canvas.buffer_rgba())
-    image = Image.fromarray(pixels).convert("RGB")
-    image.save(file, "png", compress_level=3, dpi=(figure.dpi, figure.dpi))
+    file = io.BytesIO()
+    Image.fromarray(pixels).convert("RGB").save(file, "png", compress_level=3, dpi=(dpi, dpi))
+    return file.getvalue()
 
 
 def _fit_legend(labels: Sequence[str], width_in: float) -> tuple[list[str], int]:

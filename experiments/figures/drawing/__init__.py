@@ -10,7 +10,7 @@ from gridgames.experiments.figures.drawing.day import draw_day
 from gridgames.experiments.figures.drawing.network import draw_network
 from gridgames.experiments.figures.drawing.rounds import draw_rounds
 from gridgames.experiments.figures.drawing.tabular import draw_bars, draw_heat_map
-from gridgames.experiments.figures.style import paper_style, render
+from gridgames.experiments.figures.style import begin_render, paper_style
 
 _DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
     sketches.DaySketch: draw_day,
@@ -33,6 +33,14 @@ def files_of(
     sketch: sketches.Sketch, formats: Iterable[str], dpi: float | None = None
 ) -> dict[str, bytes]:
     """The content of a file in each format."""
+    return begin_files(sketch, formats, dpi)()
+
+
+def begin_files(
+    sketch: sketches.Sketch, formats: Iterable[str], dpi: float | None = None
+) -> Callable[[], dict[str, bytes]]:
+    """As `files_of`, but leaves the compressing to what it returns."""
     with paper_style():
         figure = _DRAW[type(sketch)](sketch)
-        return {ending: render(figure, ending, dpi) for ending in formats}
+        begun = {ending: begin_render(figure, ending, dpi) for ending in formats}
+    return lambda: {ending: finish() for ending, finish in begun.items()}
