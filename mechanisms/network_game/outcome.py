@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.charts import Chart
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.network_game import charts
 from gridgames.mechanisms.network_game.cases import CASES
@@ -33,13 +32,14 @@ class Report:
         day, metrics = self.market.day, self.metrics(self.case)
         headline = self._headline(metrics)
         tables: dict[str, Table] = {}
-        figures: list[Chart] = [*charts.DAY]
+        currency = self.market.scenario.currency
+        figures = charts.day(currency)
         if self._shares_out(self.case):
             tables["shapley"], headline["Coalition"] = self._shapley()
-            figures.append(charts.SHARES)
+            figures.append(charts.shares(currency))
         if len(self.positions) == len(CASES):
             tables["cases"], headline["Ranking"] = self._comparison()
-            figures.extend(charts.COMPARISON)
+            figures.extend(charts.comparison(currency))
         return Outcome(
             metrics,
             self._series(),

@@ -96,4 +96,4 @@ class VirtualPrice(Mechanism[VirtualPriceScenario]):
         )
 
     def outcome(self, strategies: Strategies) -> Outcome:
-        return booking_outcome(self.day, strategies["schedule_kw"])
+        return booking_outcome(self.day, strategies["schedule_kw"], self.scenario.currency)

@@ -1,6 +1,6 @@
 """What a set of bookings leads to, beside disordered charging and the flattest net load."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -18,43 +18,47 @@ SCHEDULES = HeatMap(
     row_label="EV",
 )
 
-CHARTS: Sequence[Chart] = (
-    DayChart(
-        name="net-load",
-        title="Net load before and after booking",
-        panels=[
-            Panel(
-                label="Net load (kW)",
-                lines={
-                    "net_load_kw": "Booked",
-                    "disordered_net_load_kw": "Charging on arrival",
-                    "first_pass_net_load_kw": "After one pass",
-                    "flattest_net_load_kw": "Flattest possible",
-                },
-            )
-        ],
-    ),
-    DayChart(
-        name="day",
-        title="The virtual price, the load and the forecast",
-        panels=[
-            Panel(label="Virtual price (per kWh)", lines={"price": "After all bookings"}),
-            Panel(
-                label="Power (kW)",
-                stack={"regular_kw": "Regular load", "ev_kw": "EVs"},
-                lines={"renewable_kw": "Wind and PV, forecast"},
-            ),
-        ],
-    ),
-    SCHEDULES,
-    BarChart(
-        name="flatness",
-        title="How flat each way of charging leaves the load",
-        source="comparison",
-        label="Standard deviation (kW)",
-        bars={"load_std_kw": "Load", "net_load_std_kw": "Net load"},
-    ),
-)
+
+def _charts(currency: str) -> list[Chart]:
+    return [
+        DayChart(
+            name="net-load",
+            title="Net load before and after booking",
+            panels=[
+                Panel(
+                    label="Net load (kW)",
+                    lines={
+                        "net_load_kw": "Booked",
+                        "disordered_net_load_kw": "Charging on arrival",
+                        "first_pass_net_load_kw": "After one pass",
+                        "flattest_net_load_kw": "Flattest possible",
+                    },
+                )
+            ],
+        ),
+        DayChart(
+            name="day",
+            title="The virtual price, the load and the forecast",
+            panels=[
+                Panel(
+                    label=f"Virtual price ({currency}/kWh)", lines={"price": "After all bookings"}
+                ),
+                Panel(
+                    label="Power (kW)",
+                    stack={"regular_kw": "Regular load", "ev_kw": "EVs"},
+                    lines={"renewable_kw": "Wind and PV, forecast"},
+                ),
+            ],
+        ),
+        SCHEDULES,
+        BarChart(
+            name="flatness",
+            title="How flat each way of charging leaves the load",
+            source="comparison",
+            label="Standard deviation (kW)",
+            bars={"load_std_kw": "Load", "net_load_std_kw": "Net load"},
+        ),
+    ]
 
 
 def load_indices(
@@ -82,7 +86,7 @@ def against(value: float, before: float, unit: str) -> str:
     return f"{value:,.0f} {unit}, {change} charging on arrival ({before:,.0f} {unit})"
 
 
-def booking_outcome(day: DayAhead, schedule_kw: Floats) -> Outcome:
+def booking_outcome(day: DayAhead, schedule_kw: Floats, currency: str) -> Outcome:
     fleet, hours = day.fleet, day.horizon.slot_hours
     ev_kw = day.fixed_kw + fleet.count @ schedule_kw
     loads_kw = {
@@ -137,7 +141,7 @@ def booking_outcome(day: DayAhead, schedule_kw: Floats) -> Outcome:
         tables={"comparison": as_table("charging", rows), "periods": periods},
         arrays={"ev_schedule_kw": schedule_kw + fleet.fixed_kw, **scenario_arrays(day)},
         headline=headline,
-        charts=CHARTS,
+        charts=_charts(currency),
         assumptions=[
             "The virtual price only steers: nobody pays it. All figures rest on the forecast.",
             *day.assumptions(),
