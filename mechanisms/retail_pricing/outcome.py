@@ -53,7 +53,7 @@ def work_out(
     unguided = Alternative.of(position.price, position, dispatcher)
     metrics = {
         "operator_profit": position.profit,
-        "profit_bound": max(profit_bound, position.profit),
+        "profit_bound": max(position.profit, profit_bound),
         "ev_bill": position.revenue,
         "ev_energy_kwh": float(position.load_kw.sum()) * fleet.slot_hours,
         "evs": int(_headcount(position).sum()),

@@ -35,6 +35,7 @@ class PooledSearch:
         dispatcher: Dispatcher,
         tolerance: float,
         out_of_time: Callable[[], bool],
+        known_bound: float = np.inf,
     ) -> None:
         self._problem, self._dispatcher, self._tolerance = problem, dispatcher, tolerance
         self._out_of_time = out_of_time
@@ -45,7 +46,7 @@ class PooledSearch:
         self._precision = PRECISION * self._energy + 1e-9
         self._tried: set[bytes] = set()
         self._best: Plan | None = None
-        self._bound = np.inf
+        self._bound = known_bound
 
     def progress(self, start: Floats | None = None) -> Iterator[tuple[float, float]]:
         """Searches, and yields profit and bound as it goes. `start` is a tariff to try first."""
@@ -78,6 +79,8 @@ class PooledSearch:
         if self._best is None:
             self._try(self._lowest_bill_tariff())
         yield
+        if start is not None and self._gap <= CUTOFF * self._tolerance:
+            return
         self._alternate(dearest, cheapest)
         yield
         yield from self._descend()
@@ -127,7 +130,7 @@ class PooledSearch:
         """The cheapest of all loads that the EVs could draw, whatever the tariff."""
         one_level = np.zeros(self._problem.slots, dtype=np.int64)
         steered = self._steering.cheapest(
-            one_level, guess, surcharge=surcharge, precision=PRECISION
+            one_level, guess, surcharge=surcharge, precision=PRECISION, may_waste=True
         )
         assert steered is not None
         return steered
@@ -136,7 +139,7 @@ class PooledSearch:
         """The most revenue less the least cost, as if the two did not conflict."""
         problem = self._problem
         least_cost = problem.revenue(marginal_cost) + self._dispatcher.intercept(marginal_cost)
-        self._bound = min(most_revenue, problem.rules.bill_cap) - least_cost
+        self._bound = min(self._bound, min(most_revenue, problem.rules.bill_cap) - least_cost)
         cuts = [Cut(-least_cost, cut.slope) for cut in self._revenue.cuts]
         return Box(problem.rules, self._bound, cuts, dearest, marginal_cost)
 

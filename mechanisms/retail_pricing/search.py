@@ -83,7 +83,8 @@ class Search:
                 step = self._exact(followers, AUTO_SHARE)
                 yield replace(step, final=not step.out_of_time)
                 start = step.offer.price if step.offer else start
-        pooled = PooledSearch(problem, self.dispatcher, self._settings.tolerance, self._out_of_time)
+        tolerance, bound = self._settings.tolerance, self.step.bound
+        pooled = PooledSearch(problem, self.dispatcher, tolerance, self._out_of_time, bound)
         yield from pooled.steps(start, self._report)
 
     def _exact(self, followers: Followers, share_of_time: float) -> Step:

@@ -56,10 +56,12 @@ class Steering:
         surcharge: Floats | float = 0.0,
         cutoff: float = np.inf,
         precision: float = PRECISION,
+        may_waste: bool = False,
     ) -> Steered | None:
         """Minimise cost + surcharge · energy over the loads that fill lower levels first.
 
         `guess` is a guess at the marginal costs. Gives None once the cost must exceed `cutoff`.
+        `may_waste` leaves the plant's switches relaxed, which is far quicker.
         """
         highs, supply, hours = self._highs, self._supply, self._problem.plant.slot_hours
         self._start(levels)
@@ -67,7 +69,7 @@ class Steering:
         order = np.lexsort((guess + surcharge, levels))
         self._add(order, self._problem.cohorts.load_kw(order), np.arange(levels.max() + 1))
         found = self._generate(cutoff, precision)
-        if found is not None and supply.wasteful(found[0]):
+        if found is not None and not may_waste and supply.wasteful(found[0]):
             supply.settle_switches()
             found = self._generate(cutoff, precision)
             supply.free_switches()

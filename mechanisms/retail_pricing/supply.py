@@ -13,6 +13,9 @@ from gridgames.mechanisms.retail_pricing.problem import Problem
 OVERLOAD_PRICE = 1e4
 """Buying beyond the grid limit is modelled at a prohibitive price, so every load has a dispatch."""
 NOISE = 1e-7
+MOST_NODES = 1_000
+"""Short slots give the switches countless settings of nearly equal cost. A limit on the search
+that counts nodes, and not seconds, gives the same dispatch on every machine."""
 
 
 class Supply:
@@ -70,11 +73,16 @@ class Supply:
 
     def settle_switches(self) -> float:
         """Solve with whole switches and fix them there. Gives a lower bound on the objective."""
-        lp.set_integer(self._highs, self.switches, True)
-        setting = lp.require_solution(self._highs)[self.switches].round()
-        bound = self._highs.getInfo().mip_dual_bound
-        lp.set_integer(self._highs, self.switches, False)
-        lp.set_bounds(self._highs, self.switches, setting, setting)
+        highs = self._highs
+        lp.set_integer(highs, self.switches, True)
+        for most_nodes in (MOST_NODES, highspy.kHighsIInf):
+            highs.setOptionValue("mip_max_nodes", most_nodes)
+            highs.run()
+            if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
+                break
+        setting, bound = lp.solution(highs)[self.switches].round(), highs.getInfo().mip_dual_bound
+        lp.set_integer(highs, self.switches, False)
+        lp.set_bounds(highs, self.switches, setting, setting)
         return bound
 
     def free_switches(self) -> None:
@@ -116,7 +124,7 @@ class Supply:
 
 
 class Dispatcher:
-    """Runs the plant for any load, exactly."""
+    """Runs the plant for any load."""
 
     def __init__(self, problem: Problem) -> None:
         self._highs, self._problem = lp.new_solver(), problem
