@@ -1,9 +1,9 @@
 """Who decides: the Mesa agents and the messages they exchange."""
 
-from gridgames.agents.ev import EV
 from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
 from gridgames.agents.party import Crowd, Member, Player
-from gridgames.agents.retailer import Retailer
+from gridgames.agents.retail.ev import EV
+from gridgames.agents.retail.retailer import Retailer
 
 __all__ = [
     "EV",

@@ -8,10 +8,10 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
+from gridgames.environment.evs.stays import Stays
 from gridgames.environment.files.feeding import Feed
 from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon
 from gridgames.environment.sources import DailySeries, LogSource, Measure, Series, SeriesFile
-from gridgames.environment.stays import Stays
 
 
 class Inputs:

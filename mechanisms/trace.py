@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.fleet import row_blocks
+from gridgames.environment.evs.fleet import row_blocks
 from gridgames.mechanisms.audit import Audit, Standing
 from gridgames.mechanisms.certificate import MOST_LISTED, Regret, measure_regrets
 

@@ -12,8 +12,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from gridgames.environment.distributions import Lognormal, Normal, Uniform
+from gridgames.environment.markets.tariff import Factor, Margin
 from gridgames.environment.sources import DailySeries, FileOptions, LogSource, SeriesFile
-from gridgames.environment.tariff import Factor, Margin
 from gridgames.mechanisms import IterationSettings, Scenario
 from gridgames.mechanisms.registry import ENTRY_POINT_GROUP, find_mechanism
 

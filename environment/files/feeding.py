@@ -9,6 +9,7 @@ from typing import Any
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
+from gridgames.environment.evs.stays import Stays
 from gridgames.environment.files.notes import quoted, respell
 from gridgames.environment.files.placing import place
 from gridgames.environment.files.reader import explained, log_in, mended, series_in
@@ -17,7 +18,6 @@ from gridgames.environment.files.series_units import unit_for
 from gridgames.environment.files.zones import HOUR
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.sources import LogSource, Measure, SeriesFile
-from gridgames.environment.stays import Stays
 
 Reading = dict[str, Any]
 

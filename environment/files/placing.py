@@ -6,12 +6,12 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError
+from gridgames.environment.evs.stays import Stays
 from gridgames.environment.files.clock import check_no_clock_change
 from gridgames.environment.files.logs import Log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.zones import DAY, HOUR, iso
 from gridgames.environment.horizon import Horizon
-from gridgames.environment.stays import Stays
 
 _LONG_PAUSE_DAYS = 30
 

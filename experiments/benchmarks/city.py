@@ -23,7 +23,7 @@ import numpy as np
 
 from gridgames.agents import Player
 from gridgames.environment.arrays import Floats
-from gridgames.environment.fleet import Fleet
+from gridgames.environment.evs.fleet import Fleet
 from gridgames.experiments import load_scenario
 from gridgames.experiments.benchmarks.measuring import measure_run, print_table
 from gridgames.mechanisms import GameModel

@@ -17,10 +17,10 @@ import numpy as np
 import tomli_w
 from scipy.optimize import minimize_scalar
 
-from gridgames.agents.microgrid import Microgrid
-from gridgames.agents.order_book import OrderBook
+from gridgames.agents.microgrids.microgrid import Microgrid
+from gridgames.agents.microgrids.order_book import OrderBook
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import clear
+from gridgames.environment.markets.clearing import clear
 from gridgames.experiments.benchmarks.measuring import measure_run, print_table
 from gridgames.experiments.bundled import bundled_file
 from gridgames.experiments.loading import load_scenario, read_toml

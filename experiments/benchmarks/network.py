@@ -101,7 +101,7 @@ def per_ev_answer_kw(market: "Market", price: Floats) -> Floats:
 
 def parts() -> Iterator[list[str]]:
     # Imported late, as a child process starts at its parent's size.
-    from gridgames.environment.scenario_reduction import latin_hypercube, reduce_backward
+    from gridgames.environment.assets.scenario_reduction import latin_hypercube, reduce_backward
     from gridgames.experiments import run
     from gridgames.mechanisms import GameModel
     from gridgames.mechanisms.network_game import NetworkGame

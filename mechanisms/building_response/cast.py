@@ -5,20 +5,20 @@ from functools import partial
 
 import numpy as np
 
-from gridgames.agents.parked_evs import ParkedEVs
-from gridgames.agents.preferences import PREFERENCES
-from gridgames.agents.tenants import Tenants
+from gridgames.agents.building.parked_evs import ParkedEVs
+from gridgames.agents.building.preferences import PREFERENCES
+from gridgames.agents.building.tenants import Tenants
 from gridgames.environment.arrays import Bools, Floats
-from gridgames.environment.building import Building
-from gridgames.environment.demand_response import Events
+from gridgames.environment.assets.building import Building
+from gridgames.environment.assets.pv import pv_power_kw
+from gridgames.environment.assets.thermal_zone import ThermalZone
 from gridgames.environment.distributions import Distribution, draw, stated_values
 from gridgames.environment.errors import InputError
-from gridgames.environment.fleet import build_fleet
-from gridgames.environment.garage import Garage
+from gridgames.environment.evs.fleet import build_fleet
+from gridgames.environment.evs.garage import Garage
 from gridgames.environment.inputs import Inputs
+from gridgames.environment.markets.demand_response import Events
 from gridgames.environment.names import Numbered
-from gridgames.environment.pv import pv_power_kw
-from gridgames.environment.thermal_zone import ThermalZone
 from gridgames.mechanisms.building_response.settings import (
     BuildingScenario,
     BuildingTariff,

@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.building import Building, Schedule
+from gridgames.environment.assets.building import Building, Schedule
+from gridgames.environment.assets.storage import LinearModel
 from gridgames.environment.errors import InputError
-from gridgames.environment.storage import LinearModel
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.building_response.proposals import Proposal, Proposals
 
@@ -157,7 +157,7 @@ def _program(blocks: list[_Block]) -> highspy.Highs:
     matrix = sparse.vstack([load, balance], format="csr")
     _, rhs, lower, upper, cost = zip(*models, strict=True)
     bound = np.concatenate([np.zeros(load.shape[0]), *rhs])
-    highs = lp.new_solver(**_OPTIONS)
+    highs = lp.new_solver(large=False, **_OPTIONS)
     columns = np.arange(matrix.shape[1], dtype=np.int32)
     highs.addVars(len(columns), np.concatenate(lower), np.concatenate(upper))
     lp.set_costs(highs, columns, np.concatenate(cost))

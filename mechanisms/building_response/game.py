@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gridgames.agents.preferences import PREFERENCES
-from gridgames.agents.supplier import Supplier
-from gridgames.environment.building import Building, Schedule
+from gridgames.agents.building.preferences import PREFERENCES
+from gridgames.agents.building.supplier import Supplier
+from gridgames.environment.assets.building import Building, Schedule
 from gridgames.mechanisms.audit import Audit
 from gridgames.mechanisms.building_response.auditing import LEAST_STAKE, audit
 from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants

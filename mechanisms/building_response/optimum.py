@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.agents.preferences import Preferences
-from gridgames.agents.response_curve import ResponseCurve
-from gridgames.agents.supplier import Books
+from gridgames.agents.building.preferences import Preferences
+from gridgames.agents.building.response_curve import ResponseCurve
+from gridgames.agents.building.supplier import Books
 from gridgames.environment.arrays import Floats
-from gridgames.environment.building import Building
+from gridgames.environment.assets.building import Building
 from gridgames.mechanisms.building_response.dispatch import Dispatch
 from gridgames.mechanisms.building_response.planner import Planner
 

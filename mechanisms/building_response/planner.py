@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.agents.response_curve import ResponseCurve, choose
-from gridgames.agents.supplier import Books
+from gridgames.agents.building.response_curve import ResponseCurve, choose
+from gridgames.agents.building.supplier import Books
 from gridgames.environment.arrays import Floats
-from gridgames.environment.building import Building, Schedule
+from gridgames.environment.assets.building import Building, Schedule
 from gridgames.mechanisms.building_response.dispatch import MOST_STEPS, Dispatch, Solution
 
 MOST_SPLITS = 40

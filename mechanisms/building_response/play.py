@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from gridgames.agents.parked_evs import ParkedEVs
-from gridgames.agents.supplier import Books, Supplier
-from gridgames.agents.tenants import Tenants
+from gridgames.agents.building.parked_evs import ParkedEVs
+from gridgames.agents.building.supplier import Books, Supplier
+from gridgames.agents.building.tenants import Tenants
 from gridgames.environment.arrays import Floats
-from gridgames.environment.building import Building, Schedule
+from gridgames.environment.assets.building import Building, Schedule
 from gridgames.mechanisms.building_response.optimum import Optima
 
 

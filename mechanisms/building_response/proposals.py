@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.environment.arbitrage import cheapest_flows
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.garage import Garage
-from gridgames.environment.storage import Batteries
+from gridgames.environment.assets.arbitrage import cheapest_flows
+from gridgames.environment.assets.storage import Batteries
+from gridgames.environment.evs.garage import Garage
 
 MOST_TEAMS = 100
 """More teams need fewer rounds of proposals, but make the dispatch's program larger."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gridgames.agents.parked_evs import ParkedEVs
+from gridgames.agents.building.parked_evs import ParkedEVs
 from gridgames.environment.arrays import Floats
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms.building_response.pictures import charts

@@ -4,14 +4,14 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from gridgames.environment.demand_response import EventSettings
+from gridgames.environment.assets.thermal_zone import CoolingSettings
 from gridgames.environment.distributions import Distribution, Uniform
 from gridgames.environment.errors import InputError
-from gridgames.environment.fleet_settings import FleetSettings
-from gridgames.environment.garage import V2GSettings
+from gridgames.environment.evs.fleet_settings import FleetSettings
+from gridgames.environment.evs.garage import V2GSettings
+from gridgames.environment.markets.demand_response import EventSettings
 from gridgames.environment.settings import NonNegative, Positive, Section
 from gridgames.environment.sources import Series, SeriesFile
-from gridgames.environment.thermal_zone import CoolingSettings
 from gridgames.mechanisms.scenario import IterationSettings, Scenario
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import GridPrices
-from gridgames.environment.site import Site, net_draw_kw
-from gridgames.environment.storage import Batteries
+from gridgames.environment.assets.site import Site, net_draw_kw
+from gridgames.environment.assets.storage import Batteries
+from gridgames.environment.markets.clearing import GridPrices
 from gridgames.mechanisms.audit import Check
 from gridgames.mechanisms.mechanism import Strategies
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement

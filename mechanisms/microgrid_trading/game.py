@@ -4,15 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gridgames.agents.market import Market
-from gridgames.agents.microgrid import Microgrid
-from gridgames.agents.order_book import BookReader
+from gridgames.agents.microgrids.market import Market
+from gridgames.agents.microgrids.microgrid import Microgrid
+from gridgames.agents.microgrids.order_book import BookReader
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import GridPrices, PriceLadder
+from gridgames.environment.assets.site import Site
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.roles import sobol_points
-from gridgames.environment.site import Site
+from gridgames.environment.markets.clearing import GridPrices, PriceLadder
+from gridgames.environment.markets.roles import sobol_points
 from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies

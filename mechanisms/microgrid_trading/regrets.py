@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from gridgames.agents.microgrid import Microgrid
-from gridgames.agents.order_book import BookReader, OrderBook
-from gridgames.agents.traders import Trader
+from gridgames.agents.microgrids.microgrid import Microgrid
+from gridgames.agents.microgrids.order_book import BookReader, OrderBook
+from gridgames.agents.microgrids.traders import Trader
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import ratio
-from gridgames.environment.roles import Types
+from gridgames.environment.markets.clearing import ratio
+from gridgames.environment.markets.roles import Types
 from gridgames.mechanisms.audit import Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Strategies

@@ -4,11 +4,11 @@ from typing import Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from gridgames.agents.market import MARKET
-from gridgames.agents.traders import Satisfaction
+from gridgames.agents.microgrids.market import MARKET
+from gridgames.agents.microgrids.traders import Satisfaction
+from gridgames.environment.assets.site import SiteSettings
 from gridgames.environment.errors import InputError
 from gridgames.environment.settings import Name, Section
-from gridgames.environment.site import SiteSettings
 from gridgames.environment.sources import Series
 from gridgames.mechanisms.scenario import IterationSettings, Scenario
 

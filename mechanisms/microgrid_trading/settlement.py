@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.clearing import Clearing, GridPrices, clear, ratio
-from gridgames.environment.roles import BALANCED_KW
-from gridgames.environment.site import Operation, Site, net_draw_kw, throughput_kwh
+from gridgames.environment.assets.site import Operation, Site, net_draw_kw, throughput_kwh
+from gridgames.environment.markets.clearing import Clearing, GridPrices, clear, ratio
+from gridgames.environment.markets.roles import BALANCED_KW
 from gridgames.mechanisms.mechanism import Strategies
 
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from gridgames.agents import dgo
-from gridgames.agents.charging_agent import ChargingAgent
-from gridgames.agents.network_operator import NetworkOperator
-from gridgames.environment.supply import Supply
+from gridgames.agents.network import dgo
+from gridgames.agents.network.charging_agent import ChargingAgent
+from gridgames.agents.network.network_operator import NetworkOperator
+from gridgames.environment.assets.supply import Supply
 from gridgames.mechanisms.audit import Check, Standing
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.network_game.market import CA, DGO, NO, Accounts, Market, Position

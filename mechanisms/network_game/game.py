@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.flexibility import split_load
+from gridgames.environment.evs.flexibility import split_load
 from gridgames.mechanisms.audit import Audit, Check
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from gridgames.agents.charging_agent import Demand
-from gridgames.agents.dissatisfaction import Dissatisfaction
+from gridgames.agents.network.charging_agent import Demand
+from gridgames.agents.network.dissatisfaction import Dissatisfaction
 from gridgames.environment.arrays import Floats
+from gridgames.environment.assets.supply import Feeder, Supply
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.price_limits import PriceLimits
-from gridgames.environment.supply import Feeder, Supply
+from gridgames.environment.markets.price_limits import PriceLimits
 from gridgames.mechanisms.audit import Check
 from gridgames.mechanisms.mechanism import Strategies
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario

@@ -5,11 +5,11 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
+from gridgames.environment.assets.supply import ThermalCost
 from gridgames.environment.errors import InputError
-from gridgames.environment.price_limits import PriceLimitSettings
+from gridgames.environment.markets.price_limits import PriceLimitSettings
 from gridgames.environment.settings import NonNegative, Positive, Section, Share
 from gridgames.environment.sources import Series
-from gridgames.environment.supply import ThermalCost
 from gridgames.mechanisms.scenario import IterationSettings, RuleName
 from gridgames.mechanisms.virtual_price.settings import FeederScenario
 

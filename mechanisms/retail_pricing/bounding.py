@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut, CuttingPlanes, Oracle
 from gridgames.mechanisms.retail_pricing.envelope import Envelope
 from gridgames.mechanisms.retail_pricing.marginal_costs import MarginalCosts

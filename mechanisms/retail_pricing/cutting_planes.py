@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms import highs as lp
 
 STABILITY = 0.7

@@ -13,7 +13,7 @@ greedy fill over 2 × slots pieces. Each cohort takes the ρ from a grid that gi
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut
 from gridgames.mechanisms.retail_pricing.problem import Problem
 

@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
-from gridgames.environment.cohorts import Cohorts
+from gridgames.environment.evs.cohorts import Cohorts
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, Step
 from gridgames.mechanisms.retail_pricing.supply import Supply

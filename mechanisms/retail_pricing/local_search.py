@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.tariff import price_levels
+from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
 from gridgames.mechanisms.retail_pricing.steering import Steered, Steering

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gridgames.agents.ev import EVs
-from gridgames.agents.retailer import Retailer
+from gridgames.agents.retail.ev import EVs
+from gridgames.agents.retail.retailer import Retailer
 from gridgames.environment.arrays import Floats
-from gridgames.environment.fleet import Fleet, build_fleet
-from gridgames.environment.plant import Plant
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.assets.plant import Plant
+from gridgames.environment.evs.fleet import Fleet, build_fleet
+from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.audit import Audit, Scope, Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.plant import Dispatch
-from gridgames.environment.tariff import price_levels
+from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.retail_pricing import wording
 from gridgames.mechanisms.retail_pricing.charts import SAMPLED_SCHEDULES, charts

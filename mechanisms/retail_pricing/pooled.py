@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.tariff import price_levels
+from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.retail_pricing.bounding import Box, BranchAndBound
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut, CuttingPlanes

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.fleet import Fleet
-from gridgames.environment.plant import Dispatch, Plant
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.assets.plant import Dispatch, Plant
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.audit import Check
 from gridgames.mechanisms.mechanism import Strategies
 

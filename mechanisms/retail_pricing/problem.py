@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.cohorts import Cohorts
-from gridgames.environment.fleet import Fleet
-from gridgames.environment.plant import Plant
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.assets.plant import Plant
+from gridgames.environment.evs.cohorts import Cohorts
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.markets.tariff import TariffRules
 
 TYPICAL_KW = 100.0
 

@@ -4,11 +4,15 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridgames.environment.fleet_settings import FleetSettings
-from gridgames.environment.plant_settings import FlexibleLoadSettings, MarketSettings, WindSettings
+from gridgames.environment.assets.plant_settings import (
+    FlexibleLoadSettings,
+    MarketSettings,
+    WindSettings,
+)
+from gridgames.environment.assets.storage import StorageSettings
+from gridgames.environment.evs.fleet_settings import FleetSettings
+from gridgames.environment.markets.tariff import TariffSettings
 from gridgames.environment.settings import NonNegative, Positive, Section, Share
-from gridgames.environment.storage import StorageSettings
-from gridgames.environment.tariff import TariffSettings
 from gridgames.mechanisms.scenario import IterationSettings, Scenario
 
 

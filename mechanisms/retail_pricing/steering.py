@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.cohorts import Blend
+from gridgames.environment.evs.cohorts import Blend
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
 from gridgames.mechanisms.retail_pricing.supply import NOISE, Supply

@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.plant import Dispatch, Plant
+from gridgames.environment.assets.plant import Dispatch, Plant
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.tariff import TariffRules
+from gridgames.environment.markets.tariff import TariffRules
 
 # Clerc and Kennedy's constriction coefficients.
 INERTIA = 0.7298

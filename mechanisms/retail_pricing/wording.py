@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.horizon import Horizon
-from gridgames.environment.plant import Dispatch
 from gridgames.mechanisms.retail_pricing.position import Position
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 

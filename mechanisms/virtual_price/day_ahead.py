@@ -5,15 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from gridgames.agents.booking import PriceCurve
-from gridgames.agents.booking_ev import Needs
+from gridgames.agents.network.booking import PriceCurve
+from gridgames.agents.network.booking_ev import Needs
 from gridgames.environment.arrays import Floats, Ints
+from gridgames.environment.assets.renewables import Output, pv_output, wind_output
 from gridgames.environment.errors import InputError
-from gridgames.environment.fleet import Fleet
-from gridgames.environment.flexibility import Flexibility
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.flexibility import Flexibility
+from gridgames.environment.evs.travel import build_travelling_fleet
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.renewables import Output, pv_output, wind_output
-from gridgames.environment.travel import build_travelling_fleet
 from gridgames.mechanisms.audit import Check
 from gridgames.mechanisms.virtual_price.settings import FeederScenario
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gridgames.agents.booking_ev import BookingDesk, BookingEV, BookingEVs
+from gridgames.agents.network.booking_ev import BookingDesk, BookingEV, BookingEVs
 from gridgames.agents.party import MOST_MEMBER_AGENTS
 from gridgames.environment.errors import InputError
 from gridgames.mechanisms.audit import Audit, Standing

@@ -4,10 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridgames.environment.renewables import SolarPlant, Weather, WindFarm
+from gridgames.environment.assets.renewables import SolarPlant, Weather, WindFarm
+from gridgames.environment.evs.travel import TravellingFleet
 from gridgames.environment.settings import Section
 from gridgames.environment.sources import Series
-from gridgames.environment.travel import TravellingFleet
 from gridgames.mechanisms.scenario import IterationSettings, RuleName, Scenario
 
 

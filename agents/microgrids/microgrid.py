@@ -1,0 +1,118 @@
+"""A microgrid: it buys or sells in every slot, and plans its battery and EVs across the slots."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from gridgames.agents.microgrids.market import MARKET
+from gridgames.agents.microgrids.order_book import BookReader, OrderBook
+from gridgames.agents.microgrids.scheduler import Scheduler
+from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
+from gridgames.agents.microgrids.trust_region import TrustRegion
+from gridgames.agents.party import Arena, Player
+from gridgames.environment.arrays import Floats
+from gridgames.environment.assets.site import Site
+from gridgames.environment.markets.clearing import PriceLadder
+from gridgames.environment.markets.roles import Types
+
+
+class Prospects(NamedTuple):
+    payoff: float
+    turnover: float
+    planning_regret: float
+    """What the best plan would save, if the expected prices stayed as they are."""
+
+
+class Microgrid(Player):
+    """Its `strategy` has two rows of slots: its bid as a buyer, and the share that it offers as a
+    seller. Its site is private: the others hear only the types that it declares."""
+
+    kind = "microgrid"
+
+    def __init__(
+        self,
+        model: Arena,
+        name: str,
+        seat: int,
+        site: Site,
+        satisfaction: Satisfaction,
+        reader: BookReader,
+        surpluses_kw: Callable[[Floats], Floats],
+    ) -> None:
+        """`surpluses_kw` gives, for a plan, the weeks that the others think equally likely."""
+        super().__init__(model, name)
+        self.seat, self.site, self.satisfaction = seat, site, satisfaction
+        self._reader, self._surpluses_kw = reader, surpluses_kw
+        self.scheduler = Scheduler(site)
+        self.plan_kwh = self.scheduler.best(PriceLadder.of(reader.grid)).plan_kwh
+        self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
+        self._answered: tuple[OrderBook, Floats] | None = None
+        self._typed: tuple[Floats, Types] | None = None
+        # An opening at the feed-in price can be a trap: nobody offers, so nobody bids more.
+        halfway = np.mean(reader.grid.bid_range, axis=0)
+        self.strategy = np.array([halfway, satisfaction.share_offered_at(halfway)])
+
+    def types(self, plan_kwh: Floats) -> Types:
+        if self._typed is None or not np.array_equal(plan_kwh, self._typed[0]):
+            self._typed = plan_kwh, Types.of(self._surpluses_kw(plan_kwh))
+        return self._typed[1]
+
+    def traders(self, book: OrderBook) -> tuple[Buyer, Seller]:
+        return Buyer(book, self.seat), Seller(book, self.seat, self.satisfaction)
+
+    def prospects(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> Prospects:
+        """What it expects over the horizon (Yu eq. 13)."""
+        chance, need_kw, surplus_kw = self.types(plan_kwh)
+        (buyer, seller), grid, hours = self.traders(book), book.grid, self.site.horizon.slot_hours
+        buying = buyer.payoff(strategy[0]) - grid.retail * need_kw
+        selling = (
+            seller.payoff(strategy[1]) + (1 - seller.meets_someone) * grid.feed_in * surplus_kw
+        )
+        wear, prices = self.site.planned_wear(plan_kwh), book.price_ladder(self.seat)
+        receipts = (1 - chance) @ (book.selling_price * surplus_kw) * hours
+        return Prospects(
+            payoff=float(chance @ buying + (1 - chance) @ selling) * hours - wear,
+            turnover=max(float(receipts), wear - float(chance @ buying) * hours),
+            planning_regret=self.scheduler.cost(plan_kwh, prices)
+            - self.scheduler.best(prices).cost,
+        )
+
+    def heard_book(self) -> OrderBook:
+        odds, orders = self.heard("types")[MARKET].terms, self.heard("orders")[MARKET].terms
+        return self._reader.read(Types(**odds), orders["bids"], orders["offers_kw"])
+
+    def best_response(self) -> Floats:
+        return self.answer_to(self.heard_book())
+
+    def answer_to(self, book: OrderBook) -> Floats:
+        """The best bids and shares. Play and certificate ask about one book, so it is kept."""
+        if self._answered is None or self._answered[0] is not book:
+            answer = np.array([trader.best_response() for trader in self.traders(book)])
+            answer.flags.writeable = False
+            self._answered = book, answer
+        return self._answered[1]
+
+    def revise_plan(self, prices: PriceLadder) -> None:
+        """Move toward the best plan, as far as the prices can be trusted to hold."""
+        before_kw = self.site.planned_surplus_kw(self.plan_kwh)
+        self.plan_kwh = self.scheduler.best_near(prices, self.plan_kwh, self._region.radius_kw)
+        self._region.learn(self.site.planned_surplus_kw(self.plan_kwh) - before_kw)
+        self.declare()
+
+    def declare(self) -> None:
+        """Tell the market its types, and what they bid and offer."""
+        types = self.types(self.plan_kwh)
+        self.send_quantity(
+            MARKET,
+            "types",
+            types.need_kw,
+            buyer_probability=types.buyer_probability,
+            surplus_kw=types.surplus_kw,
+        )
+        self.announce()
+
+    def announce(self) -> None:
+        bids, shares = self.strategy
+        self.send_price(MARKET, "bid", bids)
+        self.send_quantity(MARKET, "offer", shares * self.types(self.plan_kwh).surplus_kw)

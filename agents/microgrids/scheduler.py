@@ -1,0 +1,130 @@
+"""The cheapest plan for a microgrid's battery and EVs, at prices that it takes as given."""
+
+from typing import NamedTuple
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.assets.site import Site
+from gridgames.environment.errors import InputError
+from gridgames.environment.markets.clearing import PriceLadder
+
+
+class BestPlan(NamedTuple):
+    plan_kwh: Floats
+    cost: float
+
+
+class Scheduler:
+    """min Σ (cost of the shortfall on a price ladder) · Δt + wear (Yu eq. 23).
+
+    An interior-point method ends in the middle of the cheapest plans. So charging is spread over
+    equally cheap slots, where a simplex method would make a peak of one of them.
+    """
+
+    def __init__(self, site: Site) -> None:
+        self._site, slots = site, site.horizon.slots
+        models = [store.linear_model() for store in site.stores]
+        each = sparse.eye_array(slots)
+        draw = sparse.hstack([each, -each, sparse.csr_array((slots, slots))] * 2, format="csr")
+        balance = sparse.block_diag([model.balance for model in models], format="csr")
+        rhs, lower, upper, wear = (
+            np.concatenate([getattr(model, part) for model in models])
+            for part in ("rhs", "lower", "upper", "cost")
+        )
+        # Solving for the free variables' excess over their lower bounds halves the problem.
+        self._lower, self._free = lower, upper > lower + 1e-9
+        self._base_kw = draw @ lower - site.net_generation_kw
+        self._draw, self._wear = draw[:, self._free], wear[self._free]
+        width = (upper - lower)[self._free]
+        self._shortfalls_kw = (
+            self._base_kw + self._draw.minimum(0) @ width,
+            self._base_kw + self._draw.maximum(0) @ width,
+        )
+        self.range_kw = float(np.ptp(self._shortfalls_kw, axis=0).max())
+        """How far a plan can move the surplus of a slot."""
+        used = abs(balance[:, self._free]).sum(axis=1) > 0
+        unit = sparse.eye_array(len(width))
+        self._rules = sparse.vstack([balance[used][:, self._free], -unit, unit], format="coo")
+        self._limits = np.concatenate([(rhs - balance @ lower)[used], 0 * width, width])
+        self._equations = int(used.sum())
+        self._last: tuple[PriceLadder, BestPlan] | None = None
+
+    def cost(self, plan_kwh: Floats, ladder: PriceLadder) -> float:
+        bill = ladder.cost_per_hour(-self._site.planned_surplus_kw(plan_kwh)).sum()
+        return float(bill) * self._site.horizon.slot_hours + self._site.planned_wear(plan_kwh)
+
+    def best(self, ladder: PriceLadder) -> BestPlan:
+        if self._last is None or not all(map(np.array_equal, ladder, self._last[0])):
+            plan_kwh = self._plan(ladder, *self._shortfalls_kw)
+            self._last = ladder, BestPlan(plan_kwh, self.cost(plan_kwh, ladder))
+        return self._last[1]
+
+    def best_near(self, ladder: PriceLadder, plan_kwh: Floats, radius_kw: Floats) -> Floats:
+        """The cheapest plan whose surplus in each slot is within a radius of this plan's."""
+        shortfall_kw = -self._site.planned_surplus_kw(plan_kwh)
+        return self._plan(ladder, shortfall_kw - radius_kw, shortfall_kw + radius_kw)
+
+    def _plan(self, ladder: PriceLadder, least_kw: Floats, most_kw: Floats) -> Floats:
+        values, stores = self._lower.copy(), self._site.stores
+        if self._free.any():
+            values[self._free] += self._solve(*self._programme(ladder, least_kw, most_kw))
+        return np.clip(
+            values.reshape(len(stores), 3, -1)[:, 2],
+            np.concatenate([store.min_kwh for store in stores]),
+            np.concatenate([store.max_kwh for store in stores]),
+        )
+
+    def _programme(
+        self, ladder: PriceLadder, least_kw: Floats, most_kw: Floats
+    ) -> tuple[Floats, sparse.csc_matrix, Floats]:
+        """Costs, rules and limits for shortfalls from `least_kw` to `most_kw`.
+
+        Each step of the ladder within that range gets a variable: the shortfall beyond the step.
+        """
+        hours, rises = self._site.horizon.slot_hours, np.diff(ladder.prices, axis=0)
+        lowest_kw, highest_kw = self._shortfalls_kw
+        floored, capped = least_kw > lowest_kw, most_kw < highest_kw
+        passed = ladder.steps_kw <= np.maximum(least_kw, lowest_kw)
+        within = ~passed & (ladder.steps_kw < np.minimum(most_kw, highest_kw))
+        within &= rises > 1e-9 * ladder.prices.max()
+        price = ladder.prices[0] + (rises * passed).sum(axis=0)
+        cost = np.concatenate([self._wear + hours * price @ self._draw, hours * rises[within]])
+        draws = self._draw[np.nonzero(within)[1]]
+        beyond = sparse.eye_array(draws.shape[0], format="coo")
+        rules = [
+            [self._rules, None],
+            [draws, -beyond],
+            [None, -beyond],
+            [-self._draw[floored], None],
+            [self._draw[capped], None],
+        ]
+        limits = [
+            self._limits,
+            (ladder.steps_kw - self._base_kw)[within],
+            np.zeros(draws.shape[0]),
+            (self._base_kw - least_kw)[floored],
+            (most_kw - self._base_kw)[capped],
+        ]
+        return cost, sparse.csc_matrix(sparse.block_array(rules)), np.concatenate(limits)
+
+    def _solve(self, cost: Floats, rules: sparse.csc_matrix, limits: Floats) -> Floats:
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        solution = clarabel.DefaultSolver(
+            sparse.csc_matrix((len(cost), len(cost))),
+            cost / (np.abs(cost).max() or 1),
+            rules,
+            limits,
+            [
+                clarabel.ZeroConeT(self._equations),
+                clarabel.NonnegativeConeT(len(limits) - self._equations),
+            ],
+            settings,
+        ).solve()
+        if str(solution.status) not in ("Solved", "AlmostSolved"):
+            cause = f"its battery and EVs could not be scheduled ({solution.status})"
+            raise InputError(self._site.key, cause, "Check the sizes and units of its keys.")
+        return np.array(solution.x[: len(self._wear)])

@@ -1,0 +1,1 @@
+"""The agents of `virtual-price` and `network-game`."""

@@ -1,0 +1,85 @@
+"""The charging agent, which chooses a fleet's load for the drivers."""
+
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from gridgames.agents.messages import Message
+from gridgames.agents.network.dissatisfaction import BilledCost, Dissatisfaction
+from gridgames.agents.party import Arena, Player
+from gridgames.environment.arrays import Floats
+from gridgames.environment.evs.flexibility import Flexibility, Optimum
+
+LEAST_RELIEF = 1e-9
+"""As a share of the highest price. Below it the load's answer to a price is as good as a jump."""
+
+
+@dataclass(frozen=True)
+class Demand:
+    """How a fleet's load answers prices: what the charging agent knows, and declares."""
+
+    flexibility: Flexibility
+    dissatisfaction: Dissatisfaction
+
+    @property
+    def slot_hours(self) -> float:
+        return self.dissatisfaction.hours / len(self.dissatisfaction.plan_kw)
+
+    def discomfort(self, load_kw: Floats) -> float:
+        """Dissatisfaction in currency."""
+        return self.dissatisfaction.worth * self.dissatisfaction.of(load_kw)
+
+    def payoff(self, price: Floats, load_kw: Floats) -> float:
+        """−(λ1·u1 + λ2·u2) of Lin et al. 2023, eq. 21, scaled so that the bill counts as it is."""
+        return -float(price @ load_kw) * self.slot_hours - self.discomfort(load_kw)
+
+    def answer(self, price: Floats, guess: Optimum | None = None, trust: bool = False) -> Optimum:
+        return self.flexibility.minimise(BilledCost(price, self.dissatisfaction), guess, trust)
+
+    def steering(self, price: Floats, answer: Optimum, margin: Floats) -> Floats:
+        """The gradient of margin · load by the price. Load moves only within its block."""
+        load_kw, block = answer
+        drivers, flexibility = self.dissatisfaction, self.flexibility
+        free = (load_kw > flexibility.fixed_kw + 1e-9) & (load_kw < flexibility.most_kw - 1e-9)
+        relief = np.maximum(drivers.relief(load_kw), LEAST_RELIEF * (price.max() or 1))
+        give = free / (drivers.rate_per_kw * relief)
+        usual = np.bincount(block, give * margin) / np.maximum(np.bincount(block, give), 1e-300)
+        return give * (usual[block] - margin)
+
+    def terms(self) -> dict[str, Any]:
+        return asdict(self.flexibility) | asdict(self.dissatisfaction)
+
+    @classmethod
+    def declared(cls, message: Message) -> "Demand":
+        def stated(form: Any) -> Any:
+            return form(*(message.terms[field.name][()] for field in fields(form)))
+
+        return cls(stated(Flexibility), stated(Dissatisfaction))
+
+
+class ChargingAgent(Player):
+    """The last to move, so it always goes the whole way to its best response."""
+
+    kind = "charging-agent"
+
+    def __init__(self, model: Arena, name: str, demand: Demand, seller: str) -> None:
+        super().__init__(model, name)
+        self.demand, self._seller = demand, seller
+        self.strategy = demand.dissatisfaction.plan_kw
+
+    def declare(self) -> None:
+        """Tell the seller of the plan and of how it would change, in pools that name no EV."""
+        self.send_quantity(self._seller, "plan", self.strategy, **self.demand.terms())
+
+    def answer(self) -> None:
+        price = self.heard("charging price")[self._seller].values
+        self.strategy = self.demand.answer(price).load_kw
+        self.announce()
+
+    def comply(self) -> None:
+        self.strategy = self.heard("joint plan")[self._seller].values
+        self.announce()
+
+    def announce(self) -> None:
+        self.send_quantity(self._seller, "charging load", self.strategy)

@@ -1,0 +1,1 @@
+"""What makes, stores and uses energy, alone and combined behind a meter."""

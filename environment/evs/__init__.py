@@ -1,0 +1,1 @@
+"""EVs: their stays, their fleets, and the loads that they can draw."""

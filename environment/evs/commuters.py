@@ -1,0 +1,164 @@
+"""EVs that leave home, drive, and come back to charge and feed back (Yu eqs. 17 and 18)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from gridgames.environment.arrays import Bools, Floats
+from gridgames.environment.assets.storage import Batteries
+from gridgames.environment.distributions import (
+    Distribution,
+    Lognormal,
+    Normal,
+    draw,
+    stated_values,
+)
+from gridgames.environment.errors import InputError
+from gridgames.environment.evs.plug_chain import PlugChain
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.settings import Efficiency, NonNegative, Positive, Section, Share
+
+AWAY = -1.0
+
+
+class CommuterSettings(Section):
+    count: int = Field(ge=0, le=10_000)
+    """How many EVs live here. Each makes its own trips."""
+    capacity_kwh: Positive = 40
+    """The battery of each."""
+    power_kw: Positive = 7.4
+    """The most that each charges or feeds back."""
+    feeds_back: bool = True
+    """Whether they may discharge into the microgrid."""
+    min_charge: Share = 0.1
+    """The share of the battery that neither driving nor feeding back may use."""
+    efficiency: Efficiency = 0.95
+    """Of charging, and of discharging."""
+    wear_per_kwh: NonNegative = 0.053
+    """Cost of each kWh into or out of the cells at home."""
+    departure_h: Distribution = Normal(mean=7.66, sd=0.57)
+    """Clock hour at which an EV is unplugged."""
+    arrival_h: Distribution = Normal(mean=18.64, sd=0.89)
+    """Clock hour at which it is plugged in again."""
+    trip_probability: Share = 1
+    """The probability that an EV leaves at all on a day."""
+    distance_km: Distribution = Lognormal(median=40, sigma=0.8)
+    """What it drives on a trip."""
+    km_per_kwh: Positive = 6.7
+    """How far a kWh takes it."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> "CommuterSettings":
+        for key in ("departure_h", "arrival_h"):
+            if outside := [h for h in stated_values(getattr(self, key)) if not 0 <= h <= 48]:
+                cause = f"{outside[0]:g} is no hour of the day"
+                raise InputError(key, cause, "Write 07:45 as 7.75.")
+        if (least := min(stated_values(self.distance_km))) < 0:
+            raise InputError("distance_km", f"{least:g} km is negative", "Give values from 0 up.")
+        return self
+
+
+def draw_trips(
+    settings: CommuterSettings, horizon: Horizon, count: int, rng: np.random.Generator
+) -> Floats:
+    """EVs × slots: `AWAY`, or the km that an EV has just driven; 0 while it stays plugged in.
+
+    One that came home on the day before the horizon arrives in the first slot.
+    """
+    chain = PlugChain.of(
+        settings.departure_h, settings.arrival_h, settings.trip_probability, horizon
+    )
+    plugged = chain.sample(count, rng)
+    first = chain.slots_per_day
+    arrives = plugged[:, first:] & ~plugged[:, first - 1 : -1]
+    arrives[:, 0] = plugged[:, first] & ~plugged[:, :first].all(axis=1)
+    trips_km = np.where(plugged[:, first:], 0, AWAY)
+    trips_km[arrives] = np.maximum(draw(settings.distance_km, int(arrives.sum()), rng), 0)
+    return trips_km
+
+
+@dataclass(frozen=True)
+class Commuters:
+    """EVs on known trips. The limits of their batteries are tight: from any charge within them,
+    an EV can still leave full, or as full as its stay allows."""
+
+    plugged: Bools
+    batteries: Batteries
+
+    @classmethod
+    def on(cls, trips_km: Floats, settings: CommuterSettings, horizon: Horizon) -> "Commuters":
+        plugged, efficiency = trips_km != AWAY, settings.efficiency
+        charge_kw = settings.power_kw * plugged.astype(float)
+        full = np.full(len(trips_km), settings.capacity_kwh, dtype=float)
+        loose = Batteries(
+            slot_hours=horizon.slot_hours,
+            initial_kwh=full,
+            min_kwh=np.full(trips_km.shape, settings.min_charge * settings.capacity_kwh),
+            max_kwh=np.full(trips_km.shape, settings.capacity_kwh, dtype=float),
+            max_charge_kw=charge_kw,
+            max_discharge_kw=charge_kw * settings.feeds_back,
+            drain_kwh=np.maximum(trips_km, 0) / settings.km_per_kwh,
+            charge_efficiency=efficiency,
+            discharge_efficiency=efficiency,
+            wear_per_kwh=settings.wear_per_kwh,
+        )
+        # A trip ends at the least charge (eq. 17); the rest of it was charged elsewhere.
+        highest, drain = np.empty(trips_km.shape), np.empty(trips_km.shape)
+        stored, rise = full, loose.most_gain_kwh
+        for slot in range(horizon.slots):
+            drain[:, slot] = np.minimum(loose.drain_kwh[:, slot], stored - loose.min_kwh[:, slot])
+            stored = highest[:, slot] = np.minimum(stored - drain[:, slot] + rise[:, slot], full)
+        lowest = np.where(plugged, loose.min_kwh, highest)
+        # The horizon starts with the day before's trip still to be charged, and ends likewise.
+        owed = drain[:, 1:][:, 1 - round(24 / horizon.slot_hours) :].sum(axis=1)
+        lowest[:, -1] = np.clip(full - owed, lowest[:, -1], highest[:, -1])
+        bounded = replace(loose, min_kwh=lowest, max_kwh=highest, drain_kwh=drain)
+        return cls(plugged, bounded.tightened())
+
+    @property
+    def leaves(self) -> Bools:
+        """Marks the last slot of each stay that ends within the horizon."""
+        leaves = np.zeros_like(self.plugged)
+        leaves[:, :-1] = self.plugged[:, :-1] & ~self.plugged[:, 1:]
+        return leaves
+
+    def mean_fleet(self, count: int) -> Batteries:
+        """One battery that stands for `count` EVs, each the mean of these."""
+        scaled = {
+            name: count * getattr(self.batteries, name).mean(axis=0, keepdims=True)
+            for name in (
+                "initial_kwh",
+                "min_kwh",
+                "max_kwh",
+                "max_charge_kw",
+                "max_discharge_kw",
+                "drain_kwh",
+            )
+        }
+        return replace(self.batteries, **scaled)
+
+    def follow(self, fleet: Batteries, plan_kwh: Floats) -> Floats:
+        """Each EV's stored energy, under a plan for the `mean_fleet`.
+
+        Where the plan fills a share of the fleet's room, each EV fills that share of its own; and
+        likewise for what it can spare. Its own limits come first.
+        """
+        before = fleet.before_kwh(plan_kwh[None])[0]
+        filled = _share(plan_kwh - before, fleet.max_kwh[0] - before)
+        spent = _share(before - plan_kwh, before - fleet.min_kwh[0])
+        own = self.batteries
+        stored, trajectory = own.initial_kwh, np.empty(self.plugged.shape[::-1])
+        limits = (own.min_kwh, own.max_kwh, own.most_gain_kwh, own.most_loss_kwh, own.drain_kwh)
+        for slot, (low, high, gain, loss, drain) in enumerate(
+            zip(*(limit.T for limit in limits), strict=True)
+        ):
+            stored = stored - drain
+            change = filled[slot] * (high - stored) - spent[slot] * np.maximum(stored - low, 0)
+            change = np.maximum(np.minimum(change, gain), -loss)
+            stored = trajectory[slot] = np.maximum(np.minimum(stored + change, high), low)
+        return trajectory.T
+
+
+def _share(part: Floats, whole: Floats) -> Floats:
+    return np.clip(part / np.maximum(whole, 1e-12), 0, 1)

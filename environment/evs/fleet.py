@@ -1,0 +1,233 @@
+"""A fleet on the time grid, as arrays with a row per EV or per group of identical EVs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.errors import InfeasibleError, InputError
+from gridgames.environment.evs.fleet_settings import FleetGroup, FleetSettings
+from gridgames.environment.evs.sampled_stays import sample_stays
+from gridgames.environment.evs.stays import Stays
+from gridgames.environment.evs.windows import Windows, earlier_slots, slots_before
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.names import Excerpt, Joined
+
+MOST_EV_SLOTS = 250_000_000
+BLOCK_CELLS = 200_000
+"""Work on EVs × slots goes in blocks of this size, which stay in the processor's cache."""
+
+
+def row_blocks(rows: int, slots: int) -> Iterator[slice]:
+    size = max(1, BLOCK_CELLS // slots)
+    return (slice(start, min(start + size, rows)) for start in range(0, rows, size))
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """An EV chooses among the slots that it spans wholly.
+
+    Energy that does not fit there is drawn in its partial slots, in proportion to plugged time.
+    """
+
+    slot_hours: float
+    plugged: Bools
+    """EVs × slots: those it may choose."""
+    flexible_kwh: Floats
+    """What it places in them."""
+    power_kw: Floats
+    fixed_kw: sparse.csr_array
+    """EVs × slots: what it draws in partial slots, whatever the price."""
+    count: Floats
+    """How many EVs the row stands for. All other fields are per EV."""
+    names: Sequence[str]
+    group: Ints
+    """Index into `group_names`."""
+    group_names: Sequence[str]
+    cyclic: bool = True
+    """Whether a window may run past the horizon's end into its start."""
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    @property
+    def slots(self) -> int:
+        return self.plugged.shape[1]
+
+    @property
+    def energy_kwh(self) -> Floats:
+        return self.flexible_kwh + self.fixed_kw.sum(axis=1) * self.slot_hours
+
+    @cached_property
+    def windows(self) -> Windows:
+        return Windows.of(self.plugged)
+
+    def blocks(self) -> Iterator[slice]:
+        return row_blocks(len(self), self.slots)
+
+    def part(self, rows: slice) -> "Fleet":
+        """Some of its EVs, all of one group, without a copy of their arrays."""
+        group = int(self.group[rows][0])
+        return replace(
+            self,
+            plugged=self.plugged[rows],
+            flexible_kwh=self.flexible_kwh[rows],
+            power_kw=self.power_kw[rows],
+            fixed_kw=self.fixed_kw[rows],
+            count=self.count[rows],
+            names=Excerpt(self.names, rows),
+            group=self.group[rows] - group,
+            group_names=[self.group_names[group]],
+        )
+
+    def group_rows(self) -> dict[str, slice]:
+        """The rows of each group that has any."""
+        edges = np.searchsorted(self.group, np.arange(len(self.group_names) + 1)).tolist()
+        spans = zip(self.group_names, pairwise(edges), strict=True)
+        return {name: slice(first, end) for name, (first, end) in spans if end > first}
+
+    def fill(self, order: Ints, rows: slice | Ints = slice(None)) -> Floats:
+        """Each EV's power in the slots it may choose, if it fills them in this order."""
+        return self._draw(slots_before(self.plugged[rows], order), rows)
+
+    def fill_earliest(self, levels: Ints, rows: slice | Ints = slice(None)) -> Floats:
+        """As `fill`, from the lowest level up, and within a level from its plugging in onward."""
+        return self._draw(earlier_slots(self.plugged[rows], levels, self.cyclic), rows)
+
+    def filled_blocks(self, levels: Ints) -> Iterator[tuple[slice, Floats]]:
+        """`fill_earliest` for the whole fleet, block by block. Each window is ranked only once."""
+        before = earlier_slots(self.windows.plugged, levels, self.cyclic)
+        for rows in self.blocks():
+            yield rows, self._draw(before.take(self.windows.of_ev[rows], axis=0), rows)
+
+    def least_bills(self, price: Floats) -> Floats:
+        """What each EV pays if it fills its cheapest slots first."""
+        bills = self.fixed_kw @ price
+        for rows, chosen_kw in self.filled_blocks(np.argsort(np.argsort(price))):
+            bills[rows] += chosen_kw @ price
+        return bills * self.slot_hours
+
+    def _draw(self, before: Floats, rows: slice | Ints) -> Floats:
+        """Overwrites the count of slots filled before each slot with the power drawn in it."""
+        power = self.power_kw[rows, None]
+        np.subtract(self.flexible_kwh[rows, None] / (self.slot_hours * power), before, out=before)
+        np.clip(before, 0, 1, out=before)
+        before *= power
+        return before
+
+    @classmethod
+    def of_stays(cls, stays: Stays, horizon: Horizon, group_name: str) -> "Fleet":
+        parts = []
+        for rows in row_blocks(len(stays), horizon.slots) if len(stays) else [slice(0)]:
+            share = stays.plugged_share(horizon, rows)
+            parts.append(_split(share, stays.energy_kwh[rows], stays.power_kw[rows], horizon))
+        plugged, flexible, fixed = zip(*parts, strict=True)
+        return cls(
+            slot_hours=horizon.slot_hours,
+            plugged=np.concatenate(plugged),
+            flexible_kwh=np.concatenate(flexible),
+            power_kw=stays.power_kw,
+            fixed_kw=sparse.vstack(fixed, format="csr"),
+            count=stays.weight,
+            names=stays.names,
+            group=np.zeros(len(stays), dtype=np.int64),
+            group_names=[group_name],
+            cyclic=horizon.cyclic,
+        )
+
+    @classmethod
+    def joined(cls, fleets: Sequence["Fleet"]) -> "Fleet":
+        offsets = np.cumsum([0, *(len(fleet.group_names) for fleet in fleets[:-1])])
+        return cls(
+            slot_hours=fleets[0].slot_hours,
+            plugged=np.concatenate([fleet.plugged for fleet in fleets]),
+            flexible_kwh=np.concatenate([fleet.flexible_kwh for fleet in fleets]),
+            power_kw=np.concatenate([fleet.power_kw for fleet in fleets]),
+            fixed_kw=sparse.vstack([fleet.fixed_kw for fleet in fleets], format="csr"),
+            count=np.concatenate([fleet.count for fleet in fleets]),
+            names=Joined([fleet.names for fleet in fleets]),
+            group=np.concatenate([f.group + at for f, at in zip(fleets, offsets, strict=True)]),
+            group_names=[name for fleet in fleets for name in fleet.group_names],
+            cyclic=fleets[0].cyclic,
+        )
+
+
+def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> Fleet:
+    """All EVs of a `[fleet]` section: its groups, its samples, then its log."""
+    horizon = inputs.horizon
+    declared = len(settings.group) + sum(sample.count for sample in settings.sample)
+    require_size(key, declared, horizon)
+    parts = [
+        _group(f"{key}.group.{index}", name, group, horizon)
+        for index, (name, group) in enumerate(
+            zip(settings.group_names, settings.group, strict=True)
+        )
+        if group.count
+    ]
+    for index, (name, sample) in enumerate(
+        zip(settings.sample_names, settings.sample, strict=True)
+    ):
+        if sample.count:
+            stays = sample_stays(f"{key}.sample.{index}", name, sample, inputs)
+            parts.append(Fleet.of_stays(stays, horizon, name))
+    if settings.file is not None:
+        stays = inputs.stays(key, settings)
+        require_size(key, declared + len(stays), horizon)
+        parts.append(Fleet.of_stays(stays, horizon, "logged stays"))
+    if not sum(map(len, parts)):
+        remedy = f"Give a [[{key}.group]] or [[{key}.sample]] a count, or name a log in {key}.file."
+        raise InputError(key, "there are no EVs", remedy)
+    return parts[0] if len(parts) == 1 else Fleet.joined(parts)
+
+
+def require_size(key: str, evs: int, horizon: Horizon) -> None:
+    if evs * horizon.slots > MOST_EV_SLOTS:
+        raise InputError(
+            key,
+            f"{evs:,} EVs × {horizon.slots:,} slots is beyond the limit of {MOST_EV_SLOTS:,}",
+            "Use fewer EVs, longer slots, or groups of identical EVs.",
+        )
+
+
+def _group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:
+    share = horizon.share_within(group.plugged)
+    hours = share.sum() * horizon.slot_hours
+    if group.energy_kwh > group.power_kw * hours * (1 + 1e-9):
+        raise InfeasibleError(
+            f"{key}.energy_kwh",
+            f"{name!r} needs {group.energy_kwh:g} kWh, but {hours:g} plugged hours at "
+            f"{group.power_kw:g} kW give only {group.power_kw * hours:g} kWh",
+            "Lower energy_kwh, raise power_kw or widen plugged.",
+        )
+    energy, power, count = np.array([[group.energy_kwh], [group.power_kw], [group.count]], float)
+    plugged, flexible, fixed = _split(share[None], energy, power, horizon)
+    return Fleet(
+        horizon.slot_hours,
+        plugged,
+        flexible,
+        power,
+        fixed,
+        count,
+        [name],
+        np.array([0]),
+        [name],
+        horizon.cyclic,
+    )
+
+
+def _split(
+    share: Floats, energy_kwh: Floats, power_kw: Floats, horizon: Horizon
+) -> tuple[Bools, Floats, sparse.csr_array]:
+    """Divide each EV's energy between its whole slots and its partial ones."""
+    whole = share >= 1
+    flexible = np.minimum(energy_kwh, power_kw * whole.sum(axis=1) * horizon.slot_hours)
+    rows, slots = np.nonzero((energy_kwh > flexible)[:, None] & (share > 0) & ~whole)
+    partial = share[rows, slots]
+    partial_hours = np.bincount(rows, partial, len(share)) * horizon.slot_hours
+    fixed_kw = (energy_kwh - flexible)[rows] * partial / partial_hours[rows]
+    return whole, flexible, sparse.csr_array((fixed_kw, (rows, slots)), shape=share.shape)

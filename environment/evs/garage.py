@@ -1,0 +1,196 @@
+"""Parked EVs as batteries that can shift their charging and feed back (Huang eqs. 11 to 21)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from pydantic import model_validator
+
+from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.assets.storage import Batteries
+from gridgames.environment.distributions import Distribution, stated_values
+from gridgames.environment.errors import InputError
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.settings import Efficiency, NonNegative, Section, Share
+
+
+class V2GSettings(Section):
+    subsidy: NonNegative = 0
+    """Paid per kWh that an EV feeds back, on top of a credit at the flat price."""
+    wear_per_kwh: Distribution = 0.05
+    """What an owner reckons each kWh into or out of the cells costs. Only the owner knows it."""
+    capacity_kwh: Distribution = 60.0
+    """Size of an EV's battery."""
+    target_soc: Share = 0.9
+    """The state of charge at which an EV leaves, once it has the energy that it came for."""
+    critical_soc: Share = 0.2
+    """No EV is drained below this state of charge, and one that arrives below it charges at
+    once."""
+    charge_efficiency: Efficiency = 0.95
+    """The share of the energy drawn that reaches the cells."""
+    discharge_efficiency: Efficiency = 0.95
+    """The share of the energy taken from the cells that is delivered."""
+
+    @model_validator(mode="after")
+    def _possible(self) -> "V2GSettings":
+        if min(stated_values(self.wear_per_kwh)) < 0:
+            raise InputError("wear_per_kwh", "a cost is negative", "Give values from 0 up.")
+        if min(stated_values(self.capacity_kwh)) <= 0:
+            raise InputError("capacity_kwh", "a size is not positive", "Give values above 0.")
+        if self.critical_soc >= self.target_soc:
+            cause = f"{self.critical_soc:g} is not below target_soc, {self.target_soc:g}"
+            raise InputError("critical_soc", cause, "Lower it, or raise the target.")
+        return self
+
+
+@dataclass(frozen=True)
+class Garage:
+    """A row per EV, or per group of identical EVs. Plans are EVs × the horizon's slots.
+
+    A stay may wrap around the horizon, so each battery counts its slots from its own arrival.
+    """
+
+    slot_hours: float
+    charge_efficiency: float
+    discharge_efficiency: float
+    baseline_kw: Floats
+    """Charging on arrival."""
+    flexible: Bools
+    """EVs × slots: where it may depart from its baseline. Nowhere, if it must charge at once."""
+    feeds_back: Bools
+    """EVs × slots: where it may discharge."""
+    arrival_slot: Ints
+    power_kw: Floats
+    arrival_kwh: Floats
+    critical_kwh: Floats
+    capacity_kwh: Floats
+    count: Floats
+
+    @classmethod
+    def of(cls, fleet: Fleet, settings: V2GSettings, capacity_kwh: Floats) -> "Garage":
+        """Each EV arrives as far below its target as the energy that it takes."""
+        on_arrival_kw = fleet.fill_earliest(np.zeros(fleet.slots, dtype=np.int64))
+        gained_kwh = settings.charge_efficiency * fleet.energy_kwh
+        # An EV that takes more than the assumed battery could hold has a larger one, and was empty.
+        capacity_kwh = np.maximum(capacity_kwh, gained_kwh / settings.target_soc)
+        arrival_kwh = np.maximum(settings.target_soc * capacity_kwh - gained_kwh, 0)
+        critical_kwh = settings.critical_soc * capacity_kwh
+        most_kwh = fleet.power_kw * fleet.plugged.sum(axis=1) * fleet.slot_hours
+        has_time = fleet.flexible_kwh < most_kwh * (1 - 1e-9)
+        flexible = fleet.plugged & (has_time & (arrival_kwh >= critical_kwh))[:, None]
+        return cls(
+            slot_hours=fleet.slot_hours,
+            charge_efficiency=settings.charge_efficiency,
+            discharge_efficiency=settings.discharge_efficiency,
+            baseline_kw=on_arrival_kw + fleet.fixed_kw.toarray(),
+            flexible=flexible,
+            feeds_back=flexible,
+            arrival_slot=_arrival_slots(fleet),
+            power_kw=fleet.power_kw,
+            arrival_kwh=arrival_kwh,
+            critical_kwh=critical_kwh,
+            capacity_kwh=capacity_kwh,
+            count=fleet.count,
+        )
+
+    def __len__(self) -> int:
+        return len(self.count)
+
+    def terms(self) -> dict[str, Any]:
+        """All that a message needs to state, besides the baseline, with a row per EV."""
+        return {
+            field.name: np.broadcast_to(value, np.shape(value) or len(self))
+            for field in fields(self)
+            if field.name not in ("slot_hours", "baseline_kw")
+            for value in [getattr(self, field.name)]
+        }
+
+    @classmethod
+    def of_terms(cls, slot_hours: float, baseline_kw: Floats, terms: Mapping[str, Any]) -> "Garage":
+        shared = {key: float(terms[key][0]) for key in terms if key.endswith("efficiency")}
+        return cls(slot_hours=slot_hours, baseline_kw=baseline_kw, **{**terms, **shared})
+
+    @cached_property
+    def departure_kwh(self) -> Floats:
+        """What each would leave with if it charged on arrival."""
+        drawn_kwh = self.baseline_kw.sum(axis=1) * self.slot_hours
+        return self.arrival_kwh + self.charge_efficiency * drawn_kwh
+
+    @cached_property
+    def slots_of_stay(self) -> Ints:
+        """EVs × slots: the horizon's slot that is an EV's first, second, and so on."""
+        slots = self.baseline_kw.shape[1]
+        return (self.arrival_slot[:, None] + np.arange(slots)) % slots
+
+    @cached_property
+    def staying(self) -> Bools:
+        """From arrival: the slots up to each EV's last flexible one."""
+        return np.logical_or.accumulate(self.from_arrival(self.flexible)[:, ::-1], axis=1)[:, ::-1]
+
+    def from_arrival(self, plan: NDArray[Any]) -> NDArray[Any]:
+        return np.take_along_axis(plan, self.slots_of_stay, axis=1)
+
+    def by_clock(self, from_arrival: Floats) -> Floats:
+        plan = np.empty_like(from_arrival)
+        np.put_along_axis(plan, self.slots_of_stay, from_arrival, axis=1)
+        return plan
+
+    @cached_property
+    def batteries(self) -> Batteries:
+        """With slots counted from arrival. Each must end its stay at `departure_kwh`."""
+        chooses = self.flexible.any(axis=1, keepdims=True)
+        power_kw = self.power_kw[:, None]
+        done = np.ones_like(self.staying)
+        done[:, :-1] = chooses & ~self.staying[:, 1:]
+        lowest_kwh = np.minimum(self.critical_kwh, self.arrival_kwh)
+        return Batteries(
+            slot_hours=self.slot_hours,
+            initial_kwh=self.arrival_kwh,
+            min_kwh=np.where(done, self.departure_kwh[:, None], lowest_kwh[:, None]),
+            max_kwh=np.where(done, self.departure_kwh[:, None], self.capacity_kwh[:, None]),
+            max_charge_kw=self.from_arrival(
+                np.where(chooses, power_kw * self.flexible, self.baseline_kw)
+            ),
+            max_discharge_kw=self.from_arrival(power_kw * self.feeds_back),
+            drain_kwh=np.zeros(done.shape),
+            charge_efficiency=self.charge_efficiency,
+            discharge_efficiency=self.discharge_efficiency,
+            wear_per_kwh=0.0,
+        )
+
+    def stored_kwh(self, ev_kw: Floats) -> Floats:
+        """At the end of each slot from arrival. Negative power is fed back."""
+        return self.batteries.stored_kwh(*self._flows_kw(ev_kw))
+
+    def throughput_kwh(self, ev_kw: Floats) -> Floats:
+        return self.batteries.throughput_kwh(*self._flows_kw(ev_kw))
+
+    def fed_back_kwh(self, ev_kw: Floats) -> Floats:
+        return np.maximum(-ev_kw, 0).sum(axis=1) * self.slot_hours
+
+    def state_of_charge(self, ev_kw: Floats) -> Floats:
+        """Of the flexible EVs present in each slot, between critical and full; else 0."""
+        present = self.by_clock(self.staying * self.count[:, None])
+        usable_kwh = self.by_clock(self.stored_kwh(ev_kw)) - self.critical_kwh[:, None]
+        room_kwh = (self.capacity_kwh - self.critical_kwh) @ present
+        return (present * usable_kwh).sum(axis=0) / np.where(room_kwh > 0, room_kwh, 1)
+
+    def limits(self, ev_kw: Floats) -> dict[str, tuple[Floats, ArrayLike, ArrayLike]]:
+        """The rules that a plan must keep, by name: values, lower bound, upper bound."""
+        limits = self.batteries.limits(*self._flows_kw(ev_kw))
+        names = "charging power", "discharging power", "state of charge"
+        return {f"EV {name}": limits[name] for name in names}
+
+    def _flows_kw(self, ev_kw: Floats) -> tuple[Floats, Floats]:
+        plan_kw = self.from_arrival(ev_kw)
+        return np.maximum(plan_kw, 0), np.maximum(-plan_kw, 0)
+
+
+def _arrival_slots(fleet: Fleet) -> Ints:
+    """The first plugged slot, not counting those of a stay that has wrapped around the day."""
+    plugged = fleet.plugged
+    wrapped = fleet.cyclic & plugged[:, -1:] & np.logical_and.accumulate(plugged, axis=1)
+    return (plugged & ~wrapped).argmax(axis=1)

@@ -1,0 +1,45 @@
+"""Draws individual charging stays from distributions."""
+
+from functools import partial
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.distributions import draw
+from gridgames.environment.errors import InputError
+from gridgames.environment.evs.fleet_settings import FleetSample
+from gridgames.environment.evs.stays import Stays
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.names import Numbered
+
+LEAST_POWER_KW = 0.1
+"""Where a normal distribution's tail is cut."""
+
+
+def sample_stays(key: str, name: str, sample: FleetSample, inputs: Inputs) -> Stays:
+    """Stays on the cyclic day. Each wants no more energy than its stay and power allow."""
+    horizon = inputs.horizon
+    if not horizon.cyclic or horizon.days != 1:
+        raise InputError(
+            key, "sampled stays need one cyclic day", "Remove time.day and time.days, or use a log."
+        )
+    arrival, departure, energy, power = (
+        inputs.drawn(f"{key}.{field}", partial(draw, getattr(sample, field), sample.count))
+        for field in ("arrival_h", "departure_h", "energy_kwh", "power_kw")
+    )
+    arrival, stay_h = daily_stay_h(arrival, departure, horizon)
+    power = np.maximum(power, min(LEAST_POWER_KW, power[power > 0].min(initial=np.inf)))
+    return Stays(
+        arrival_h=arrival,
+        departure_h=arrival + stay_h,
+        energy_kwh=np.clip(energy, 0, power * stay_h),
+        power_kw=power,
+        weight=np.ones(sample.count),
+        names=Numbered(name, sample.count),
+    )
+
+
+def daily_stay_h(arrival: Floats, departure: Floats, horizon: Horizon) -> tuple[Floats, Floats]:
+    """From two clock hours: the arrival in hours from the horizon's start, and the hours stayed."""
+    return (arrival - horizon.starts_at_minutes / 60) % 24, 24 - (arrival - departure) % 24
