@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gridgames.agents.messages import Message
+from gridgames.agents.microgrids.beliefs import Types
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
 from gridgames.agents.party import Arena, Player
-from gridgames.environment.markets.clearing import ratio
-from gridgames.environment.markets.roles import Types
+from gridgames.environment.arrays import ratio
 
 MARKET = "market"
 

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridgames.agents.microgrids.beliefs import Types
 from gridgames.agents.microgrids.market import MARKET
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
+from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.agents.microgrids.scheduler import Scheduler
 from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
 from gridgames.agents.microgrids.trust_region import TrustRegion
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.site import Site
-from gridgames.environment.markets.clearing import PriceLadder
-from gridgames.environment.markets.roles import Types
 
 
 class Prospects(NamedTuple):

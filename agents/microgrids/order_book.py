@@ -4,9 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.markets.clearing import GridPrices, PriceLadder, clear, ratio
-from gridgames.environment.markets.roles import Profiles, Types
+from gridgames.agents.microgrids.beliefs import Profiles, Types
+from gridgames.agents.microgrids.price_ladder import PriceLadder
+from gridgames.environment.arrays import Floats, Ints, ratio
+from gridgames.environment.markets.clearing import GridPrices, clear
 
 LOG_RANGE = 60.0
 """Wider than the logarithm of any need ÷ bid, so that one sorted array can hold all slots."""

@@ -6,10 +6,10 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
+from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.site import Site
 from gridgames.environment.errors import InputError
-from gridgames.environment.markets.clearing import PriceLadder
 
 
 class BestPlan(NamedTuple):

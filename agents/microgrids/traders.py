@@ -11,9 +11,8 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from gridgames.agents.microgrids.order_book import OrderBook
-from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.arrays import Bools, Floats, Ints, ratio
 from gridgames.environment.errors import InputError
-from gridgames.environment.markets.clearing import ratio
 from gridgames.environment.settings import Section
 
 HALVINGS = 28

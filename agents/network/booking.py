@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -84,14 +84,6 @@ def water_fill(bottom: Floats, depth: Floats, amount: Floats) -> Floats:
     last = (held[:, :-1] < amount[:, None]).sum(axis=1)
     level = edges[rows, last + 1] - (held[rows, last] - amount) / np.maximum(filling[rows, last], 1)
     return np.minimum(np.maximum(level[:, None] - bottom, 0), depth)
-
-
-def arrival_slots(plugged: Bools) -> Ints:
-    """Each EV's first slot after its longest absence, on a day that wraps around."""
-    slots = plugged.shape[1]
-    twice, index = np.tile(plugged, 2), np.arange(2 * slots, dtype=np.int32)
-    last_seen = np.maximum.accumulate(np.where(twice, index, 0), axis=1)
-    return np.where(plugged, index[slots:] - last_seen[:, slots - 1 : -1], 0).argmax(axis=1)
 
 
 def cheapest_slots_kw(price: Floats, stay: Ints, power_kw: float, need: float) -> Floats:

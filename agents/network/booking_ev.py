@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from gridgames.agents.messages import Message
-from gridgames.agents.network.booking import PriceCurve, arrival_slots, cheapest_slots_kw
+from gridgames.agents.network.booking import PriceCurve, cheapest_slots_kw
 from gridgames.agents.party import Arena, Crowd, Member, Player
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.windows import arrival_slots
 
 
 @dataclass(frozen=True)

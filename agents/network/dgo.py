@@ -8,9 +8,10 @@ import numpy as np
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import JointCost
 from gridgames.agents.network.price_search import Offer, PriceSearch
+from gridgames.agents.network.procurement import Supply
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.supply import Feeder, Supply
+from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.markets.price_limits import PriceLimits
 
 

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy.special import wrightomega
 
+from gridgames.agents.network.procurement import Supply
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.supply import Supply
 
 LEAST_PLAN = 0.05
 """A change is measured against no less than this share of the planned peak."""

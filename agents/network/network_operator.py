@@ -6,7 +6,7 @@ import numpy as np
 
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.supply import ThermalCost
+from gridgames.environment.assets.thermal_plant import ThermalCost
 from gridgames.environment.markets.price_limits import PriceLimits
 
 

@@ -10,8 +10,8 @@ from scipy.optimize import minimize
 
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.price_sketch import PriceSketch
+from gridgames.agents.network.procurement import Supply
 from gridgames.environment.arrays import Bools, Floats
-from gridgames.environment.assets.supply import Supply
 from gridgames.environment.markets.price_limits import PriceLimits
 
 MOST_STEPS = 40

@@ -13,8 +13,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from gridgames.agents.network.charging_agent import Demand
+from gridgames.agents.network.procurement import Supply
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.supply import Supply
 from gridgames.environment.markets.price_limits import PriceLimits
 
 LEVELS = 8

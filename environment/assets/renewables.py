@@ -25,7 +25,7 @@ WEATHER_MINUTES = 30
 """Shorter slots share a draw, so that a finer grid sees the same weather."""
 
 
-class Plant(Section):
+class RenewableSource(Section):
     forecast_kw: Series | None = None
     """Output as expected the day before, in place of the weather scenarios.
     Default: `actual_kw`, if that is given."""
@@ -35,7 +35,7 @@ class Plant(Section):
     """Per kWh that it could generate, used or not."""
 
 
-class WindFarm(Plant, Turbine):
+class WindFarm(RenewableSource, Turbine):
     rated_kw: NonNegative = 0.0
     """Output at the rated speed and above."""
     mean_speed_m_s: Series = 8.0
@@ -44,7 +44,7 @@ class WindFarm(Plant, Turbine):
     """The larger, the closer the speed stays to its mean. A whole year's speeds have about 2."""
 
 
-class SolarPlant(Plant):
+class SolarPlant(RenewableSource):
     peak_kw: NonNegative = 0.0
     """Output at 1,000 W/m², which is the irradiance of a clear noon."""
     sunrise_h: float = Field(default=6.0, ge=0, le=24)
@@ -118,7 +118,7 @@ def pv_output(key: str, plant: SolarPlant, weather: Weather, inputs: Inputs) -> 
     return _drawn(key, power_kw, weather, inputs)
 
 
-def _stated(key: str, plant: Plant, size_kw: float, inputs: Inputs) -> Output | None:
+def _stated(key: str, plant: RenewableSource, size_kw: float, inputs: Inputs) -> Output | None:
     given = [
         inputs.series(f"{key}.{name}", source, "power", minimum=0)
         for name, source in (("forecast_kw", plant.forecast_kw), ("actual_kw", plant.actual_kw))

@@ -39,3 +39,11 @@ def earlier_slots(plugged: Bools, levels: Ints, cyclic: bool) -> Floats:
     late = wraps & np.logical_and.accumulate(plugged, axis=1)
     order = np.argsort(np.tile(levels, 2), kind="stable")
     return np.minimum(*np.hsplit(slots_before(np.hstack([plugged & ~late, late]), order), 2))
+
+
+def arrival_slots(plugged: Bools) -> Ints:
+    """Each EV's first slot after its longest absence, on a day that wraps around."""
+    slots = plugged.shape[1]
+    twice, index = np.tile(plugged, 2), np.arange(2 * slots, dtype=np.int32)
+    last_seen = np.maximum.accumulate(np.where(twice, index, 0), axis=1)
+    return np.where(plugged, index[slots:] - last_seen[:, slots - 1 : -1], 0).argmax(axis=1)

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, ratio
 
+BALANCED_KW = 1e-3
+"""A smaller surplus or shortfall stays off the market."""
 LEAST_BID = 1e-6
 """Bids are shares of their sum, so they stay above zero even if the feed-in price does not."""
 
@@ -18,25 +19,6 @@ class GridPrices(NamedTuple):
     @property
     def bid_range(self) -> tuple[Floats, Floats]:
         return np.maximum(self.feed_in, LEAST_BID), np.maximum(self.retail, LEAST_BID)
-
-
-class PriceLadder(NamedTuple):
-    """What a shortfall costs in each slot. A surplus is a negative shortfall."""
-
-    prices: Floats
-    """Rungs × slots, rising from the feed-in price to the retail price."""
-    steps_kw: Floats
-    """The shortfalls at which one price gives way to the next."""
-
-    @classmethod
-    def of(cls, grid: GridPrices) -> "PriceLadder":
-        """With the grid alone."""
-        return cls(np.array([grid.feed_in, grid.retail]), np.zeros((1, len(grid.retail))))
-
-    def cost_per_hour(self, shortfall_kw: Floats) -> Floats:
-        beyond_kw = np.maximum(shortfall_kw - self.steps_kw, 0) - np.maximum(-self.steps_kw, 0)
-        rises = np.diff(self.prices, axis=0)
-        return self.prices[0] * shortfall_kw + (rises * beyond_kw).sum(axis=0)
 
 
 class Clearing(NamedTuple):
@@ -58,9 +40,3 @@ def clear(bids: Floats, need_kw: Floats, offer_kw: Floats) -> Clearing:
     bought = np.minimum(need_kw, live_bids * ratio(supply_kw, live_bids.sum(axis=0)))
     paid, part = bought * bids, ratio(offer_kw, supply_kw)
     return Clearing(bought, paid, part * bought.sum(axis=0), part * paid.sum(axis=0))
-
-
-def ratio(part: ArrayLike, whole: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:
-    """part ÷ whole, or `otherwise` where the whole is nothing."""
-    some = np.greater(whole, 0)
-    return np.where(some, np.divide(part, np.where(some, whole, 1)), otherwise)

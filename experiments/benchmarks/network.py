@@ -20,7 +20,7 @@ from gridgames.experiments import load_scenario
 from gridgames.experiments.benchmarks.measuring import measure_run, print_table
 
 if TYPE_CHECKING:
-    from gridgames.mechanisms.network_game.market import Market
+    from gridgames.mechanisms.network_game.intraday import Intraday
 
 T = TypeVar("T")
 ONE_PASS = {"mechanism.booking": "one-pass"}
@@ -63,12 +63,12 @@ def timed(work: Callable[[], T]) -> tuple[float, T]:
     return time.process_time() - began, found
 
 
-def per_ev_answer_kw(market: "Market", price: Floats) -> Floats:
+def per_ev_answer_kw(intraday: "Intraday", price: Floats) -> Floats:
     """Variables: the power of each plugged EV in each slot, then each slot's term of eq. 20."""
     import clarabel
     from scipy import sparse
 
-    fleet, drivers = market.day.fleet, market.demand("stackelberg").dissatisfaction
+    fleet, drivers = intraday.day.fleet, intraday.demand("stackelberg").dissatisfaction
     ev, slot = np.nonzero(fleet.plugged)
     links, slots, size = np.arange(len(ev)), fleet.slots, len(ev) + fleet.slots
     power, term = sparse.eye_array(len(ev), size), sparse.eye_array(slots, size, k=len(ev))
@@ -76,7 +76,7 @@ def per_ev_answer_kw(market: "Market", price: Floats) -> Floats:
     energy = sparse.csr_array((np.ones(len(ev)), (ev, links)), (len(fleet), size))
     cones = sparse.vstack([sparse.diags_array(drivers.rate_per_kw) @ load, 0 * term, -term], "csr")
     by_slot = np.arange(3 * slots).reshape(3, slots).T.ravel()
-    exponent = drivers.rate_per_kw * (drivers.plan_kw - market.day.fixed_kw)
+    exponent = drivers.rate_per_kw * (drivers.plan_kw - intraday.day.fixed_kw)
     offsets = np.concatenate([exponent, np.ones(slots), np.zeros(slots)])
     limits = [fleet.flexible_kwh / fleet.slot_hours, fleet.power_kw[ev], np.zeros(len(ev))]
     options = clarabel.DefaultSettings()
@@ -96,7 +96,7 @@ def per_ev_answer_kw(market: "Market", price: Floats) -> Floats:
     ).solve()
     if "Solved" not in str(solution.status):
         raise RuntimeError(f"Clarabel ended with {solution.status}")
-    return market.day.fixed_kw + load @ np.array(solution.x)
+    return intraday.day.fixed_kw + load @ np.array(solution.x)
 
 
 def parts() -> Iterator[list[str]]:
@@ -114,9 +114,9 @@ def parts() -> Iterator[list[str]]:
     for evs in (200, 2000):
         game = GameModel(load_scenario("lin2023", grown_game(evs))).mechanism
         assert isinstance(game, NetworkGame)
-        demand, price = game.case.demand, game.market.dgo_reference
+        demand, price = game.case.demand, game.intraday.dgo_reference
         seconds, ours = timed(partial(demand.answer, price))
-        baseline, theirs_kw = timed(partial(per_ev_answer_kw, game.market, price))
+        baseline, theirs_kw = timed(partial(per_ev_answer_kw, game.intraday, price))
         gap = abs(demand.payoff(price, ours.load_kw) / demand.payoff(price, theirs_kw) - 1)
         label = f"the charging agent's answer, {evs:,} EVs"
         yield [label, f"{seconds:.3f} s", f"{baseline:.2f} s", f"{gap:.0e}"]

@@ -38,7 +38,7 @@ class _Block(NamedTuple):
     """Slots × variables: what each adds to the load that the meter must supply."""
 
 
-class Dispatch:
+class DispatchProgram:
     """Minimises the supplier's net cost per hour. Each solve starts from the last one's basis.
 
     A row per slot balances the meter against the loads; the blocks are otherwise apart. The last

@@ -11,11 +11,11 @@ from gridgames.environment.assets.building import Building, Schedule
 from gridgames.mechanisms.audit import Audit
 from gridgames.mechanisms.building_response.auditing import LEAST_STAKE, audit
 from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants
-from gridgames.mechanisms.building_response.dispatch import Dispatch
+from gridgames.mechanisms.building_response.dispatch import DispatchProgram
 from gridgames.mechanisms.building_response.optimum import EXACT, Optima
+from gridgames.mechanisms.building_response.outcome import outcome
 from gridgames.mechanisms.building_response.planner import Planner
 from gridgames.mechanisms.building_response.play import Play
-from gridgames.mechanisms.building_response.results import outcome
 from gridgames.mechanisms.building_response.settings import BuildingScenario
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel
@@ -110,7 +110,7 @@ class BuildingResponse(Mechanism[BuildingScenario]):
     def _planner(self, building: Building) -> Planner:
         play = self.scenario.mechanism
         precision = EXACT if play.solver == "exact" else play.tolerance * LEAST_STAKE / 20
-        dispatch = Dispatch(building, cooling=True, evs=True)
+        dispatch = DispatchProgram(building, cooling=True, evs=True)
         return Planner(building, dispatch, precision)
 
     def _play(self, strategies: Strategies) -> Play:

@@ -10,7 +10,7 @@ from gridgames.agents.building.response_curve import ResponseCurve
 from gridgames.agents.building.supplier import Books
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.building import Building
-from gridgames.mechanisms.building_response.dispatch import Dispatch
+from gridgames.mechanisms.building_response.dispatch import DispatchProgram
 from gridgames.mechanisms.building_response.planner import Planner
 
 EXACT = 1e-9
@@ -51,7 +51,9 @@ class Optima:
         return self._preferences.curve(building.least_incentive, building.most_incentive)
 
     def _planner(self, *, cooling: bool, evs: bool) -> Planner:
-        return Planner(self._building, Dispatch(self._building, cooling=cooling, evs=evs), EXACT)
+        return Planner(
+            self._building, DispatchProgram(self._building, cooling=cooling, evs=evs), EXACT
+        )
 
     def _solve(self, cooling: bool, evs: bool) -> Optimum:
         building, planner = self._building, self._planner(cooling=cooling, evs=evs)

@@ -12,7 +12,7 @@ from gridgames.agents.building.response_curve import ResponseCurve, choose
 from gridgames.agents.building.supplier import Books
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.building import Building, Schedule
-from gridgames.mechanisms.building_response.dispatch import MOST_STEPS, Dispatch, Solution
+from gridgames.mechanisms.building_response.dispatch import MOST_STEPS, DispatchProgram, Solution
 
 MOST_SPLITS = 40
 
@@ -26,7 +26,7 @@ class Plan(NamedTuple):
 
 
 class Planner:
-    def __init__(self, building: Building, dispatch: Dispatch, precision: float) -> None:
+    def __init__(self, building: Building, dispatch: DispatchProgram, precision: float) -> None:
         """`precision` is the share of the gain over the baseline that may be left unfound."""
         self._building, self._dispatch, self._precision = building, dispatch, precision
         self._baseline_profit = Books.without_scheme(building).profit

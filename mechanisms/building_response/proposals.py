@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.assets.arbitrage import cheapest_flows
 from gridgames.environment.assets.storage import Batteries
 from gridgames.environment.evs.garage import Garage
+from gridgames.mechanisms.building_response.arbitrage import cheapest_flows
 
 MOST_TEAMS = 100
 """More teams need fewer rounds of proposals, but make the dispatch's program larger."""

@@ -15,7 +15,7 @@ from gridgames.environment.sources import Series, SeriesFile
 from gridgames.mechanisms.scenario import IterationSettings, Scenario
 
 
-class BuildingPlay(IterationSettings):
+class BuildingSettings(IterationSettings):
     tolerance: float = Field(default=0.001, gt=0, le=1)
     """The largest relative regret that counts as an equilibrium. Profit is flat around the best
     incentive: 0.001 of the gain is about 3% of the incentive."""
@@ -87,7 +87,7 @@ class Weather(Section):
 
 
 class BuildingScenario(Scenario):
-    mechanism: BuildingPlay
+    mechanism: BuildingSettings
     market: BuildingMarket
     tariff: BuildingTariff
     event: list[EventSettings] = []

@@ -4,15 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+from gridgames.agents.microgrids.beliefs import sobol_points
 from gridgames.agents.microgrids.market import Market
 from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import BookReader
+from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.site import Site
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.markets.clearing import GridPrices, PriceLadder
-from gridgames.environment.markets.roles import sobol_points
+from gridgames.environment.markets.clearing import GridPrices
 from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats
+from gridgames.environment.arrays import Bools, Floats, ratio
 from gridgames.environment.assets.site import POSSIBLE_WEEKS
 from gridgames.environment.horizon import Horizon
-from gridgames.environment.markets.clearing import GridPrices, ratio
+from gridgames.environment.markets.clearing import GridPrices
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.microgrid_trading import charts
 from gridgames.mechanisms.microgrid_trading.comparison import Comparison

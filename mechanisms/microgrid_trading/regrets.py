@@ -6,12 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from gridgames.agents.microgrids.beliefs import Types
 from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
 from gridgames.agents.microgrids.traders import Trader
-from gridgames.environment.arrays import Floats
-from gridgames.environment.markets.clearing import ratio
-from gridgames.environment.markets.roles import Types
+from gridgames.environment.arrays import Floats, ratio
 from gridgames.mechanisms.audit import Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Strategies

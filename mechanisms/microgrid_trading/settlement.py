@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, ratio
 from gridgames.environment.assets.site import Operation, Site, net_draw_kw, throughput_kwh
-from gridgames.environment.markets.clearing import Clearing, GridPrices, clear, ratio
-from gridgames.environment.markets.roles import BALANCED_KW
+from gridgames.environment.markets.clearing import BALANCED_KW, Clearing, GridPrices, clear
 from gridgames.mechanisms.mechanism import Strategies
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from gridgames.agents.network import dgo
 from gridgames.agents.network.charging_agent import ChargingAgent
 from gridgames.agents.network.network_operator import NetworkOperator
-from gridgames.environment.assets.supply import Supply
+from gridgames.agents.network.procurement import Supply
 from gridgames.mechanisms.audit import Check, Standing
 from gridgames.mechanisms.model import GameModel
-from gridgames.mechanisms.network_game.market import CA, DGO, NO, Accounts, Market, Position
+from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Accounts, Intraday, Position
 from gridgames.mechanisms.update_rules import update_rule
 
 SELLERS, BUYERS = "network operator and DGO", "DGO and charging agent"
@@ -23,12 +23,12 @@ class Case(ABC):
     is_baseline = False
 
     def __init__(
-        self, name: str, model: GameModel, market: Market, rng: np.random.Generator | None
+        self, name: str, model: GameModel, intraday: Intraday, rng: np.random.Generator | None
     ) -> None:
-        self.name, self.model, self.market, self._rng = name, model, market, rng
-        self.rule = update_rule(market.scenario.mechanism)
-        self.demand = market.demand(name)
-        self._starts = market.scenario.mechanism.search_starts
+        self.name, self.model, self.intraday, self._rng = name, model, intraday, rng
+        self.rule = update_rule(intraday.scenario.mechanism)
+        self.demand = intraday.demand(name)
+        self._starts = intraday.scenario.mechanism.search_starts
         self.open()
 
     @abstractmethod
@@ -48,24 +48,24 @@ class Case(ABC):
         return []
 
     def accounts(self, at: Position) -> Accounts:
-        return self.market.accounts(self.name, at)
+        return self.intraday.accounts(self.name, at)
 
     def _operator(self, buyer: str) -> NetworkOperator:
-        market, limits = self.market, self.market.no_limits
-        price = limits.random(self._rng) if self._rng else market.no_reference
-        return NetworkOperator(self.model, NO, market.scenario.network.cost, limits, price, buyer)
+        intraday, limits = self.intraday, self.intraday.no_limits
+        price = limits.random(self._rng) if self._rng else intraday.no_reference
+        return NetworkOperator(self.model, NO, intraday.scenario.network.cost, limits, price, buyer)
 
     def _lower_level(self, seller: dgo.DGO) -> ChargingAgent:
         agent = ChargingAgent(self.model, CA, self.demand, seller.name)
         self.model.post.connect(seller, agent)
         agent.declare()
         if self._rng:
-            seller.strategy = self.market.dgo_limits.random(self._rng)
+            seller.strategy = self.intraday.dgo_limits.random(self._rng)
         seller.announce()
         return agent
 
     def _operator_standing(self, operator: NetworkOperator, at: Position) -> Standing:
-        feeder, now = self.market.feeder, self.accounts(at)
+        feeder, now = self.intraday.feeder, self.accounts(at)
         price = operator.best_price(feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty)
         purchase_kw = Supply(feeder, price).purchase_kw(at.ev_kw)
         best = self.accounts(replace(at, no_price=price, purchase_kw=purchase_kw))
@@ -96,10 +96,15 @@ class Stackelberg(Case):
     """Case 6: three levels, each for itself."""
 
     def open(self) -> None:
-        market = self.market
+        intraday = self.intraday
         self.operator = self._operator(DGO)
         self.dgo = dgo.DGO(
-            self.model, DGO, market.feeder, market.dgo_limits, market.dgo_reference, self._starts
+            self.model,
+            DGO,
+            intraday.feeder,
+            intraday.dgo_limits,
+            intraday.dgo_reference,
+            self._starts,
         )
         self.model.post.connect(self.operator, self.dgo)
         self.operator.announce()
@@ -117,7 +122,7 @@ class Stackelberg(Case):
         return Position(*prices, self.agent.strategy, self.dgo.purchase_kw)
 
     def standings(self, at: Position, thorough: bool) -> list[Standing]:
-        supply = Supply(self.market.feeder, at.no_price)
+        supply = Supply(self.intraday.feeder, at.no_price)
         return [
             self._operator_standing(self.operator, at),
             self._leader_standing(self.dgo, [DGO], supply, at, thorough),
@@ -142,7 +147,7 @@ class Cooperative(AsPlanned):
 
     def play(self) -> None:
         self.operator.disclose_cost()
-        self.dgo.propose_joint_plan(self.market.scenario.charging_agent.cut_price)
+        self.dgo.propose_joint_plan(self.intraday.scenario.charging_agent.cut_price)
         self.agent.comply()
         self.dgo.buy()
 
@@ -154,7 +159,7 @@ class Cooperative(AsPlanned):
         ]
 
     def checks(self, at: Position) -> list[Check]:
-        supply, cut_price = self.market.at_cost, self.market.scenario.charging_agent.cut_price
+        supply, cut_price = self.intraday.at_cost, self.intraday.scenario.charging_agent.cut_price
         ev_kw = dgo.joint_load_kw(self.demand, supply, cut_price)
         best = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
         welfare, scale = self.accounts(at).welfare, best.ev_bill + best.regular_bill
@@ -166,7 +171,7 @@ class BuyersUnite(Case):
 
     def open(self) -> None:
         self.operator = self._operator(BUYERS)
-        self.buyers = dgo.BuyersCoalition(self.model, BUYERS, self.market.feeder, self.demand)
+        self.buyers = dgo.BuyersCoalition(self.model, BUYERS, self.intraday.feeder, self.demand)
         self.model.post.connect(self.operator, self.buyers)
         self.operator.announce()
         self.buyers.announce()
@@ -175,11 +180,11 @@ class BuyersUnite(Case):
         self.rule.play([self.operator, self.buyers])
 
     def position(self) -> Position:
-        prices = self.operator.strategy, self.market.dgo_reference
+        prices = self.operator.strategy, self.intraday.dgo_reference
         return Position(*prices, self.buyers.strategy, self.buyers.purchase_kw)
 
     def standings(self, at: Position, thorough: bool) -> list[Standing]:
-        supply = Supply(self.market.feeder, at.no_price)
+        supply = Supply(self.intraday.feeder, at.no_price)
         ev_kw = dgo.joint_load_kw(self.demand, supply)
         now = self.accounts(at)
         then = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
@@ -195,13 +200,13 @@ class SellersUnite(Case):
     """Case 5: the network operator and the DGO against the charging agent."""
 
     def open(self) -> None:
-        market = self.market
+        intraday = self.intraday
         self.sellers = dgo.SellersCoalition(
             self.model,
             SELLERS,
-            market.at_cost,
-            market.dgo_limits,
-            market.dgo_reference,
+            intraday.at_cost,
+            intraday.dgo_limits,
+            intraday.dgo_reference,
             self._starts,
         )
         self.agent = self._lower_level(self.sellers)
@@ -212,12 +217,12 @@ class SellersUnite(Case):
         self.sellers.buy()
 
     def position(self) -> Position:
-        prices = self.market.no_reference, self.sellers.strategy
+        prices = self.intraday.no_reference, self.sellers.strategy
         return Position(*prices, self.agent.strategy, self.sellers.purchase_kw)
 
     def standings(self, at: Position, thorough: bool) -> list[Standing]:
         return [
-            self._leader_standing(self.sellers, [NO, DGO], self.market.at_cost, at, thorough),
+            self._leader_standing(self.sellers, [NO, DGO], self.intraday.at_cost, at, thorough),
             self._agent_standing(self.agent, at),
         ]
 

@@ -10,7 +10,7 @@ from gridgames.mechanisms.audit import Audit, Check
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.network_game.cases import CASES
-from gridgames.mechanisms.network_game.market import Market, Position
+from gridgames.mechanisms.network_game.intraday import Intraday, Position
 from gridgames.mechanisms.network_game.outcome import Report
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario
 from gridgames.mechanisms.network_game.shapley import cases_needed
@@ -36,11 +36,11 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
 
     def __init__(self, model: GameModel, scenario: NetworkGameScenario) -> None:
         super().__init__(model, scenario)
-        self.market = Market(scenario, model.inputs)
+        self.intraday = Intraday(scenario, model.inputs)
         compare = scenario.mechanism.case == "all"
         name = "stackelberg" if compare else scenario.mechanism.case
         rng = None if CASES[name].is_baseline else self.random_start()
-        self.case = CASES[name](name, model, self.market, rng)
+        self.case = CASES[name](name, model, self.intraday, rng)
         self.other_cases = [c for c in CASES if c != name] if compare else cases_needed(name)
         """Played before the first round, for Shapley shares or the comparison."""
         self._others: dict[str, Floats] = {}
@@ -79,7 +79,7 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
 
     def strategies(self) -> Strategies:
         at = self.case.position()
-        schedule_kw = split_load(self.market.day.fleet, at.ev_kw)
+        schedule_kw = split_load(self.intraday.day.fleet, at.ev_kw)
         return {**at.named(), "schedule_kw": schedule_kw, **self._others}
 
     def estimate(self, strategies: Strategies) -> Audit:
@@ -91,7 +91,7 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
     def _audit(self, strategies: Strategies, thorough: bool) -> Audit:
         at = Position.of(strategies)
         standings = self.case.standings(at, thorough)
-        checks = self.market.checks(at, strategies["schedule_kw"], self.case.accounts(at).cut_kwh)
+        checks = self.intraday.checks(at, strategies["schedule_kw"], self.case.accounts(at).cut_kwh)
         if thorough:
             checks += [self._check_other(case, strategies) for case in self.other_cases]
         note = SEARCH_NOTE.format(starts=2 * self.scenario.mechanism.search_starts + 1)
@@ -100,9 +100,9 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
 
     def _check_other(self, case: str, strategies: Strategies) -> Check:
         """A case that is only compared with must keep the same rules. Gives the worst check."""
-        market, at = self.market, Position.of(strategies, f"{case}.")
-        schedule_kw = split_load(market.day.fleet, at.ev_kw)
-        checks = market.checks(at, schedule_kw, market.accounts(case, at).cut_kwh)
+        intraday, at = self.intraday, Position.of(strategies, f"{case}.")
+        schedule_kw = split_load(intraday.day.fleet, at.ev_kw)
+        checks = intraday.checks(at, schedule_kw, intraday.accounts(case, at).cut_kwh)
         worst = max(checks, key=lambda check: (not check.passed, check.violation))
         return replace(worst, name=f"the {case} case, played for comparison, is feasible")
 
@@ -110,6 +110,6 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
         positions = {case: Position.of(strategies, f"{case}.") for case in self.other_cases}
         regrets = {case: float(strategies[f"{case}.max_regret"][0]) for case in self.other_cases}
         report = Report(
-            self.market, self.case.name, positions | {self.case.name: Position.of(strategies)}
+            self.intraday, self.case.name, positions | {self.case.name: Position.of(strategies)}
         )
         return report.outcome(strategies["schedule_kw"], regrets)

@@ -8,7 +8,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.network_game import charts
 from gridgames.mechanisms.network_game.cases import CASES
-from gridgames.mechanisms.network_game.market import CA, DGO, NO, Market, Position
+from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Intraday, Position
 from gridgames.mechanisms.network_game.ranking import scores
 from gridgames.mechanisms.network_game.shapley import ALONE, MEMBERS, cases_needed, shared_payoffs
 from gridgames.mechanisms.virtual_price.outcome import (
@@ -22,17 +22,17 @@ from gridgames.mechanisms.virtual_price.outcome import (
 class Report:
     """On one case. `positions` also holds the cases that were played for comparison."""
 
-    def __init__(self, market: Market, case: str, positions: Mapping[str, Position]) -> None:
-        self.market, self.case, self.positions = market, case, positions
-        self.accounts = {name: market.accounts(name, at) for name, at in positions.items()}
+    def __init__(self, intraday: Intraday, case: str, positions: Mapping[str, Position]) -> None:
+        self.intraday, self.case, self.positions = intraday, case, positions
+        self.accounts = {name: intraday.accounts(name, at) for name, at in positions.items()}
         self.payoffs = {name: books.payoff for name, books in self.accounts.items()}
 
     def outcome(self, schedule_kw: Floats, regrets: Mapping[str, float]) -> Outcome:
         """`regrets` gives the largest regret of each of the other cases."""
-        day, metrics = self.market.day, self.metrics(self.case)
+        day, metrics = self.intraday.day, self.metrics(self.case)
         headline = self._headline(metrics)
         tables: dict[str, Table] = {}
-        currency = self.market.scenario.currency
+        currency = self.intraday.scenario.currency
         figures = charts.day(currency)
         if self._shares_out(self.case):
             tables["shapley"], headline["Coalition"] = self._shapley()
@@ -53,9 +53,9 @@ class Report:
 
     def metrics(self, case: str) -> dict[str, float]:
         """Money is counted after a coalition has shared out."""
-        market, at, books = self.market, self.positions[case], self.accounts[case]
+        intraday, at, books = self.intraday, self.positions[case], self.accounts[case]
         payoff = shared_payoffs(case, self.payoffs) if self._shares_out(case) else books.payoff
-        regular_kw, hours = market.day.regular_kw, market.hours
+        regular_kw, hours = intraday.day.regular_kw, intraday.hours
         shed_kw = self._shed_kw(at)
         ev_shed_kwh = float(np.maximum(shed_kw - regular_kw, 0).sum()) * hours
         return {
@@ -64,21 +64,21 @@ class Report:
             "ev_bill": books.ev_bill + books.payoff[CA] - payoff[CA],
             "welfare": books.welfare,
             "dissatisfaction": books.dissatisfaction,
-            "evs": float(market.day.fleet.count.sum()),
+            "evs": float(intraday.day.fleet.count.sum()),
             "ev_energy_kwh": float(at.ev_kw.sum()) * hours - ev_shed_kwh,
             "purchase_kwh": float(at.purchase_kw.sum()) * hours,
             "shed_kwh": float(shed_kw.sum()) * hours,
             "ev_shed_kwh": ev_shed_kwh,
             "cut_kwh": books.cut_kwh,
             "unserved_kwh": float(shed_kw.sum()) * hours + books.cut_kwh,
-            **load_indices(regular_kw, market.feeder.net_kw, at.ev_kw, hours),
+            **load_indices(regular_kw, intraday.feeder.net_kw, at.ev_kw, hours),
         }
 
     def _shares_out(self, case: str) -> bool:
         return case in MEMBERS and set(cases_needed(case)) <= set(self.positions)
 
     def _shed_kw(self, at: Position) -> Floats:
-        return np.maximum(self.market.feeder.shortfall_kw(at.ev_kw) - at.purchase_kw, 0)
+        return np.maximum(self.intraday.feeder.shortfall_kw(at.ev_kw) - at.purchase_kw, 0)
 
     def _shapley(self) -> tuple[Table, str]:
         alone, shares = self.payoffs[ALONE], shared_payoffs(self.case, self.payoffs)
@@ -93,28 +93,28 @@ class Report:
 
     def _comparison(self) -> tuple[Table, str]:
         rows = {case: self.metrics(case) for case in CASES}
-        score = scores(rows, self.market.scenario.comparison.model_dump())
+        score = scores(rows, self.intraday.scenario.comparison.model_dump())
         ranked = sorted(score, key=score.__getitem__, reverse=True)
         table = {case: {"score": score[case], **row} for case, row in rows.items()}
         return as_table("case", table), ", ".join(f"{c} {score[c]:.2f}" for c in ranked)
 
     def _series(self) -> dict[str, Floats]:
-        market, day, at = self.market, self.market.day, self.positions[self.case]
-        plan_kw, net_kw = market.demand(self.case).dissatisfaction.plan_kw, market.feeder.net_kw
+        intraday, day, at = self.intraday, self.intraday.day, self.positions[self.case]
+        plan_kw, net_kw = intraday.demand(self.case).dissatisfaction.plan_kw, intraday.feeder.net_kw
         return {
             "price": at.dgo_price,
             "no_price": at.no_price,
-            "price_floor": market.dgo_limits.floor,
-            "price_cap": market.dgo_limits.cap,
+            "price_floor": intraday.dgo_limits.floor,
+            "price_cap": intraday.dgo_limits.cap,
             "ev_kw": at.ev_kw,
             "planned_ev_kw": plan_kw,
             "purchase_kw": at.purchase_kw,
             "shed_kw": self._shed_kw(at),
-            "curtailed_kw": market.feeder.curtailed_kw(at.ev_kw),
+            "curtailed_kw": intraday.feeder.curtailed_kw(at.ev_kw),
             "regular_kw": day.regular_kw,
             "wind_kw": day.wind.actual_kw,
             "pv_kw": day.pv.actual_kw,
-            "renewable_kw": market.renewable_kw,
+            "renewable_kw": intraday.renewable_kw,
             "forecast_renewable_kw": day.regular_kw - day.net_kw,
             "net_load_kw": net_kw + at.ev_kw,
             "planned_net_load_kw": net_kw + plan_kw,
@@ -122,11 +122,13 @@ class Report:
         }
 
     def _money(self, amount: float) -> str:
-        return f"{amount:,.2f} {self.market.scenario.currency}"
+        return f"{amount:,.2f} {self.intraday.scenario.currency}"
 
     def _headline(self, now: Mapping[str, float]) -> dict[str, str]:
-        market, day = self.market, self.market.day
-        before = load_indices(day.regular_kw, market.feeder.net_kw, day.disordered_kw, market.hours)
+        intraday, day = self.intraday, self.intraday.day
+        before = load_indices(
+            day.regular_kw, intraday.feeder.net_kw, day.disordered_kw, intraday.hours
+        )
         lines = {
             "Case": self.case,
             "Network operator": f"earns {self._money(now['no_profit'])} "
@@ -142,7 +144,7 @@ class Report:
         return lines
 
     def _assumptions(self) -> list[str]:
-        scenario = self.market.scenario
+        scenario = self.intraday.scenario
         said = [
             f"The DGO buys up to {scenario.network.transformer_kw:,g} kW, and sheds load where the "
             f"network asks more than {scenario.dgo.shedding_penalty:g} per kWh. The regular load "
@@ -156,14 +158,14 @@ class Report:
                 "A coalition's members trade at reference prices, then settle up to their Shapley "
                 "shares. Standing alone is the Stackelberg case."
             )
-        return [*said, *self.market.day.assumptions()]
+        return [*said, *self.intraday.day.assumptions()]
 
     def _warnings(self, metrics: Mapping[str, float], regrets: Mapping[str, float]) -> list[str]:
         warnings = [
             f"the {case} case, played for comparison, did not settle: its best round is used, with "
             f"a regret of {regret:.2%}"
             for case, regret in regrets.items()
-            if regret > self.market.scenario.mechanism.tolerance and not CASES[case].is_baseline
+            if regret > self.intraday.scenario.mechanism.tolerance and not CASES[case].is_baseline
         ]
         if metrics["ev_shed_kwh"] > 0.05:
             warnings.append(

@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import Field, model_validator
 
-from gridgames.environment.assets.supply import ThermalCost
+from gridgames.environment.assets.thermal_plant import ThermalCost
 from gridgames.environment.errors import InputError
 from gridgames.environment.markets.price_limits import PriceLimitSettings
 from gridgames.environment.settings import NonNegative, Positive, Section, Share

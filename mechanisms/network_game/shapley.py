@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from itertools import permutations
 
-from gridgames.mechanisms.network_game.market import CA, DGO, NO
+from gridgames.mechanisms.network_game.intraday import CA, DGO, NO
 
 ALONE = "stackelberg"
 """The case in which everyone stands alone."""

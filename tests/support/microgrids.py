@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
+from gridgames.agents.microgrids.beliefs import Types
 from gridgames.agents.microgrids.order_book import BookReader
 from gridgames.environment.markets.clearing import GridPrices
-from gridgames.environment.markets.roles import Types
 from gridgames.experiments import load_scenario
 
 FORCED_EV = {

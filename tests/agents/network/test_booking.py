@@ -5,17 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridgames.agents.network.booking import PriceCurve, arrival_slots, cheapest_slots_kw
+from gridgames.agents.network.booking import PriceCurve, cheapest_slots_kw
 
 
 def test_an_ev_takes_its_cheapest_slots_and_of_equal_ones_the_earliest_of_its_stay():
     price, stay = np.array([1.0, 0.5, 0.1, 1.0, 1.0]), np.array([3, 4, 0, 1])
     assert cheapest_slots_kw(price, stay, power_kw=4, need=9).tolist() == [0, 4, 0, 4, 1]
-
-
-def test_an_ev_arrives_after_its_longest_absence():
-    plugged = np.array([[1, 1, 0, 0, 1, 1], [0, 1, 1, 0, 0, 0], [1, 0, 0, 1, 0, 1]], dtype=bool)
-    assert arrival_slots(plugged).tolist() == [4, 1, 3]
 
 
 def test_an_ev_levels_its_marginal_cost():

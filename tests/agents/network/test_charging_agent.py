@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dgo import joint_load_kw
 from gridgames.agents.network.dissatisfaction import Dissatisfaction
-from gridgames.environment.assets.supply import Feeder, Supply
+from gridgames.agents.network.procurement import Supply
+from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.evs.flexibility import Flexibility
 from support.per_ev import PerEVModel, random_fleet
 

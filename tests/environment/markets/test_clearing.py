@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridgames.environment.markets.clearing import PriceLadder, clear
+from gridgames.environment.markets.clearing import clear
 
 
 def test_a_sated_buyer_passes_nothing_on():
@@ -25,11 +25,3 @@ def test_energy_and_money_balance(orders):
     assert deals.paid.sum() == pytest.approx(deals.received.sum())
     assert (deals.bought_kw <= need).all()
     assert (deals.sold_kw <= offer + 1e-9).all()
-
-
-@pytest.mark.parametrize(
-    ("shortfall_kw", "cost"), [(0, 0), (3, 9), (7, 5 * 3 + 2 * 4), (-4, -8), (-15, -10 * 2 - 5)]
-)
-def test_each_price_of_a_ladder_holds_up_to_its_step(shortfall_kw, cost):
-    ladder = PriceLadder(np.array([[1], [2], [3], [4]]), np.array([[-10], [0], [5]]))
-    assert ladder.cost_per_hour(np.array([shortfall_kw])) == pytest.approx([cost])

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gridgames.agents.microgrids.beliefs import Types, sobol_points
 from gridgames.agents.microgrids.order_book import BookReader
 from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
-from gridgames.environment.markets.roles import Types, sobol_points
 from gridgames.experiments import run
 from gridgames.mechanisms import GameModel
 from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, margin

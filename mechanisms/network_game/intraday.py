@@ -7,8 +7,9 @@ import numpy as np
 
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import Dissatisfaction
+from gridgames.agents.network.procurement import Supply
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.supply import Feeder, Supply
+from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.price_limits import PriceLimits
@@ -52,7 +53,7 @@ class Accounts:
         return sum(self.payoff.values())
 
 
-class Market:
+class Intraday:
     def __init__(self, scenario: NetworkGameScenario, inputs: Inputs) -> None:
         self.scenario, self.hours = scenario, inputs.horizon.slot_hours
         self.day = day = DayAhead(scenario, inputs)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gridgames.environment.markets.roles import Profiles, Types
+from gridgames.agents.microgrids.beliefs import Profiles, Types
 
 
 def test_types_are_the_odds_and_the_means_of_each_role():

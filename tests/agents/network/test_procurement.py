@@ -3,12 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridgames.environment.assets.supply import Feeder, Supply, ThermalCost
-
-
-def test_the_pollutants_of_table_2_cost_what_they_should():
-    assert ThermalCost(linear=0).per_kwh == pytest.approx(0.314148, abs=1e-6)
-    assert ThermalCost().per_hour(1000) == pytest.approx(0.133 + 126.5 + 314.148, abs=1e-3)
+from gridgames.agents.network.procurement import Supply
+from gridgames.environment.assets.feeder import Feeder
 
 
 def test_a_surplus_is_curtailed_and_a_shortfall_is_bought_or_else_shed():

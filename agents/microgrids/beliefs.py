@@ -4,11 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Ints
-from gridgames.environment.markets.clearing import ratio
-
-BALANCED_KW = 1e-3
-"""A smaller surplus or shortfall stays off the market."""
+from gridgames.environment.arrays import Bools, Floats, Ints, ratio
+from gridgames.environment.markets.clearing import BALANCED_KW
 
 
 class Types(NamedTuple):
