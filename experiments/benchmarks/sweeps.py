@@ -4,7 +4,7 @@
 
 Every figure is of a whole command in a fresh process, from start-up to the saved table and plot.
 
-Speed-up: the same grid of 800 `xiong2022` runs, on one worker and on two.
+Speed-up: the same grid of 460 `xiong2022` runs, on one worker and on two.
 
 Overhead: a lone microgrid over 100 and over 1,000 seeds, swept on one worker, and played by a plain
 loop that saves nothing. Start-up cancels in the difference between the two sizes, which is divided
@@ -20,7 +20,7 @@ from gridgames.experiments.benchmarks.measuring import GRIDGAMES, Measurement, m
 from gridgames.experiments.overrides import parse_assignments
 
 GRID = (
-    *("xiong2022", "--vary", "storage.capacity_kwh=4000..23500:500"),
+    *("xiong2022", "--vary", "storage.capacity_kwh=4000..15000:500"),
     *("--vary", "tariff.floor.factor=0.61..0.80:0.01"),
 )
 ALONE = ("mechanism.information=static", "microgrid=[{ load_kw = 40 }]")
@@ -62,7 +62,7 @@ def ms_per_run(few: Measurement, many: Measurement) -> tuple[float, float]:
 def main() -> None:
     one, two = (sweep(workers, *GRID) for workers in (1, 2))
     print_table(
-        ["800 runs", "wall time", "CPU time", "speed-up"],
+        ["460 runs", "wall time", "CPU time", "speed-up"],
         (
             [name, f"{m.seconds:.1f} s", f"{m.cpu_seconds:.1f} s", f"{one.seconds / m.seconds:.2f}"]
             for name, m in {"one worker": one, "two workers": two}.items()

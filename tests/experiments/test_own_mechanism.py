@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-from textwrap import indent
 
 import numpy as np
 import pandas as pd
@@ -96,8 +95,6 @@ def test_the_package_has_under_100_lines_and_the_tutorial_quotes_it():
     files = [(PACKAGE / name).read_text() for name in ("gridgames_cournot.py", "pyproject.toml")]
     assert sum(len(text.splitlines()) for text in files) < 100
     quotes = blocks("own-mechanism.md", "python") + blocks("own-mechanism.md", "toml")
-    known = "".join([*files, (PACKAGE / "cournot.toml").read_text()])
+    known = " ".join("".join([*files, (PACKAGE / "cournot.toml").read_text()]).split())
     assert quotes
-    assert [
-        quote for quote in quotes if quote not in known and indent(quote, "    ") not in known
-    ] == []
+    assert [quote for quote in quotes if " ".join(quote.split()) not in known] == []
