@@ -91,7 +91,7 @@ class PriceSearch:
             cost = self.supply.per_hour(load_kw + offsets_kw).mean(axis=0).sum()
             margin = price - self.supply.marginal(load_kw + offsets_kw).mean(axis=0)
             gradient = load_kw + demand.steering(price, answer, margin)
-            return (cost - price @ load_kw) / (unit * peak_kw), -gradient[sold] / peak_kw
+            return float(cost - price @ load_kw) / (unit * peak_kw), -gradient[sold] / peak_kw
 
         minimize(
             loss,

@@ -40,7 +40,7 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
         return "series"
     if len(steps) < 2:
         return "sessions" if ends and energy else "series"
-    beat = np.unique(steps, return_counts=True)[1].max() >= 0.8 * len(steps)
+    beat = bool(np.unique(steps, return_counts=True)[1].max() >= 0.8 * len(steps))
     if beat and ends and energy and len(moments) > 1:
         finish = _clock_s(table, moments[-1])
         lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % 86400

@@ -92,7 +92,7 @@ def _money(play: Play, claim_kw: Floats) -> Iterator[Check]:
     )
     if play.evs is not None:
         yield Check.within("no EV is worse off", play.evs.gain(*play.ev_terms), 0, scale=scale)
-        paid += play.evs.garage.count @ play.evs.bill(*play.ev_terms)
+        paid += float(play.evs.garage.count @ play.evs.bill(*play.ev_terms))
     received = books.sales - books.incentives - books.subsidies
     yield Check.equal("money paid = money received", paid, received, scale=scale)
     delivered_kw = building.events.direction * sum(play.relief_kw.values())

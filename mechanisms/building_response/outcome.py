@@ -56,9 +56,9 @@ def _metrics(play: Play) -> dict[str, float]:
     if play.evs is not None:
         garage, gain = play.evs.garage, play.evs.gain(*play.ev_terms)
         metrics |= {
-            "ev_gain": garage.count @ gain,
+            "ev_gain": float(garage.count @ gain),
             "min_ev_gain": gain.min(),
-            "ev_fed_back_kwh": garage.count @ garage.fed_back_kwh(play.schedule.ev_kw),
+            "ev_fed_back_kwh": float(garage.count @ garage.fed_back_kwh(play.schedule.ev_kw)),
         }
     return metrics
 
