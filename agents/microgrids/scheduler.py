@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from gridgames.agents.microgrids.price_ladder import PriceLadder
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.assets.site import Site
 from gridgames.environment.errors import InputError
 
@@ -15,6 +15,8 @@ from gridgames.environment.errors import InputError
 class BestPlan(NamedTuple):
     plan_kwh: Floats
     cost: float
+    marginal_price: Floats
+    """What one more kWh of shortfall would cost in each slot."""
 
 
 class Scheduler:
@@ -58,40 +60,43 @@ class Scheduler:
 
     def best(self, ladder: PriceLadder) -> BestPlan:
         if self._last is None or not all(map(np.array_equal, ladder, self._last[0])):
-            plan_kwh = self._plan(ladder, *self._shortfalls_kw)
-            self._last = ladder, BestPlan(plan_kwh, self.cost(plan_kwh, ladder))
+            self._last = ladder, self._plan(ladder, *self._shortfalls_kw)
         return self._last[1]
 
     def best_near(self, ladder: PriceLadder, plan_kwh: Floats, radius_kw: Floats) -> Floats:
         """The cheapest plan whose surplus in each slot is within a radius of this plan's."""
         shortfall_kw = -self._site.planned_surplus_kw(plan_kwh)
-        return self._plan(ladder, shortfall_kw - radius_kw, shortfall_kw + radius_kw)
+        return self._plan(ladder, shortfall_kw - radius_kw, shortfall_kw + radius_kw).plan_kwh
 
-    def _plan(self, ladder: PriceLadder, least_kw: Floats, most_kw: Floats) -> Floats:
-        values, stores = self._lower.copy(), self._site.stores
-        if self._free.any():
-            values[self._free] += self._solve(*self._programme(ladder, least_kw, most_kw))
-        return np.clip(
-            values.reshape(len(stores), 3, -1)[:, 2],
-            np.concatenate([store.min_kwh for store in stores]),
-            np.concatenate([store.max_kwh for store in stores]),
-        )
-
-    def _programme(
-        self, ladder: PriceLadder, least_kw: Floats, most_kw: Floats
-    ) -> tuple[Floats, sparse.csc_matrix, Floats]:
-        """Costs, rules and limits for shortfalls from `least_kw` to `most_kw`.
-
-        Each step of the ladder within that range gets a variable: the shortfall beyond the step.
-        """
-        hours, rises = self._site.horizon.slot_hours, np.diff(ladder.prices, axis=0)
-        lowest_kw, highest_kw = self._shortfalls_kw
-        floored, capped = least_kw > lowest_kw, most_kw < highest_kw
+    def _plan(self, ladder: PriceLadder, least_kw: Floats, most_kw: Floats) -> BestPlan:
+        """Each step of the ladder within the range gets a variable: the shortfall beyond it."""
+        rises, (lowest_kw, highest_kw) = np.diff(ladder.prices, axis=0), self._shortfalls_kw
         passed = ladder.steps_kw <= np.maximum(least_kw, lowest_kw)
         within = ~passed & (ladder.steps_kw < np.minimum(most_kw, highest_kw))
         within &= rises > 1e-9 * ladder.prices.max()
         price = ladder.prices[0] + (rises * passed).sum(axis=0)
-        cost = np.concatenate([self._wear + hours * price @ self._draw, hours * rises[within]])
+
+        values, stores, hours = self._lower.copy(), self._site.stores, self._site.horizon.slot_hours
+        if self._free.any():
+            cost = np.concatenate([self._wear + hours * price @ self._draw, hours * rises[within]])
+            rules = self._all_rules(ladder.steps_kw, within, least_kw, most_kw)
+            excess, duals = self._solve(cost, *rules)
+            values[self._free] += excess
+            slots = np.nonzero(within)[1]
+            np.add.at(price, slots, duals[len(self._limits) :][: len(slots)] / hours)
+        plan_kwh = np.clip(
+            values.reshape(len(stores), 3, -1)[:, 2],
+            np.concatenate([store.min_kwh for store in stores]),
+            np.concatenate([store.max_kwh for store in stores]),
+        )
+        return BestPlan(plan_kwh, self.cost(plan_kwh, ladder), price)
+
+    def _all_rules(
+        self, steps_kw: Floats, within: Bools, least_kw: Floats, most_kw: Floats
+    ) -> tuple[sparse.csc_matrix, Floats]:
+        """Those of the stores, of the steps `within` the range, and of the range itself."""
+        lowest_kw, highest_kw = self._shortfalls_kw
+        floored, capped = least_kw > lowest_kw, most_kw < highest_kw
         draws = self._draw[np.nonzero(within)[1]]
         beyond = sparse.eye_array(draws.shape[0], format="coo")
         rules = [
@@ -103,19 +108,23 @@ class Scheduler:
         ]
         limits = [
             self._limits,
-            (ladder.steps_kw - self._base_kw)[within],
+            (steps_kw - self._base_kw)[within],
             np.zeros(draws.shape[0]),
             (self._base_kw - least_kw)[floored],
             (most_kw - self._base_kw)[capped],
         ]
-        return cost, sparse.csc_matrix(sparse.block_array(rules)), np.concatenate(limits)
+        return sparse.csc_matrix(sparse.block_array(rules)), np.concatenate(limits)
 
-    def _solve(self, cost: Floats, rules: sparse.csc_matrix, limits: Floats) -> Floats:
+    def _solve(
+        self, cost: Floats, rules: sparse.csc_matrix, limits: Floats
+    ) -> tuple[Floats, Floats]:
+        """The stores' variables, and the dual price of each rule."""
+        unit = np.abs(cost).max() or 1
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         solution = clarabel.DefaultSolver(
             sparse.csc_matrix((len(cost), len(cost))),
-            cost / (np.abs(cost).max() or 1),
+            cost / unit,
             rules,
             limits,
             [
@@ -127,4 +136,4 @@ class Scheduler:
         if str(solution.status) not in ("Solved", "AlmostSolved"):
             cause = f"its battery and EVs could not be scheduled ({solution.status})"
             raise InputError(self._site.key, cause, "Check the sizes and units of its keys.")
-        return np.array(solution.x[: len(self._wear)])
+        return np.array(solution.x[: len(self._wear)]), unit * np.array(solution.z)

@@ -32,6 +32,9 @@ class Needs:
         plugged = self.fleet.plugged
         return np.concatenate([arrival_slots(plugged[rows]) for rows in self.fleet.blocks()])
 
+    def most_kw(self, rows: slice) -> Floats:
+        return self.fleet.plugged[rows] * self.power_kw[rows, None]
+
     def cheapest_kw(self, row: int, price: Floats) -> Floats:
         """The booking of an EV that takes the price as given."""
         slots = self._twice[self.arrival[row] :][: self.fleet.slots]
@@ -40,8 +43,7 @@ class Needs:
 
     def best_kw(self, rows: slice, curve: PriceCurve, signal: Floats) -> Floats:
         """The bookings of EVs that allow for their own effect on the price."""
-        most_kw = self.fleet.plugged[rows] * self.power_kw[rows, None]
-        return curve.best_booking_kw(signal, most_kw, self.energy_kw_slots[rows])
+        return curve.best_booking_kw(signal, self.most_kw(rows), self.energy_kw_slots[rows])
 
     def on_arrival_kw(self) -> Floats:
         """Disordered charging: everyone at full power until done."""

@@ -119,11 +119,9 @@ class Plant:
 
     def in_units(self, price_unit: float, unit_kw: float) -> "Plant":
         """The same plant, with prices and powers counted in other units."""
-        sizes = ("initial_kwh", "min_kwh", "max_kwh", "max_charge_kw", "max_discharge_kw")
         battery = replace(
-            self.battery,
+            self.battery.with_arrays(lambda size: size / unit_kw),
             wear_per_kwh=self.battery.wear_per_kwh / price_unit,
-            **{name: getattr(self.battery, name) / unit_kw for name in sizes},
         )
         return replace(
             self,

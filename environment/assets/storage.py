@@ -1,7 +1,8 @@
 """The one battery model. It serves stationary storage and EVs that can feed back."""
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,6 +95,12 @@ class Batteries:
             discharge_efficiency=settings.discharge_efficiency,
             wear_per_kwh=settings.wear_per_kwh,
         )
+
+    def with_arrays(self, change: Callable[[Floats], Floats]) -> "Batteries":
+        """With every energy and power changed alike, as to rescale them or to pick some out."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        changed: dict[str, Any] = {name: change(v) for name, v in values.items() if np.ndim(v)}
+        return replace(self, **changed)
 
     def stored_kwh(self, charge_kw: Floats, discharge_kw: Floats) -> Floats:
         inflow = self._per_kw_in * charge_kw - self._per_kw_out * discharge_kw - self.drain_kwh

@@ -43,7 +43,7 @@ class Cohorts:
         weight = np.zeros(len(windows) * width)
         weight += np.bincount(fewer, power * (1 - share_more), len(weight))
         weight += np.bincount(more, power * share_more, len(weight))
-        fixed = fleet.count @ fleet.fixed_kw / unit_kw
+        fixed = fleet.fixed_load_kw / unit_kw
         return cls(windows, weight.reshape(-1, width), fixed, window, need, power)
 
     @cached_property

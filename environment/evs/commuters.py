@@ -125,18 +125,7 @@ class Commuters:
 
     def mean_fleet(self, count: int) -> Batteries:
         """One battery that stands for `count` EVs, each the mean of these."""
-        scaled = {
-            name: count * getattr(self.batteries, name).mean(axis=0, keepdims=True)
-            for name in (
-                "initial_kwh",
-                "min_kwh",
-                "max_kwh",
-                "max_charge_kw",
-                "max_discharge_kw",
-                "drain_kwh",
-            )
-        }
-        return replace(self.batteries, **scaled)
+        return self.batteries.with_arrays(lambda size: count * size.mean(axis=0, keepdims=True))
 
     def follow(self, fleet: Batteries, plan_kwh: Floats) -> Floats:
         """Each EV's stored energy, under a plan for the `mean_fleet`.

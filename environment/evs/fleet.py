@@ -64,6 +64,11 @@ class Fleet:
         return self.flexible_kwh + self.fixed_kw.sum(axis=1) * self.slot_hours
 
     @cached_property
+    def fixed_load_kw(self) -> Floats:
+        """What all draw in their partial slots."""
+        return self.count @ self.fixed_kw
+
+    @cached_property
     def windows(self) -> Windows:
         return Windows.of(self.plugged)
 

@@ -61,7 +61,7 @@ class Flexibility:
             plugged=fleet.plugged[first],
             power_kw=np.bincount(pool, fleet.power_kw * fleet.count).astype(float),
             energy_kw_slots=np.bincount(pool, energy * fleet.count).astype(float),
-            fixed_kw=fleet.count @ fleet.fixed_kw,
+            fixed_kw=fleet.fixed_load_kw,
         )
 
     @cached_property
@@ -151,7 +151,7 @@ def split_load(fleet: Fleet, load_kw: Floats) -> Floats:
     ev, slot = np.nonzero(fleet.plugged)
     flow, _ = Transport(
         supply=fleet.count * fleet.flexible_kwh / fleet.slot_hours,
-        demand=np.maximum(load_kw - fleet.count @ fleet.fixed_kw, 0),
+        demand=np.maximum(load_kw - fleet.fixed_load_kw, 0),
         source=ev,
         sink=slot,
         capacity=(fleet.count * fleet.power_kw)[ev],

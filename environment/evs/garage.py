@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ from gridgames.environment.distributions import Distribution, stated_values
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.settings import Efficiency, NonNegative, Section, Share
+
+BLOCK_CELLS = 15_000
+"""EVs × slots that are scheduled at once, and stay in the processor's cache."""
 
 
 class V2GSettings(Section):
@@ -161,6 +164,21 @@ class Garage:
             wear_per_kwh=0.0,
         )
 
+    @cached_property
+    def blocks(self) -> list[tuple[Ints, Ints, Batteries]]:
+        """The flexible EVs, longest stay first, in blocks that end when their last EV leaves.
+
+        Each has its rows, their `slots_of_stay` and their batteries.
+        """
+        stays, blocks = self.staying.sum(axis=1), []
+        rest = np.argsort(-stays, kind="stable")[: np.count_nonzero(stays)]
+        while len(rest):
+            stay = stays[rest[0]]
+            rows, rest = np.split(rest, [max(BLOCK_CELLS // stay, 1)])
+            cut = partial(_first_slots, rows=rows, slots=stay)
+            blocks.append((rows, cut(self.slots_of_stay), self.batteries.with_arrays(cut)))
+        return blocks
+
     def stored_kwh(self, ev_kw: Floats) -> Floats:
         """At the end of each slot from arrival. Negative power is fed back."""
         return self.batteries.stored_kwh(*self._flows_kw(ev_kw))
@@ -187,6 +205,10 @@ class Garage:
     def _flows_kw(self, ev_kw: Floats) -> tuple[Floats, Floats]:
         plan_kw = self.from_arrival(ev_kw)
         return np.maximum(plan_kw, 0), np.maximum(-plan_kw, 0)
+
+
+def _first_slots(values: NDArray[Any], rows: Ints, slots: int) -> NDArray[Any]:
+    return values[rows, :slots] if values.ndim > 1 else values[rows]
 
 
 def _arrival_slots(fleet: Fleet) -> Ints:

@@ -35,7 +35,8 @@ def audit(play: Play, claim_kw: Floats, tolerance: float) -> Audit:
         # An EV can refuse its request and charge on arrival. It is paid for nothing beyond it.
         gain, bill = play.evs.gain(*play.ev_terms), play.evs.bill(*play.ev_terms)
         standings.append(Standing(play.evs, gain, np.maximum(gain, 0), bill, play.schedule.ev_kw))
-    return Audit(standings, [*_physics(play), *_money(play, claim_kw)], [*NOTES, *notes])
+    checks = [*_physics(play), *_money(play, claim_kw), *_optimality(play)]
+    return Audit(standings, checks, [*NOTES, *notes])
 
 
 def _supplier(play: Play, tolerance: float) -> tuple[Standing, list[str]]:
@@ -101,6 +102,15 @@ def _money(play: Play, claim_kw: Floats) -> Iterator[Check]:
         np.abs(meter.baseline_kw).max(),
     )
     yield Check.equal("each kWh of response is paid once", claim_kw, due_kw, scale=peak_kw)
+
+
+def _optimality(play: Play) -> Iterator[Check]:
+    """The supplier's best deviation is found by the solver that also played."""
+    building, bound = play.building, play.optima.best().bound
+    if building.zone is not None or (building.garage is not None and building.garage.blocks):
+        scale = max(bound - play.baseline_profit, 1e-2 * _turnover(play))
+        gap = play.optima.dual_bound - bound
+        yield Check.equal("the storage's best use meets its dual bound", gap, 0, scale=scale)
 
 
 def _turnover(play: Play) -> float:

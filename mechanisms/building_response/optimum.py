@@ -11,6 +11,7 @@ from gridgames.agents.building.supplier import Books
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.building import Building
 from gridgames.mechanisms.building_response.dispatch import DispatchProgram
+from gridgames.mechanisms.building_response.dual_bound import dual_bound
 from gridgames.mechanisms.building_response.planner import Planner
 
 EXACT = 1e-9
@@ -22,6 +23,8 @@ class Optimum(NamedTuple):
     profit: float
     """What that incentive really earns."""
     bound: float
+    margin: Floats
+    """What one more kWh of cut earns at the bound."""
 
 
 class Optima:
@@ -46,6 +49,11 @@ class Optima:
         return Books.of(building, np.zeros_like(cut_kw), cut_kw, schedule).profit
 
     @cached_property
+    def dual_bound(self) -> float:
+        """What `best().bound` should be, worked out in another way."""
+        return dual_bound(self._building, self._curve, self.best().margin)
+
+    @cached_property
     def _curve(self) -> ResponseCurve:
         building = self._building
         return self._preferences.curve(building.least_incentive, building.most_incentive)
@@ -62,7 +70,7 @@ class Optima:
         def tried(incentive: Floats) -> Optimum:
             cut_kw = self._preferences.answer_kw(incentive).sum(axis=0)
             books = Books.of(building, incentive, cut_kw, planner.schedule(cut_kw))
-            return Optimum(incentive, books.profit, plan.profit_bound)
+            return Optimum(incentive, books.profit, plan.profit_bound, plan.margin)
 
         found = [tried(plan.incentive)]
         if found[0].bound - found[0].profit > 1e-7 * abs(found[0].bound):

@@ -5,20 +5,16 @@ schedule of its own, so the dispatch need only mix such schedules, team by team.
 """
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.assets.storage import Batteries
+from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.garage import Garage
 from gridgames.mechanisms.building_response.arbitrage import cheapest_flows
 
 MOST_TEAMS = 100
 """More teams need fewer rounds of proposals, but make the dispatch's program larger."""
-BLOCK_CELLS = 15_000
-"""EVs × slots that are scheduled at once, and stay in the processor's cache."""
 WORTHWHILE = 1e-10
 """A proposal must beat its team's earlier ones by this share of the money at stake."""
 
@@ -38,9 +34,8 @@ class Proposals:
     def __init__(self, garage: Garage, flat_price: float, subsidy: float) -> None:
         self._garage, self._flat_price, self._subsidy = garage, flat_price, subsidy
         self._stay = garage.staying.sum(axis=1)
-        longest_first = np.argsort(-self._stay, kind="stable")[: np.count_nonzero(self._stay)]
+        longest_first = np.concatenate([rows for rows, _, _ in garage.blocks])
         self.teams = np.array_split(longest_first, min(len(longest_first), MOST_TEAMS))
-        self._blocks = list(self._in_blocks(longest_first))
         self._priced_at = np.full(garage.staying.shape[1], np.nan)
         baseline_kw = garage.from_arrival(garage.baseline_kw)
         self.made = list(self._by_team(np.array([baseline_kw, 0 * baseline_kw])))
@@ -53,10 +48,9 @@ class Proposals:
             return []
         self._priced_at = price
         flows_kw = np.zeros((2, *self._garage.staying.shape))
-        for rows, batteries in self._blocks:
-            stay = self._stay[rows[0]]
-            net_price = price[self._garage.slots_of_stay[rows, :stay]] - self._flat_price
-            flows_kw[:, rows, :stay] = cheapest_flows(
+        for rows, slots, batteries in self._garage.blocks:
+            net_price = price[slots] - self._flat_price
+            flows_kw[:, rows, : slots.shape[1]] = cheapest_flows(
                 batteries, net_price, net_price - self._subsidy
             )
         teams, loads_kw, costs, _ = zip(*self.made, strict=True)
@@ -91,13 +85,3 @@ class Proposals:
         for team, rows in enumerate(self.teams):
             count, own_kw = garage.count[rows], flows_kw[:, rows, : self._stay[rows[0]]]
             yield Proposal(team, count @ net_kw[rows], count @ cost[rows], own_kw)
-
-    def _in_blocks(self, rows: Ints) -> Iterator[tuple[Ints, Batteries]]:
-        """The batteries of EVs with like stays, without the slots after the last has left."""
-        whole = self._garage.batteries
-        arrays = {field.name: getattr(whole, field.name) for field in fields(whole)}
-        while len(rows):
-            stay = self._stay[rows[0]]
-            block, rows = np.split(rows, [max(BLOCK_CELLS // stay, 1)])
-            limits = {name: a[block, :stay] for name, a in arrays.items() if np.ndim(a) == 2}
-            yield block, replace(whole, initial_kwh=whole.initial_kwh[block], **limits)

@@ -1,6 +1,6 @@
 """The rules of physics and accounting that a settled week must keep."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from gridgames.mechanisms.mechanism import Strategies
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement
 
 
-def all_checks(grid: GridPrices, strategies: Strategies, week: Settlement) -> list[Check]:
-    """One check for each rule: that of the microgrid which comes closest to breaking it."""
+def week_checks(grid: GridPrices, strategies: Strategies, week: Settlement) -> list[Check]:
     deals = week.deals
     checks = [
         Check.within("bids lie between the grid's prices", strategies["bid"], *grid.bid_range),
@@ -28,6 +27,11 @@ def all_checks(grid: GridPrices, strategies: Strategies, week: Settlement) -> li
             for store, stored in zip(site.stores, strategies[name][seat], strict=True):
                 checks += _battery_checks("plans", store, stored[None])
         checks += _site_checks(site, seat, week)
+    return checks
+
+
+def worst_of_each(checks: Iterable[Check]) -> list[Check]:
+    """One check for each rule: that of the microgrid which comes closest to breaking it."""
     worst: dict[str, Check] = {}
     for check in checks:
         worst[check.name] = max(worst.get(check.name, check), check, key=_closeness)

@@ -17,8 +17,9 @@ from gridgames.environment.markets.clearing import GridPrices
 from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
-from gridgames.mechanisms.microgrid_trading.checks import all_checks
+from gridgames.mechanisms.microgrid_trading.checks import week_checks, worst_of_each
 from gridgames.mechanisms.microgrid_trading.comparison import compare_information
+from gridgames.mechanisms.microgrid_trading.optimality import check_best_orders, check_best_plan
 from gridgames.mechanisms.microgrid_trading.outcome import certificate_notes, describe
 from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, Examination
 from gridgames.mechanisms.microgrid_trading.settings import GridSettings, TradingScenario
@@ -105,15 +106,19 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         return Audit(Examination.of(self.microgrids, self._reader, strategies).standings)
 
     def audit(self, strategies: Strategies) -> Audit:
-        checks = all_checks(self.grid, strategies, self._settle(strategies))
+        checks = week_checks(self.grid, strategies, self._settle(strategies))
         alone = list(map(self._alone, self.microgrids, strategies["static_plan_kwh"]))
+        checks += [check_best_plan(each, PriceLadder.of(self.grid)) for each in self.microgrids]
         if self.is_baseline:
-            return Audit(alone, checks)
+            return Audit(alone, worst_of_each(checks))
         costs, least = np.array([[each.payoff, each.best_payoff] for each in alone]).T
         size = float(np.max([each.turnover for each in alone]))
         checks.append(Check.equal("static plans are the cheapest", costs, least, scale=10 * size))
         found = Examination.of(self.microgrids, self._fresh_reader, strategies)
-        return Audit(found.standings, checks, certificate_notes(found))
+        for microgrid in self.microgrids:
+            checks.append(check_best_plan(microgrid, found.book.price_ladder(microgrid.seat)))
+            checks += check_best_orders(microgrid, found.book)
+        return Audit(found.standings, worst_of_each(checks), certificate_notes(found))
 
     def outcome(self, strategies: Strategies) -> Outcome:
         found = None

@@ -21,6 +21,7 @@ BATCHES = 8
 
 @dataclass(frozen=True)
 class Examination:
+    book: OrderBook
     standings: Sequence[Standing]
     slot_regret: Floats
     """In each slot, the largest relative regret of any type of any microgrid."""
@@ -56,7 +57,7 @@ class Examination:
                     worst_part=measures[0].max(),
                 )
             )
-        return cls(standings, worst[0], sampled, worst[1].max(), worst[2].max())
+        return cls(book, standings, worst[0], sampled, worst[1].max(), worst[2].max())
 
 
 def _in_the_market(

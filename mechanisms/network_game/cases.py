@@ -7,11 +7,14 @@ import numpy as np
 
 from gridgames.agents.network import dgo
 from gridgames.agents.network.charging_agent import ChargingAgent
+from gridgames.agents.network.dissatisfaction import BilledCost, JointCost
 from gridgames.agents.network.network_operator import NetworkOperator
 from gridgames.agents.network.procurement import Supply
+from gridgames.environment.evs.flexibility import SlotCost
 from gridgames.mechanisms.audit import Check, Standing
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Accounts, Intraday, Position
+from gridgames.mechanisms.network_game.optimality import check_cheapest
 from gridgames.mechanisms.update_rules import update_rule
 
 SELLERS, BUYERS = "network operator and DGO", "DGO and charging agent"
@@ -44,8 +47,15 @@ class Case(ABC):
     @abstractmethod
     def standings(self, at: Position, thorough: bool) -> list[Standing]: ...
 
+    def fleet_cost(self, at: Position) -> SlotCost:
+        """What the one who chooses the fleet's load minimises."""
+        return BilledCost(at.dgo_price, self.demand.dissatisfaction)
+
     def checks(self, at: Position) -> list[Check]:
-        return []
+        """The fleet's best deviation is found by the solver that also played."""
+        day, cost = self.intraday.day, self.fleet_cost(at)
+        usual_bill = float(day.tariff.mean() * day.fleet.count @ day.fleet.energy_kwh)
+        return [check_cheapest(day.fleet, cost, day.flexibility.minimise(cost), usual_bill)]
 
     def accounts(self, at: Position) -> Accounts:
         return self.intraday.accounts(self.name, at)
@@ -158,12 +168,16 @@ class Cooperative(AsPlanned):
             for standing in super().standings(at, thorough)
         ]
 
+    def fleet_cost(self, at: Position) -> SlotCost:
+        return JointCost(self.intraday.at_cost, self.demand.dissatisfaction)
+
     def checks(self, at: Position) -> list[Check]:
         supply, cut_price = self.intraday.at_cost, self.intraday.scenario.charging_agent.cut_price
         ev_kw = dgo.joint_load_kw(self.demand, supply, cut_price)
         best = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
         welfare, scale = self.accounts(at).welfare, best.ev_bill + best.regular_bill
-        return [Check.equal("total welfare is at its maximum", welfare, best.welfare, scale=scale)]
+        most = Check.equal("total welfare is at its maximum", welfare, best.welfare, scale=scale)
+        return [most, *super().checks(at)]
 
 
 class BuyersUnite(Case):
@@ -182,6 +196,9 @@ class BuyersUnite(Case):
     def position(self) -> Position:
         prices = self.operator.strategy, self.intraday.dgo_reference
         return Position(*prices, self.buyers.strategy, self.buyers.purchase_kw)
+
+    def fleet_cost(self, at: Position) -> SlotCost:
+        return JointCost(Supply(self.intraday.feeder, at.no_price), self.demand.dissatisfaction)
 
     def standings(self, at: Position, thorough: bool) -> list[Standing]:
         supply = Supply(self.intraday.feeder, at.no_price)

@@ -45,7 +45,7 @@ class DayAhead:
         if not self.fleet.energy_kwh.any():
             raise InputError("fleet", "no EV needs any energy", "Give the EVs something to charge.")
         self.needs = Needs(self.fleet)
-        self.fixed_kw = self.fleet.count @ self.fleet.fixed_kw
+        self.fixed_kw = self.fleet.fixed_load_kw
         self.net_kw = self.regular_kw - self.wind.forecast_kw - self.pv.forecast_kw
         self.curve, self.base_signal = self._price_rule(inputs)
 

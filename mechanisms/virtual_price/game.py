@@ -5,11 +5,12 @@ import numpy as np
 from gridgames.agents.network.booking_ev import BookingDesk, BookingEV, BookingEVs
 from gridgames.agents.party import MOST_MEMBER_AGENTS
 from gridgames.environment.errors import InputError
-from gridgames.mechanisms.audit import Audit, Standing
+from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.update_rules import update_rule
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
+from gridgames.mechanisms.virtual_price.optimality import saving_by_moving
 from gridgames.mechanisms.virtual_price.outcome import booking_outcome
 from gridgames.mechanisms.virtual_price.settings import VirtualPriceScenario
 
@@ -80,18 +81,22 @@ class VirtualPrice(Mechanism[VirtualPriceScenario]):
         ev_kw = day.fixed_kw + fleet.count @ schedule_kw
         # With the scenario's own offset, a larger one would shrink every relative regret.
         shift = 0 if curve.cap < np.inf else day.tariff.mean() - day.base_signal.min()
-        cost, least = np.empty((2, len(fleet)))
+        cost, least, unfound = np.empty((3, len(fleet)))
         for rows in fleet.blocks():
             booked_kw = schedule_kw[rows] * fleet.count[rows, None]
             signal = day.base_signal + shift + curve.slope_per_kw * (ev_kw - booked_kw)
             cost[rows] = curve.cost_per_hour(signal, booked_kw)
-            least[rows] = curve.cost_per_hour(signal, day.needs.best_kw(rows, curve, signal))
+            best_kw = day.needs.best_kw(rows, curve, signal)
+            least[rows] = curve.cost_per_hour(signal, best_kw)
+            unfound[rows] = saving_by_moving(curve, signal, day.needs.most_kw(rows), best_kw)
+        name, dearest = "no shift improves a best booking", float(day.tariff.max())
+        sound = Check.within(name, unfound, upper=0, scale=dearest)
         # A clipped cost can be zero, so the real bill gives each EV's regret its scale.
         bill = fleet.count * fleet.energy_kwh * day.tariff.mean()
         standing = Standing(self.evs, -cost * hours, -least * hours, bill, schedule_kw)
         return Audit(
             [standing],
-            day.schedule_checks(schedule_kw),
+            [*day.schedule_checks(schedule_kw), sound],
             [] if curve.cap < np.inf else [PAYOFF_NOTE],
         )
 

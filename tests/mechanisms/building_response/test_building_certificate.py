@@ -1,10 +1,14 @@
 """The certificate notices strategies that are poor or impossible."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from gridgames.experiments import load_scenario
 from gridgames.mechanisms import GameModel
+from gridgames.mechanisms.building_response import proposals
+from gridgames.mechanisms.building_response.arbitrage import cheapest_flows
 from support.buildings import LOGARITHMIC, evs, run_bare, run_bundled
 
 ONE_SHORT_STEP = {
@@ -76,3 +80,15 @@ def test_a_tenant_that_does_not_answer_has_regret(played):
     )
     assert certificate.worst_agent == "tenant 7"
     assert not certificate.holds
+
+
+def test_a_scheduler_that_misses_what_the_evs_could_do_fails_the_certificate(monkeypatch):
+    def never_feeding_back(batteries, charge_price, discharge_price):
+        held = replace(batteries, max_discharge_kw=0 * batteries.max_discharge_kw)
+        return cheapest_flows(held, charge_price, discharge_price)
+
+    monkeypatch.setattr(proposals, "cheapest_flows", never_feeding_back)
+    certificate = run_bundled({"time.slot_minutes": 60, "mechanism.solver": "exact"}).certificate
+    assert certificate.max_regret < 1e-6
+    (failed,) = certificate.failed_checks
+    assert failed.name == "the storage's best use meets its dual bound"

@@ -56,7 +56,7 @@ def best_profit_by_qp(price, outdoor_c, pv_kw, direction, cap_kw):
 @pytest.mark.parametrize(("seed", "groups"), [(0, 1), (1, 1), (2, 2), (3, 4), (4, 4), (5, 4)])
 def test_the_whole_building_matches_a_quadratic_program(seed, groups, monkeypatch):
     monkeypatch.setattr(proposals, "MOST_TEAMS", 3)
-    monkeypatch.setattr(proposals, "BLOCK_CELLS", 20)
+    monkeypatch.setattr("gridgames.environment.evs.garage.BLOCK_CELLS", 20)
     rng = np.random.default_rng(seed)
     price, outdoor_c, sun = rng.uniform([0.2, 27, 0], [1.3, 36, 800], (24, 3)).T
     cap_kw, direction = rng.uniform(10, 150), np.zeros(24)

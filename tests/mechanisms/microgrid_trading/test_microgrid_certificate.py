@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from gridgames.agents.microgrids.beliefs import Types, sobol_points
 from gridgames.agents.microgrids.order_book import BookReader
+from gridgames.agents.microgrids.scheduler import Scheduler
 from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
 from gridgames.experiments import run
 from gridgames.mechanisms import GameModel
@@ -143,3 +144,26 @@ def test_a_sampled_certificate_says_so_and_agrees_with_the_full_one():
     assert "fresh sample" in result.certificate.notes[-1]
     assert 0 < result.metrics["sampling_error"] < 0.01
     assert abs(result.certificate.max_regret - full.max_regret) <= result.metrics["sampling_error"]
+
+
+@pytest.mark.parametrize("information", ["bayesian", "static"])
+def test_a_scheduler_that_misses_the_best_plan_fails_the_certificate(information, monkeypatch):
+    def half_blind(self, cost, *rules):
+        return solve(self, np.abs(cost), *rules)
+
+    solve = Scheduler._solve
+    monkeypatch.setattr(Scheduler, "_solve", half_blind)
+    homes = [{"load_kw": 20, "battery": {"capacity_kwh": 60, "power_kw": 8}}]
+    result = run(community(homes, [0.2, 0.2, 1, 0.2], mechanism__information=information))
+    assert result.certificate.max_regret < 1e-6
+    (failed,) = result.certificate.failed_checks
+    assert failed.name == "each best plan meets its dual bound"
+
+
+@pytest.mark.parametrize("trader", [Buyer, Seller])
+def test_a_best_response_that_is_not_the_best_fails_the_certificate(trader, monkeypatch):
+    respond = trader.best_response
+    monkeypatch.setattr(trader, "best_response", lambda self: 0.9 * respond(self))
+    homes = [{"wind_kw": 5}, {"load_kw": 10}, {"load_kw": 10}]
+    failed = run(community(homes, mechanism__max_rounds=20)).certificate.failed_checks
+    assert "no nearby bid or offer beats a best response" in [check.name for check in failed]

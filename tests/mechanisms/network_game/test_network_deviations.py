@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
+from gridgames.environment.evs.flexibility import Flexibility, Optimum
 from gridgames.experiments import load_scenario, run
 
 HOURS, NEED_KW, MOST_KW = 8, 90, 60
@@ -92,3 +93,16 @@ def test_a_grid_search_finds_no_deviation_larger_than_the_certificate_reports(se
         assert row.payoff == pytest.approx(payoff, abs=1e-3)
         assert deviations.max() - payoff <= row.regret + 0.01
     assert not found
+
+
+@pytest.mark.parametrize("case", ["stackelberg", "cooperative", "dgo-ca-coalition"])
+def test_a_solver_that_misses_the_fleets_best_load_fails_the_certificate(case, monkeypatch):
+    minimise = Flexibility.minimise
+
+    def half_hearted(self, cost, *guess):
+        load_kw, block = minimise(self, cost, *guess)
+        return Optimum((load_kw + NEED_KW / 3) / 2, block)
+
+    monkeypatch.setattr(Flexibility, "minimise", half_hearted)
+    failed = Game(0, {"mechanism.case": case}).result.certificate.failed_checks
+    assert "the fleet's best load meets its dual bound" in [check.name for check in failed]

@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gridgames.agents.network.booking import PriceCurve
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
 from gridgames.mechanisms.virtual_price.periods import classify
@@ -141,3 +142,13 @@ def test_no_other_division_into_periods_is_tighter(loads):
     periods = classify(load_kw)
     assert spread(periods) == pytest.approx(min(map(spread, product(range(3), repeat=len(loads)))))
     assert (periods[load_kw.argmin()], periods[load_kw.argmax()]) == ("valley", "peak")
+
+
+def test_a_solver_that_misses_the_best_booking_fails_the_certificate(monkeypatch):
+    def evenly(self, signal, most_kw, need):
+        return most_kw * (need / most_kw.sum(axis=1))[:, None]
+
+    monkeypatch.setattr(PriceCurve, "best_booking_kw", evenly)
+    changes = {"fleet.travel.count": 5, "weather.scenarios": 20}
+    result = run(load_scenario("lin2023-day-ahead", changes))
+    assert "no shift improves a best booking" in [c.name for c in result.certificate.failed_checks]
