@@ -109,7 +109,7 @@ class Horizon:
                 "time.slot_minutes",
                 f"the clocks change, and {time.slot_minutes} minutes do not divide "
                 f"{horizon.hours:g} hours",
-                "Use 15, 30 or 60.",
+                "Use 15 or 30.",
             )
         return horizon
 

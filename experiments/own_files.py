@@ -26,6 +26,19 @@ from gridgames.mechanisms.scenario import Scenario
 
 MARGINS = {"floor": 0.02, "mean": 0.10, "cap": 0.20}
 """Over the market price, in euros' worth per kWh. Margins hold for negative prices too."""
+_CURRENCY_OF = {
+    "Europe/Copenhagen": "DKK",
+    "Europe/Stockholm": "SEK",
+    "Atlantic/Reykjavik": "ISK",
+    "Europe/Zurich": "CHF",
+    "America/Toronto": "CAD",
+    "America/Vancouver": "CAD",
+    "Asia/Shanghai": "CNY",
+    "Asia/Singapore": "SGD",
+    "Australia": "AUD",
+    "Pacific/Auckland": "NZD",
+}
+"""What an ambiguous sign, such as kr or $, means at a site."""
 
 
 def unit_key(unit: str) -> str:
@@ -63,7 +76,8 @@ def scenario_for_files(
         keys["time.zone"] = zone
     unit = prices.units[0]
     if unit and unit.currencies:
-        keys.setdefault("currency", unit.currencies[0])
+        local = _CURRENCY_OF.get(zone or "") or _CURRENCY_OF.get(str(zone).partition("/")[0])
+        keys.setdefault("currency", local if local in unit.currencies else unit.currencies[0])
     currency = str(keys.get("currency", draft.currency))
     level = PRICE_LEVEL.get(currency.upper(), 1)
     scenario = _scenario(keys, level)

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from gridgames.environment.errors import InputError
 from gridgames.experiments.loading import load_scenario
 from gridgames.experiments.run_folder import SCENARIO, SUMMARY, changed_files, load_run
 from gridgames.mechanisms.certificate import Certificate
 from gridgames.mechanisms.mechanism import Outcome
 from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.post import DeliveryError
 from gridgames.mechanisms.registry import find_mechanism
 from gridgames.mechanisms.result import Result
 
@@ -45,7 +45,7 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
         model.release()
         certificate = model.certify(saved.strategies)
         outcome = model.mechanism.outcome(saved.strategies)
-    except (InputError, ValueError, LookupError) as error:
+    except (ValueError, LookupError, DeliveryError) as error:
         problem = f"the saved strategies do not fit the saved scenario: {error}"
         return Verification(saved.status, None, (problem, *changed))
     problems = (

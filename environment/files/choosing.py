@@ -1,5 +1,6 @@
 """Finds the column, sheet or value that the user means."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 
@@ -14,10 +15,12 @@ def folded(text: str) -> str:
 def matching(wanted: str, names: Sequence[str]) -> list[int]:
     """The names equal to `wanted`; failing that, equal but for case; failing that, holding it."""
     key, keys = folded(wanted), [folded(name) for name in names]
+    # A part never ends inside a number: 'Bay 1' is no part of 'Bay 10'.
+    part = re.compile(rf"(?!(?<=\d)\d){re.escape(key)}(?!(?<=\d)\d)")
     return (
         [index for index, name in enumerate(names) if name == wanted]
         or [index for index, name in enumerate(keys) if name == key]
-        or [index for index, name in enumerate(keys) if key in name]
+        or [index for index, name in enumerate(keys) if part.search(name)]
     )
 
 

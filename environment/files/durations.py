@@ -26,8 +26,7 @@ def read_durations(table: Table, cells: Cells, column: int, unit: str | None) ->
     """Seconds; NaN where a cell is no duration."""
     name = table.names[column]
     if table.kinds[column] is not Kind.NUMBER:
-        minutes_first = re.search(r"(?i)(?<!h.)mm.ss", name) is not None
-        return _written_out(cells[column]) / (60 if minutes_first else 1)
+        return _written_out(table, cells[column], name)
     unit = unit or next((key for key in _SECONDS if means(name, key)), None)
     if unit is None:
         raise InputError(
@@ -39,22 +38,44 @@ def read_durations(table: Table, cells: Cells, column: int, unit: str | None) ->
     return np.rint(read_values(table, cells, column).numbers * _SECONDS[unit])
 
 
-def _written_out(texts: Texts) -> Floats:
-    seconds = np.full(len(texts), np.nan)
-    for group in by_shape(texts):
-        if terms := _terms(group.shape):
+def _written_out(table: Table, texts: Texts, name: str) -> Floats:
+    seconds, groups = np.full(len(texts), np.nan), list(by_shape(texts))
+    fields = _clock_fields(table, name, [group.shape for group in groups])
+    for group in groups:
+        if terms := _terms(group.shape, fields):
             seconds[group.rows] = sum(group.integer(span) * worth for span, worth in terms)
     return np.rint(seconds)
 
 
-def _terms(shape: str) -> list[tuple[Span, float]]:
+def _clock_fields(table: Table, name: str, shapes: list[str]) -> dict[int, tuple[str, ...]]:
+    """What the fields of a clock such as 45:30 count, by how many there are."""
+    fields: dict[int, tuple[str, ...]] = {2: ("h", "min"), 3: ("h", "min", "s")}
+    if re.search(r"(?i)\bd+.h+.mm\b(?!.s)", name):
+        fields[3] = ("d", "h", "min")
+    elif re.search(r"(?i)(?<!h.)mm.ss", name):
+        fields[2] = ("min", "s")
+    elif {"00:00", "0:00:00"} <= set(shapes) and "0:00" not in shapes:
+        # A stopwatch shows its hours only once there are any.
+        fields[2] = ("min", "s")
+        table.notes.warn(
+            f"In {quoted(name)}, 45:30 beside 1:02:03 was read as minutes and seconds."
+        )
+    elif {1, 2} <= {shape.count(":") for shape in shapes}:
+        table.notes.warn(
+            f"In {quoted(name)}, 45:30 beside 1:02:03 was read as hours and minutes. If it is "
+            "minutes and seconds, add (mm:ss) to the column's name."
+        )
+    return fields
+
+
+def _terms(shape: str, fields: dict[int, tuple[str, ...]]) -> list[tuple[Span, float]]:
     """Each run of digits in a shape, with the seconds that one of it is worth."""
     if len(shape) > LONGEST:
         return []
     if clock := _CLOCK.fullmatch(shape):
-        return [
-            (clock.span(key), _SECONDS[key]) for key, digits in clock.groupdict().items() if digits
-        ]
+        written = [key for key, digits in clock.groupdict().items() if digits]
+        units = written if clock["d"] else fields[len(written)]
+        return [(clock.span(key), _SECONDS[unit]) for key, unit in zip(written, units, strict=True)]
     if re.fullmatch(r"P(0+D)?T.*", shape):
         shape = re.sub("[PT]", " ", shape)
     if _PART.sub("", shape).strip():

@@ -14,6 +14,8 @@ Row = list[str]
 Block = tuple[Ints, list[Row]]
 """Some rows, and the line on which each starts."""
 BLOCK_ROWS = 500
+_DAY_ZERO = dt.datetime(1899, 12, 31)
+"""A spreadsheet's duration of over 24 hours can arrive as a time in the days after this."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ def cell_text(value: Any) -> str:
         text = repr(value).removesuffix(".0")
         # With a fourth decimal, the point cannot be taken for a thousands mark.
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
+    if isinstance(value, dt.datetime) and _DAY_ZERO <= value < dt.datetime(1900, 3, 1):
+        return cell_text(value - _DAY_ZERO)
     if isinstance(value, dt.datetime):
         # A spreadsheet's fractions of a day can fall just short of the second.
         nearest = min(value, dt.datetime(9999, 1, 1)) + dt.timedelta(milliseconds=500)

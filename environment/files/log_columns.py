@@ -179,6 +179,7 @@ def _energy(table: Table, numeric: list[int]) -> tuple[int, int | None]:
         amounts,
         lambda at: (
             quantity_in(table, at) == "energy",
+            means(names[at], "session"),
             means(names[at], "delivered"),
             means(names[at], "energy"),
         ),

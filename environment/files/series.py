@@ -12,10 +12,12 @@ from gridgames.environment.files.day_rows import reshaped
 from gridgames.environment.files.layout import Kind, kind_of
 from gridgames.environment.files.notes import Notes, counted, quoted, setting
 from gridgames.environment.files.series_columns import (
+    name_unread_columns,
     named_columns,
     the_column,
     time_columns,
     value_columns,
+    without_total,
 )
 from gridgames.environment.files.series_units import doubt_about, unit_of
 from gridgames.environment.files.slots import (
@@ -93,6 +95,11 @@ def read_series(
     if not many:
         columns = [the_column(table, columns, measure)]
     values, units = _values(table, cells, columns, rows)
+    if many and source.column is None:
+        name_unread_columns(table, [*timed, *columns, *filter_columns(table), *unit_columns(table)])
+        parts = without_total(table, columns, values)
+        columns, units = [columns[at] for at in parts], [units[at] for at in parts]
+        values = values[:, parts]
     starts, ends = times.start.only(rows), times.end and times.end.only(rows)
     starts = starts if ends else closing_midnights(starts)
     mark_ends = ends is None and _marks_ends(table, source, first, starts, site_zone)

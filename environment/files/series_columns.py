@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.choosing import choose, folded, listed
 from gridgames.environment.files.counted_clocks import finer_column
@@ -82,6 +83,30 @@ def named_columns(
         if found:
             return found
     return [choose(wanted, table.names)]
+
+
+def name_unread_columns(table: Table, read: list[int]) -> None:
+    """Where every column counts, as every tenant's does, none is left out in silence."""
+    unread = [at for at, named in enumerate(table.named) if named and at not in read]
+    if unread := [at for at in unread if not _only_counts(table, at)]:
+        table.notes.warn(f"Left out {listed(table.names, unread)}, for holding too few numbers.")
+
+
+def without_total(table: Table, columns: list[int], values: Floats) -> list[int]:
+    """The positions among `columns` that are parts. A sum of the others would count them twice."""
+    parts, whole = list(range(len(columns))), np.nansum(values, axis=1)
+    for place, at in enumerate(columns if len(columns) > 1 else []):
+        is_sum = np.allclose(2 * np.nan_to_num(values[:, place]), whole, rtol=0.01)
+        is_named = means(table.names[at], "total")
+        if is_sum and is_named:
+            table.notes.warn(f"Left out {quoted(table.names[at])}, the sum of the other columns.")
+            return parts[:place] + parts[place + 1 :]
+        if is_named or (is_sum and len(columns) > 2):
+            table.notes.warn(
+                f"{quoted(table.names[at])} counts like any other column. If it is a total, "
+                "remove it from the file."
+            )
+    return parts
 
 
 def the_column(table: Table, filled: list[int], measure: Measure | None) -> int:

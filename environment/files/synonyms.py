@@ -57,6 +57,8 @@ _WORDS = {
     "of_the_market": """settlement, delivery, trading, market, opr, operating, local, of day, no,
         nr, number""",
     "zone": "time zone, tz, zeitzone, tijdzone, fuseau*, zona horaria, tidssone, tidszon*",
+    "local": "local*, lokal*, lokaal, ortszeit, paikalli*",
+    "total": "total*, sum, summe, summa, som, gesamt*, totaal, suma, i alt, yhteensa",
     "offset": "offset",
     "unit": "unit, units, uom, einheit, eenheid, unite, unidad, enhet, enhed, yksikko",
     "currency": "currency, wahrung, valuta, devise, moneda, valuutta",

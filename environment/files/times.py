@@ -92,11 +92,31 @@ def read_times(
     if np.isnan(last.year).all():
         end_days = days + (last.clock_s < first.clock_s)
     ends = _times(end_days + last.clock_s / DAY, last, table, cells, end or start)
-    zones = [zone_named_in(moment.label(table)) for moment in (start, end or start)]
+    zones = _own_zones(table, start, end or start)
     if zones[0] and zones[1] and zones[0] != zones[1]:
-        own = offsets_of_wall(ends.wall, zones[1])
-        ends = Times(ends.wall, np.where(np.isnan(ends.offset_s), own, ends.offset_s))
+        ends = _in_zone(ends, zones[1])
+        if not zone_named_in(start.label(table)):
+            starts = _in_zone(starts, zones[0])
     return RowTimes(starts, ends, days * DAY, dated, damaged)
+
+
+def _own_zones(table: Table, *moments: Moment) -> list[str | None]:
+    """Each column's zone, by its name. Beside one that names a zone, 'local' is the user's."""
+    labels = [moment.label(table) for moment in moments]
+    zones = [zone_named_in(label) for label in labels]
+    for at, (moment, label) in enumerate(zip(moments, labels, strict=True)):
+        unplaced = not zones[at] and moment.zone is None and not stamps_have_offsets(table, moment)
+        if unplaced and any(zones) and means(label, "local"):
+            if table.options.zone is None:
+                cause = f"{quoted(label)} is in local time, but the column beside it is not"
+                raise InputError("", cause, f"Give {setting('zone', 'Europe/Oslo')}, or yours.")
+            zones[at] = table.options.zone
+    return zones
+
+
+def _in_zone(times: Times, zone: str) -> Times:
+    own = offsets_of_wall(times.wall, zone)
+    return Times(times.wall, np.where(np.isnan(times.offset_s), own, times.offset_s))
 
 
 def _stamps(
@@ -199,6 +219,13 @@ def stated_zone(table: Table, start: Moment, end: Moment | None = None) -> str |
             # CET may be Oslo's clock or a fixed UTC+1, which only the user can tell.
             if given and "UTC" not in zone and winter_offset(given) == winter_offset(zone):
                 return given
+            if given and re.search(r"\bCST\b", text) and winter_offset(given) == 8 * HOUR:
+                return given  # China Standard Time
+            if not given and re.search(r"\b(?:A?E|[CMP]|NZ)ST\b", text) and "DT" not in text:
+                table.notes.warn(
+                    f"{quoted(text)} was read as the clock of {zone}, with its summer time. "
+                    f"For another place, or standard time all year, give {setting('zone')}."
+                )
             if given and given != zone:
                 table.notes.warn(f"The times are in {zone}, not {given}: it says {quoted(text)}.")
             return zone

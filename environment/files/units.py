@@ -17,10 +17,21 @@ PRICE_LEVEL = {
 """Roughly what a euro is worth. It judges magnitudes, and never converts a price."""
 
 _DOLLARS = ("USD", "CAD", "AUD", "NZD", "SGD")
+_BEFORE_DOLLAR_SIGN = {
+    "USD": "us",
+    "CAD": "ca|c",
+    "AUD": "au|a",
+    "NZD": "nz",
+    "SGD": "s",
+    "HKD": "hk",
+    "MXN": "mx",
+    "BRL": "r",
+}
 _MONEY: dict[str, tuple[str, float, tuple[str, ...]]] = {
     **{code.lower(): (code, 1, (code,)) for code in PRICE_LEVEL},
     "€|euros?": ("EUR", 1, ("EUR",)),
     "£": ("GBP", 1, ("GBP",)),
+    **{rf"(?:{sign})\$": (code, 1, (code,)) for code, sign in _BEFORE_DOLLAR_SIGN.items()},
     r"\$": ("$", 1, _DOLLARS),
     "kr": ("kr", 1, ("NOK", "SEK", "DKK", "ISK")),
     "zł": ("PLN", 1, ("PLN",)),
@@ -104,7 +115,7 @@ def find_unit(text: str) -> Unit | None:
 
 def find_money(text: str) -> tuple[str, float, tuple[str, ...]] | None:
     """A currency or its hundredth named in a text: its name, its worth and its currencies."""
-    words = re.findall(r"[€£$¢¥]|[^\W\d]{2,}(?!\w*\.\w)", _plain(text[:300]))
+    words = re.findall(r"\b[a-z]{1,2}\$|[€£$¢¥]|[^\W\d]{2,}(?!\w*\.\w)", _plain(text[:300]))
     return next(filter(None, map(_money, words)), None)
 
 

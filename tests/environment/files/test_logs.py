@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.grid import cell_text
 from support.files import on, warned
 
 A, B = "2024-01-15 18:00", "2024-01-16 07:00"
@@ -223,3 +224,51 @@ def test_clock_times_alone_are_one_day(files):
         log("18:00,07:00,20", "08:00,16:00,5", header="arrival,departure,kWh"), on()
     )
     assert (list(stays.departure_h), list(stays.weight)) == ([31, 16], [1, 1])
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "hours"),
+    [
+        ("Duration", ["45:00", "1:30:00"], [0.75, 1.5]),
+        ("Duration", ["45:00", "1:30"], [45, 1.5]),
+        ("Duration (mm:ss)", ["45:00", "01:30:00"], [0.75, 1.5]),
+        ("Duration (dd:hh:mm)", ["00:04:30", "01:01:00"], [4.5, 25]),
+        ("Duration (dd:hh:mm:ss)", ["00:04:30:00", "01:01:00:00"], [4.5, 25]),
+    ],
+)
+def test_what_the_fields_of_a_duration_count(files, name, cells, hours):
+    rows = [f"2024-01-15 00:30,{cell},5" for cell in cells]
+    stays = files.stays(log(*rows, header=f"Start,{name},kWh"), on("2024-01-15", days=2))
+    assert (stays.departure_h - stays.arrival_h).tolist() == pytest.approx(hours)
+
+
+def test_a_sessions_energy_is_preferred_to_a_total(files):
+    header = "Start,End,Total energy (kWh),Session energy (kWh)"
+    assert files.inspect(log(f"{A},{B},100,20", header=header))["energy_kwh"] == 20
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Start (UTC),End (local),kWh", "2024-01-15 06:00,2024-01-15 11:00,5"),
+        ("Start (local),End (UTC),kWh", "2024-01-15 07:00,2024-01-15 10:00,5"),
+    ],
+)
+def test_a_local_column_beside_one_in_utc_needs_its_zone(files, header, row):
+    with pytest.raises(InputError, match=r"local time.*zone"):
+        files.inspect(log(row, header=header))
+    stays = files.stays(
+        log(row, header=header), on("2024-01-15", "Europe/Oslo"), zone="Europe/Oslo"
+    )
+    assert (stays.arrival_h[0], stays.departure_h[0]) == (7, 11)
+
+
+def test_a_filter_never_matches_part_of_a_number(files):
+    text = log(f"Bay 10,{A},{B},5", f"Bay 2,{A},{B},7", header="Site,Start,End,kWh")
+    assert files.inspect(text, where={"Site": "y 2"})["energy_kwh"] == 7
+    with pytest.raises(InputError, match="no value"):
+        files.inspect(text, where={"Site": "Bay 1"})
+
+
+def test_a_spreadsheets_duration_of_over_a_day_is_no_date():
+    assert cell_text(dt.datetime(1900, 1, 1, 2, 30)) == "26:30:00"

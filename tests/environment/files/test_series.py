@@ -364,3 +364,31 @@ def test_a_typical_year_serves_any_year(files):
         list(files.series(path, on("2028-02-29", "UTC", days=2), "power"))
         == [228] * 24 + [301] * 24
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "kept", "warning"),
+    [
+        ("time,shop,cafe,Total", "1,2,3", ["shop", "cafe"], "Left out 'Total', the sum"),
+        ("time,shop,cafe,all", "1,2,3", ["shop", "cafe", "all"], "'all' counts like any other"),
+        ("time,shop,cafe", "1,closed", ["shop"], "Left out 3 'cafe'"),
+    ],
+)
+def test_no_tenant_is_lost_or_counted_twice_in_silence(files, header, row, kept, warning):
+    inputs, source = on(), SeriesFile(file=files.write(hourly([row] * 24, header)), unit="kW")
+    assert list(inputs.columns("tenants", source, "power")) == kept
+    assert warning in " ".join(inputs.warnings)
+
+
+@pytest.mark.parametrize(("sign", "currency"), [("R$", "BRL"), ("A$", "AUD"), ("CA$", "CAD")])
+def test_letters_before_a_dollar_sign_name_the_currency(files, sign, currency):
+    text = hourly([100] * 24, f"time,price ({sign}/MWh)")
+    assert files.series(text, on(currency=currency))[0] == pytest.approx(0.1)
+    with pytest.raises(InputError, match=currency):
+        files.series(text, on(currency="USD"))
+
+
+def test_an_abbreviation_with_several_meanings_is_named_and_can_be_settled(files):
+    text = hourly([0.1] * 24, "Time (CST),price (EUR/kWh)")
+    assert warned(files.inspect(text), "America/Chicago, with its summer time")
+    assert files.inspect(text, zone="Asia/Shanghai")["first_utc"] == "2024-01-14T16:00:00Z"
