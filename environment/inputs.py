@@ -70,10 +70,12 @@ class Inputs:
         self._note(key, reading)
         return stays
 
-    def columns(self, key: str, source: SeriesFile, measure: Measure) -> dict[str, Floats]:
+    def columns(
+        self, key: str, source: SeriesFile, measure: Measure, *, signed: bool = True
+    ) -> dict[str, Floats]:
         """A series for each numeric column of a file, or for those whose name holds `column`."""
         columns, reading = Feed(key, self.horizon).columns(
-            source, measure, self.currency, many=True
+            source, measure, self.currency, many=True, signed=signed
         )
         self._note(key, reading)
         return columns

@@ -167,11 +167,8 @@ def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> 
     horizon = inputs.horizon
     declared = len(settings.group) + sum(sample.count for sample in settings.sample)
     require_size(key, declared, horizon)
-    if declared and horizon.days > 1:
-        inputs.warn(
-            f"{key}: each EV of a group or a sample takes its energy_kwh once in all "
-            f"{horizon.days} days, and a sampled one arrives on the first."
-        )
+    if settings.group and horizon.days > 1:
+        inputs.warn(f"{key}.group: each EV takes its energy_kwh once in all {horizon.days} days.")
     parts = [
         _group(f"{key}.group.{index}", name, group, horizon)
         for index, (name, group) in enumerate(

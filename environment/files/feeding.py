@@ -7,13 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.stays import Stays
-from gridgames.environment.files.notes import quoted, respell
+from gridgames.environment.files.notes import quoted, respell, setting
 from gridgames.environment.files.placing import place
 from gridgames.environment.files.reader import explained, log_in, mended, series_in
 from gridgames.environment.files.resampling import resample
+from gridgames.environment.files.series import TimeSeries
 from gridgames.environment.files.series_units import unit_for
 from gridgames.environment.files.zones import HOUR
 from gridgames.environment.horizon import Horizon
@@ -38,7 +41,13 @@ class Feed:
         return stays, self._reading(log.reading, swaps + log.clock.caveat(self.horizon) + warnings)
 
     def columns(
-        self, source: SeriesFile, measure: Measure, currency: str, *, many: bool
+        self,
+        source: SeriesFile,
+        measure: Measure,
+        currency: str,
+        *,
+        many: bool,
+        signed: bool = True,
     ) -> tuple[dict[str, Floats], Reading]:
         columns: dict[str, Floats] = {}
         with located(self.key, source.file):
@@ -53,9 +62,22 @@ class Feed:
                 if unit.quantity == "energy":
                     raw = raw / ((series.end - series.start) / HOUR)
                 values, filled = resample(series, raw, self.horizon, source.fill)
+                if not signed and (raw < 0).any():
+                    self._refuse_negatives(series, raw * unit.factor * source.scale, name)
                 columns[name] = (values * unit.factor + unit.offset) * source.scale
                 warnings += assumed * (len(columns) == 1) + filled
         return columns, self._reading(series.reading, warnings)
+
+    def _refuse_negatives(self, series: TimeSeries, values: Floats, name: str) -> None:
+        """Before averaging can hide them."""
+        negative = resample(series, np.minimum(values, 0), self.horizon, "zero")[0] < -1e-12
+        if negative.any():
+            raise InputError(
+                "",
+                f"the column {quoted(name)} is negative at {self.horizon.describe(negative)}, "
+                f"and falls to {np.nanmin(values):g}",
+                f"Mend it, or leave it out with {setting('column')}.",
+            )
 
     def _reading(self, reading: Reading, warnings: list[str]) -> Reading:
         every = dict.fromkeys(warnings + reading["warnings"])

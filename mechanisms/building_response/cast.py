@@ -150,15 +150,7 @@ def _plans(settings: TenantSettings, inputs: Inputs) -> tuple[Sequence[str], Flo
             )
         plan_kw = inputs.series("tenants.plan_kw", settings.plan_kw or 0.0, "power", minimum=0)
         return Numbered("tenant", settings.count), plan_kw[None]
-    plans = inputs.columns("tenants.plans", settings.plans, "power")
-    for name, plan_kw in plans.items():
-        if (negative := plan_kw < 0).any():
-            raise InputError(
-                "tenants.plans",
-                f"the column {name!r} of {settings.plans.file.name} falls to {plan_kw.min():g} kW "
-                f"at {horizon.describe(negative)}",
-                "A plan cannot be negative: mend it, or leave it out with tenants.plans.column.",
-            )
+    plans = inputs.columns("tenants.plans", settings.plans, "power", signed=False)
     if settings.plan_kw is not None or (settings.count, settings.size) != (1, 1):
         inputs.warn("tenants.plans is given, so count, plan_kw and size are not used.")
     return list(plans), np.array(list(plans.values()))

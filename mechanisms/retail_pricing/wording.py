@@ -18,9 +18,10 @@ def headline(metrics: Mapping[str, float], scenario: RetailScenario) -> dict[str
         return f"{metrics[name]:.1f} kW"
 
     profit, bound = metrics["operator_profit"], metrics["profit_bound"]
-    lines = {
-        "Operator profit": f"{money('operator_profit', 4)} (flat tariff: {money('flat_profit')})"
-    }
+    flat = money("flat_profit")
+    if metrics["flat_profit"] > bound + 1e-6 * abs(bound) + 1e-9:
+        flat += ", but the rules do not allow it"
+    lines = {"Operator profit": f"{money('operator_profit', 4)} (flat tariff: {flat})"}
     if bound - profit > 1e-6 * abs(profit) + 1e-9:
         gap = f", a gap of {(bound - profit) / abs(profit):.2%}" if profit else ""
         lines["Proven bound"] = f"no tariff earns more than {money('profit_bound', 4)}{gap}"
