@@ -51,7 +51,8 @@ class PriceCurve:
         others_kw = most_kw - capped_kw
         overflow = need - self._room_kw(signal, others_kw).sum(axis=1)
         at_cap = capped_kw * np.clip(overflow / capped_kw.sum(axis=1), 0, 1)[:, None]
-        return at_cap + self._below_cap(signal, others_kw, need - at_cap.sum(axis=1))
+        rest = np.maximum(need - at_cap.sum(axis=1), 0)
+        return at_cap + self._below_cap(signal, others_kw, rest)
 
     def _room_kw(self, signal: Floats, most_kw: Floats) -> Floats:
         """What fits before one more kW costs as much as the cap."""

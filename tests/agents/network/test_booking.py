@@ -36,3 +36,10 @@ def test_no_booking_on_a_grid_is_cheaper(limits, seed):
         price = np.clip(signal[ev] + curve.slope_per_kw * tried, curve.floor, curve.cap)
         ours, *others = (price * tried).sum(axis=1)
         assert ours <= min(others) + 1e-9
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_ev_books_without_a_warning_when_every_slot_is_at_the_cap():
+    signal, most_kw = np.array([[1.8, 1.6, 1.7]]), np.full((1, 3), 7.0)
+    booked_kw = PriceCurve(0.1, 0, 1.3).best_booking_kw(signal, most_kw, np.array([1.8]))
+    assert booked_kw.sum() == pytest.approx(1.8)
