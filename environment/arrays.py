@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
 Bools: TypeAlias = NDArray[np.bool_]
+Limits: TypeAlias = dict[str, tuple[ArrayLike, ArrayLike, ArrayLike]]
+"""The rules that a plan must keep, by name: values, lower bound, upper bound."""
 
 
 def ratio(part: ArrayLike, whole: ArrayLike, otherwise: ArrayLike = 0.0) -> Floats:

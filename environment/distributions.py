@@ -1,6 +1,7 @@
 """Quantities that a scenario gives as a distribution."""
 
-from typing import Annotated, Any
+import math
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from pydantic import Field, Tag, model_validator
@@ -84,11 +85,11 @@ def quantiles(distribution: Distribution, levels: Floats) -> Floats:
         case Uniform(low=low, high=high):
             return low + (high - low) * levels
         case _:
-            values = np.sort(stated_values(distribution))
+            values = np.sort(_stated_values(distribution))
             return values[(levels * len(values)).astype(int)]
 
 
-def stated_values(distribution: Distribution) -> list[float]:
+def _stated_values(distribution: Distribution) -> list[float]:
     """The values that the scenario itself names, so that impossible ones can be refused."""
     match distribution:
         case Normal(mean=centre) | Lognormal(median=centre):
@@ -97,3 +98,34 @@ def stated_values(distribution: Distribution) -> list[float]:
             return [low, high]
         case _:
             return np.atleast_1d(np.asarray(distribution, dtype=float)).tolist()
+
+
+class Range(NamedTuple):
+    """The values that a key with a distribution may take."""
+
+    least: float
+    most: float
+    remedy: str
+
+    def require(self, key: str, distribution: Distribution) -> None:
+        if outside := self._outside(np.array(_stated_values(distribution))):
+            raise InputError(key, f"{outside[0]:g} is out of range", self.remedy)
+
+    def require_drawn(self, key: str, values: Floats) -> None:
+        if outside := self._outside(values):
+            remedy = f"{self.remedy} Narrow the distribution."
+            raise InputError(key, f"{outside[0]:g} was drawn", remedy)
+
+    def _outside(self, values: Floats) -> list[float]:
+        return values[(values < self.least) | (values > self.most)].tolist()
+
+
+POSITIVE = Range(math.ulp(0), math.inf, "Give values above 0.")
+NON_NEGATIVE = Range(0, math.inf, "Give values from 0 up.")
+SHARE = Range(0, 1, "Give values from 0 to 1: write 70% as 0.7.")
+CLOCK_HOUR = Range(0, 48, "Give hours of the day: write 07:45 as 7.75.")
+
+
+def require_ranges(section: Section, **ranges: Range) -> None:
+    for key, allowed in ranges.items():
+        allowed.require(key, getattr(section, key))

@@ -156,6 +156,12 @@ class Horizon:
         minutes = first_minute[:, None] + np.arange(self.slot_minutes)
         return inside[minutes % MINUTES_PER_DAY].mean(axis=1)
 
+    def require_room(self, key: str, count: int, things: str, most: int, remedy: str) -> None:
+        """Refuses a table of `count` rows with more than `most` cells, before it is made."""
+        if count * self.slots > most:
+            cause = f"{count:,} {things} × {self.slots:,} slots is beyond the limit of {most:,}"
+            raise InputError(key, cause, remedy)
+
     def describe(self, slots: Bools) -> str:
         """The marked slots as spans for a message: '22:00-01:00, 04:00-05:00'."""
         bounds = np.flatnonzero(np.diff(np.concatenate([[0], slots, [0]])))

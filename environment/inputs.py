@@ -2,10 +2,12 @@
 
 import zlib
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from gridgames.environment import distributions
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.stays import Stays
@@ -45,6 +47,9 @@ class Inputs:
         if key not in self.draws:
             self.draws[key] = draw(self.rng(key))
         return self.draws[key]
+
+    def sample(self, key: str, distribution: distributions.Distribution, count: int) -> Floats:
+        return self.drawn(key, partial(distributions.draw, distribution, count))
 
     def series(
         self, key: str, source: Series, measure: Measure, *, minimum: float | None = None

@@ -33,7 +33,7 @@ class Needs:
         return np.concatenate([arrival_slots(plugged[rows]) for rows in self.fleet.blocks()])
 
     def most_kw(self, rows: slice) -> Floats:
-        return self.fleet.plugged[rows] * self.power_kw[rows, None]
+        return self.fleet.count[rows, None] * self.fleet.most_kw(rows)
 
     def cheapest_kw(self, row: int, price: Floats) -> Floats:
         """The booking of an EV that takes the price as given."""

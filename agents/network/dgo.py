@@ -1,7 +1,6 @@
 """The distributed generation operator (DGO), alone and in its coalitions."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -93,8 +92,16 @@ class DGO(FeederOwner):
 class SellersCoalition(DGO):
     """The network operator and the DGO as one seller, which has thermal power at cost."""
 
-    def __init__(self, model: Arena, name: str, at_cost: Supply, *pricing: Any) -> None:
-        super().__init__(model, name, at_cost.feeder, *pricing)
+    def __init__(
+        self,
+        model: Arena,
+        name: str,
+        at_cost: Supply,
+        limits: PriceLimits,
+        opening_price: Floats,
+        starts: int,
+    ) -> None:
+        super().__init__(model, name, at_cost.feeder, limits, opening_price, starts)
         self._at_cost = at_cost
 
     def supply(self) -> Supply:

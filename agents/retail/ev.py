@@ -97,8 +97,9 @@ class EVs(Crowd):
         possible = np.empty(len(fleet), dtype=bool)
         for rows in fleet.blocks():
             block, slack = suggested_kw[rows], slack_kw[rows, None]
-            most_kw = fleet.plugged[rows] * fleet.power_kw[rows, None]
-            possible[rows] = ((block >= -slack) & (block <= most_kw + slack)).all(axis=1)
+            possible[rows] = ((block >= -slack) & (block <= fleet.most_kw(rows) + slack)).all(
+                axis=1
+            )
         missing_kwh = fleet.flexible_kwh - suggested_kw.sum(axis=1) * fleet.slot_hours
         bills = (suggested_kw @ price + fleet.fixed_kw @ price) * fleet.slot_hours
         allowance = INDIFFERENCE * np.abs(price).max() * fleet.flexible_kwh

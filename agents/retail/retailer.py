@@ -44,7 +44,7 @@ class Retailer(Player):
         for sender, need in self.heard("need").items():
             rows = slice(first, first := first + len(need.values))
             terms = {} if suggested_kw is None else {"suggested_kw": suggested_kw[rows]}
-            self.send_price(sender, "tariff", self.strategy, members=None, **terms)
+            self.send_price(sender, "tariff", self.strategy, **terms)
 
     def answered_kw(self) -> Floats:
         """The total of the latest schedules."""

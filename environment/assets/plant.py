@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Limits
 from gridgames.environment.assets.plant_settings import (
     Export,
     FlexibleLoadSettings,
@@ -101,8 +100,7 @@ class Plant:
     def cost(self, dispatch: Dispatch) -> float:
         return sum(self.accounts(dispatch).values())
 
-    def limits(self, dispatch: Dispatch) -> dict[str, tuple[ArrayLike, ArrayLike, ArrayLike]]:
-        """The rules that a dispatch must keep, by name: values, lower bound, upper bound."""
+    def limits(self, dispatch: Dispatch) -> Limits:
         purchase, sale, charge, discharge, wind, flexible = dispatch
         may_sell = {"none": 0 * sale, "storage": discharge, "any": sale}[self.export]
         both_ways = np.minimum(purchase, sale) if self.export == "any" else 0

@@ -87,24 +87,24 @@ class Site:
         return inputs.drawn(self.trips_key(week), partial(draw_trips, evs, self.horizon, evs.count))
 
     def planned_surplus_kw(self, plan_kwh: Floats) -> Floats:
-        return self._before_evs_kw(plan_kwh) - net_draw_kw(self.fleet, plan_kwh[1:])[0]
+        return self._before_evs_kw(plan_kwh) - self.fleet.net_draw_kw(plan_kwh[1:])[0]
 
     def planned_wear(self, plan_kwh: Floats) -> float:
         return sum(
-            store.wear_per_kwh * throughput_kwh(store, stored[None])
+            store.wear_per_kwh * store.total_throughput_kwh(stored[None])
             for store, stored in zip(self.stores, plan_kwh, strict=True)
         )
 
     def possible_surplus_kw(self, plan_kwh: Floats) -> Floats:
         """Equally likely weeks × slots."""
         stored = self.possible_evs.follow(self.fleet, plan_kwh[1])
-        each_kw = net_draw_kw(self.possible_evs.batteries, stored)
+        each_kw = self.possible_evs.batteries.net_draw_kw(stored)
         return self._before_evs_kw(plan_kwh) - self.possible_fleets @ each_kw
 
     def operate(self, plan_kwh: Floats, trips_km: Floats) -> Operation:
         evs = Commuters.on(trips_km, self.settings.evs, self.horizon)
         stored = evs.follow(self.fleet, plan_kwh[1])
-        surplus = self._before_evs_kw(plan_kwh) - net_draw_kw(evs.batteries, stored).sum(axis=0)
+        surplus = self._before_evs_kw(plan_kwh) - evs.batteries.net_draw_kw(stored).sum(axis=0)
         return Operation(surplus, evs, stored)
 
     def store_kept(self, plan_kwh: Floats, kept_kw: Floats, lacking_kw: Floats) -> Floats:
@@ -113,7 +113,7 @@ class Site:
         That fills the room that the plan leaves, and later replaces energy from the grid.
         """
         battery, planned = self.battery, plan_kwh[0]
-        wanted_kw = net_draw_kw(battery, plan_kwh[:1])[0] + kept_kw - lacking_kw
+        wanted_kw = battery.net_draw_kw(plan_kwh[:1])[0] + kept_kw - lacking_kw
         per_kw = np.where(
             wanted_kw > 0, battery.charge_efficiency, 1 / battery.discharge_efficiency
         )
@@ -129,12 +129,4 @@ class Site:
         return np.array([trajectory])
 
     def _before_evs_kw(self, plan_kwh: Floats) -> Floats:
-        return self.net_generation_kw - net_draw_kw(self.battery, plan_kwh[:1])[0]
-
-
-def net_draw_kw(batteries: Batteries, stored_kwh: Floats) -> Floats:
-    return np.subtract(*batteries.powers_kw(stored_kwh))
-
-
-def throughput_kwh(batteries: Batteries, stored_kwh: Floats) -> float:
-    return float(batteries.throughput_kwh(*batteries.powers_kw(stored_kwh)).sum())
+        return self.net_generation_kw - self.battery.net_draw_kw(plan_kwh[:1])[0]

@@ -5,11 +5,10 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import model_validator
 from scipy import sparse
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Limits
 from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.settings import Efficiency, NonNegative, Section
@@ -115,6 +114,12 @@ class Batteries:
         change = stored_kwh - self.before_kwh(stored_kwh)
         return np.maximum(change, 0) / self._per_kw_in, np.maximum(-change, 0) / self._per_kw_out
 
+    def net_draw_kw(self, stored_kwh: Floats) -> Floats:
+        return np.subtract(*self.powers_kw(stored_kwh))
+
+    def total_throughput_kwh(self, stored_kwh: Floats) -> float:
+        return float(self.throughput_kwh(*self.powers_kw(stored_kwh)).sum())
+
     @property
     def most_gain_kwh(self) -> Floats:
         return self._per_kw_in * self.max_charge_kw
@@ -161,10 +166,7 @@ class Batteries:
             self.wear_per_kwh * cells,
         )
 
-    def limits(
-        self, charge_kw: Floats, discharge_kw: Floats
-    ) -> dict[str, tuple[Floats, ArrayLike, ArrayLike]]:
-        """The rules that a plan must keep, by name: values, lower bound, upper bound."""
+    def limits(self, charge_kw: Floats, discharge_kw: Floats) -> Limits:
         stored = self.stored_kwh(charge_kw, discharge_kw)
         return {
             "charging power": (charge_kw, 0, self.max_charge_kw),

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import model_validator
 from scipy import sparse
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Limits
 from gridgames.environment.assets.storage import LinearModel
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.horizon import Horizon
@@ -120,8 +119,7 @@ class ThermalZone:
             np.zeros(2 * slots),
         )
 
-    def limits(self, cooling_kw: Floats) -> dict[str, tuple[Floats, ArrayLike, ArrayLike]]:
-        """The rules that a plan must keep, by name: values, lower bound, upper bound."""
+    def limits(self, cooling_kw: Floats) -> Limits:
         indoor_c = self.indoor_c(cooling_kw)
         return {
             "cooling power": (cooling_kw, 0, self.settings.power_kw),

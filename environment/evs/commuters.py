@@ -8,13 +8,14 @@ from pydantic import Field, model_validator
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.assets.storage import Batteries
 from gridgames.environment.distributions import (
+    CLOCK_HOUR,
+    NON_NEGATIVE,
     Distribution,
     Lognormal,
     Normal,
     draw,
-    stated_values,
+    require_ranges,
 )
-from gridgames.environment.errors import InputError
 from gridgames.environment.evs.plug_chain import PlugChain
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.settings import Efficiency, NonNegative, Positive, Section, Share
@@ -50,12 +51,7 @@ class CommuterSettings(Section):
 
     @model_validator(mode="after")
     def _possible(self) -> "CommuterSettings":
-        for key in ("departure_h", "arrival_h"):
-            if outside := [h for h in stated_values(getattr(self, key)) if not 0 <= h <= 48]:
-                cause = f"{outside[0]:g} is no hour of the day"
-                raise InputError(key, cause, "Write 07:45 as 7.75.")
-        if (least := min(stated_values(self.distance_km))) < 0:
-            raise InputError("distance_km", f"{least:g} km is negative", "Give values from 0 up.")
+        require_ranges(self, departure_h=CLOCK_HOUR, arrival_h=CLOCK_HOUR, distance_km=NON_NEGATIVE)
         return self
 
 

@@ -72,6 +72,10 @@ class Fleet:
     def windows(self) -> Windows:
         return Windows.of(self.plugged)
 
+    def most_kw(self, rows: slice = slice(None)) -> Floats:
+        """EVs × slots: what each may choose to draw."""
+        return self.plugged[rows] * self.power_kw[rows, None]
+
     def blocks(self) -> Iterator[slice]:
         return row_blocks(len(self), self.slots)
 
@@ -193,12 +197,8 @@ def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> 
 
 
 def require_size(key: str, evs: int, horizon: Horizon) -> None:
-    if evs * horizon.slots > MOST_EV_SLOTS:
-        raise InputError(
-            key,
-            f"{evs:,} EVs × {horizon.slots:,} slots is beyond the limit of {MOST_EV_SLOTS:,}",
-            "Use fewer EVs, longer slots, or groups of identical EVs.",
-        )
+    remedy = "Use fewer EVs, longer slots, or groups of identical EVs."
+    horizon.require_room(key, evs, "EVs", MOST_EV_SLOTS, remedy)
 
 
 def _group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:

@@ -2,7 +2,13 @@
 
 from pydantic import Field, model_validator
 
-from gridgames.environment.distributions import Distribution, stated_values
+from gridgames.environment.distributions import (
+    CLOCK_HOUR,
+    NON_NEGATIVE,
+    POSITIVE,
+    Distribution,
+    require_ranges,
+)
 from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Span
 from gridgames.environment.settings import Name, NonNegative, Positive, Section
@@ -38,13 +44,8 @@ class FleetSample(Section):
 
     @model_validator(mode="after")
     def _possible(self) -> "FleetSample":
-        if min(stated_values(self.energy_kwh)) < 0:
-            raise InputError("energy_kwh", "an energy is negative", "Give values from 0 up.")
-        if min(stated_values(self.power_kw)) <= 0:
-            raise InputError("power_kw", "a power is not positive", "Give values above 0.")
-        for key in ("arrival_h", "departure_h"):
-            if not all(0 <= hour <= 48 for hour in stated_values(getattr(self, key))):
-                raise InputError(key, "this is no hour of the day", "Write 07:45 as 7.75.")
+        require_ranges(self, energy_kwh=NON_NEGATIVE, power_kw=POSITIVE)
+        require_ranges(self, arrival_h=CLOCK_HOUR, departure_h=CLOCK_HOUR)
         return self
 
 
@@ -61,6 +62,12 @@ class FleetSettings(LogSource):
     @property
     def sample_names(self) -> list[str]:
         return [sample.name or f"sample {i}" for i, sample in enumerate(self.sample, 1)]
+
+    @property
+    def names_any_ev(self) -> bool:
+        """In a group, a sample or a log."""
+        counts = [group.count for group in self.group] + [sample.count for sample in self.sample]
+        return self.file is not None or any(counts)
 
     @model_validator(mode="after")
     def _names_differ(self) -> "FleetSettings":

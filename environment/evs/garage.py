@@ -6,14 +6,20 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from pydantic import model_validator
 
-from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.arrays import Bools, Floats, Ints, Limits
 from gridgames.environment.assets.storage import Batteries
-from gridgames.environment.distributions import Distribution, stated_values
+from gridgames.environment.distributions import (
+    NON_NEGATIVE,
+    POSITIVE,
+    Distribution,
+    require_ranges,
+)
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.windows import wrapped_slots
 from gridgames.environment.settings import Efficiency, NonNegative, Section, Share
 
 BLOCK_CELLS = 15_000
@@ -39,10 +45,7 @@ class V2GSettings(Section):
 
     @model_validator(mode="after")
     def _possible(self) -> "V2GSettings":
-        if min(stated_values(self.wear_per_kwh)) < 0:
-            raise InputError("wear_per_kwh", "a cost is negative", "Give values from 0 up.")
-        if min(stated_values(self.capacity_kwh)) <= 0:
-            raise InputError("capacity_kwh", "a size is not positive", "Give values above 0.")
+        require_ranges(self, wear_per_kwh=NON_NEGATIVE, capacity_kwh=POSITIVE)
         if self.critical_soc >= self.target_soc:
             cause = f"{self.critical_soc:g} is not below target_soc, {self.target_soc:g}"
             raise InputError("critical_soc", cause, "Lower it, or raise the target.")
@@ -91,7 +94,9 @@ class Garage:
             baseline_kw=on_arrival_kw + fleet.fixed_kw.toarray(),
             flexible=flexible,
             feeds_back=flexible,
-            arrival_slot=_arrival_slots(fleet),
+            arrival_slot=(fleet.plugged & ~wrapped_slots(fleet.plugged, fleet.cyclic)).argmax(
+                axis=1
+            ),
             power_kw=fleet.power_kw,
             arrival_kwh=arrival_kwh,
             critical_kwh=critical_kwh,
@@ -196,8 +201,7 @@ class Garage:
         room_kwh = (self.capacity_kwh - self.critical_kwh) @ present
         return (present * usable_kwh).sum(axis=0) / np.where(room_kwh > 0, room_kwh, 1)
 
-    def limits(self, ev_kw: Floats) -> dict[str, tuple[Floats, ArrayLike, ArrayLike]]:
-        """The rules that a plan must keep, by name: values, lower bound, upper bound."""
+    def limits(self, ev_kw: Floats) -> Limits:
         limits = self.batteries.limits(*self._flows_kw(ev_kw))
         names = "charging power", "discharging power", "state of charge"
         return {f"EV {name}": limits[name] for name in names}
@@ -209,10 +213,3 @@ class Garage:
 
 def _first_slots(values: NDArray[Any], rows: Ints, slots: int) -> NDArray[Any]:
     return values[rows, :slots] if values.ndim > 1 else values[rows]
-
-
-def _arrival_slots(fleet: Fleet) -> Ints:
-    """The first plugged slot, not counting those of a stay that has wrapped around the day."""
-    plugged = fleet.plugged
-    wrapped = fleet.cyclic & plugged[:, -1:] & np.logical_and.accumulate(plugged, axis=1)
-    return (plugged & ~wrapped).argmax(axis=1)

@@ -1,11 +1,8 @@
 """Draws individual charging stays from distributions."""
 
-from functools import partial
-
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.distributions import draw
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet_settings import FleetSample
 from gridgames.environment.evs.stays import Stays
@@ -25,7 +22,7 @@ def sample_stays(key: str, name: str, sample: FleetSample, inputs: Inputs) -> St
             key, "sampled stays need one cyclic day", "Remove time.day and time.days, or use a log."
         )
     arrival, departure, energy, power = (
-        inputs.drawn(f"{key}.{field}", partial(draw, getattr(sample, field), sample.count))
+        inputs.sample(f"{key}.{field}", getattr(sample, field), sample.count)
         for field in ("arrival_h", "departure_h", "energy_kwh", "power_kw")
     )
     arrival, stay_h = daily_stay_h(arrival, departure, horizon)

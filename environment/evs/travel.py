@@ -1,7 +1,6 @@
 """EVs whose need for energy follows from their driving and their state of charge."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,12 +8,14 @@ from pydantic import Field, model_validator
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.distributions import (
+    CLOCK_HOUR,
+    NON_NEGATIVE,
+    SHARE,
     Distribution,
     Lognormal,
     Normal,
     Uniform,
-    draw,
-    stated_values,
+    require_ranges,
 )
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.evs.fleet import Fleet, build_fleet, require_size
@@ -54,16 +55,8 @@ class Travel(Section):
 
     @model_validator(mode="after")
     def _possible(self) -> "Travel":
-        ranges = {
-            "arrival_h": (48, "Write 07:45 as 7.75."),
-            "departure_h": (48, "Write 07:45 as 7.75."),
-            "distance_km": (np.inf, "Give distances from 0 up."),
-            "initial_soc": (1, "Write 70% as 0.7."),
-        }
-        for key, (most, remedy) in ranges.items():
-            for value in stated_values(getattr(self, key)):
-                if not 0 <= value <= most:
-                    raise InputError(key, f"{value:g} is out of range", remedy)
+        require_ranges(self, arrival_h=CLOCK_HOUR, departure_h=CLOCK_HOUR)
+        require_ranges(self, distance_km=NON_NEGATIVE, initial_soc=SHARE)
         if self.target_soc < self.min_soc:
             cause = f"{self.target_soc:g} is below min_soc, {self.min_soc:g}"
             raise InputError("target_soc", cause, "Raise it, or lower min_soc.")
@@ -96,10 +89,7 @@ def build_travelling_fleet(settings: TravellingFleet, inputs: Inputs, key: str =
     stays = travel_stays(f"{key}.travel", settings.travel, inputs)
     # On a dated day too the night wraps around: this morning's EVs stand in for tomorrow's.
     fleet = Fleet.of_stays(stays, replace(inputs.horizon, day=None), "travelling EVs")
-    others = [group.count for group in settings.group] + [
-        sample.count for sample in settings.sample
-    ]
-    if not any(others) and settings.file is None:
+    if not settings.names_any_ev:
         return fleet
     return Fleet.joined([fleet, build_fleet(settings, inputs, key)])
 
@@ -109,7 +99,7 @@ def travel_stays(key: str, travel: Travel, inputs: Inputs) -> Stays:
         cause = f"travelling EVs need a horizon of 24 hours, not {inputs.horizon.hours:g}"
         raise InputError(key, cause, f"Choose another horizon, or a log and {key}.count = 0.")
     arrival, departure, distance, soc = (
-        inputs.drawn(f"{key}.{field}", partial(draw, getattr(travel, field), travel.count))
+        inputs.sample(f"{key}.{field}", getattr(travel, field), travel.count)
         for field in ("arrival_h", "departure_h", "distance_km", "initial_soc")
     )
     arrival_h, stay_h = daily_stay_h(arrival, departure, inputs.horizon)

@@ -26,6 +26,12 @@ class Windows(NamedTuple):
         return cls(plugged[first], kinds)
 
 
+def wrapped_slots(plugged: Bools, cyclic: bool) -> Bools:
+    """The horizon's first slots, where a window runs on into them from its last."""
+    wraps = cyclic & plugged[:, -1:] & ~plugged.all(axis=1, keepdims=True)
+    return wraps & np.logical_and.accumulate(plugged, axis=1)
+
+
 def slots_before(plugged: Bools, order: Ints) -> Floats:
     """How many of a row's slots come before each of them in this order; ∞ outside its window."""
     inside = plugged[:, order]
@@ -35,8 +41,7 @@ def slots_before(plugged: Bools, order: Ints) -> Floats:
 def earlier_slots(plugged: Bools, levels: Ints, cyclic: bool) -> Floats:
     """As `slots_before`, from the lowest level up, and within a level from plugging in onward."""
     # A wrapping window reaches the horizon's first slots last: they become extra columns.
-    wraps = cyclic & plugged[:, -1:] & ~plugged.all(axis=1, keepdims=True)
-    late = wraps & np.logical_and.accumulate(plugged, axis=1)
+    late = wrapped_slots(plugged, cyclic)
     order = np.argsort(np.tile(levels, 2), kind="stable")
     return np.minimum(*np.hsplit(slots_before(np.hstack([plugged & ~late, late]), order), 2))
 

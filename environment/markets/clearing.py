@@ -5,6 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.environment.arrays import Floats, ratio
+from gridgames.environment.errors import InputError
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.settings import Section
+from gridgames.environment.sources import Series
 
 BALANCED_KW = 1e-3
 """A smaller surplus or shortfall stays off the market."""
@@ -12,9 +16,31 @@ LEAST_BID = 1e-6
 """Bids are shares of their sum, so they stay above zero even if the feed-in price does not."""
 
 
+class GridSettings(Section):
+    retail_price: Series
+    """What the grid charges for a kWh."""
+    feed_in_price: Series
+    """What the grid pays for a kWh: from 0 up to the retail price."""
+
+
 class GridPrices(NamedTuple):
     retail: Floats
     feed_in: Floats
+
+    @classmethod
+    def of(cls, settings: GridSettings, inputs: Inputs) -> "GridPrices":
+        retail = inputs.series("grid.retail_price", settings.retail_price, "price", minimum=0)
+        feed_in = inputs.series("grid.feed_in_price", settings.feed_in_price, "price", minimum=0)
+        above = feed_in > retail * (1 + 1e-12)
+        if above.any():
+            worst = int(np.argmax(feed_in - retail))
+            raise InputError(
+                "grid.feed_in_price",
+                f"it is above grid.retail_price at {inputs.horizon.describe(above)}, "
+                f"by as much as {feed_in[worst]:g} against {retail[worst]:g}",
+                "Bids lie between the two: lower it, or raise the retail price.",
+            )
+        return cls(retail, np.minimum(feed_in, retail))
 
     @property
     def bid_range(self) -> tuple[Floats, Floats]:

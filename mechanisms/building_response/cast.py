@@ -1,18 +1,17 @@
 """Builds the building, its tenants and its EVs from a scenario."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
 from gridgames.agents.building.parked_evs import ParkedEVs
 from gridgames.agents.building.preferences import PREFERENCES
 from gridgames.agents.building.tenants import Tenants
-from gridgames.environment.arrays import Bools, Floats
+from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.building import Building
 from gridgames.environment.assets.pv import pv_power_kw
 from gridgames.environment.assets.thermal_zone import ThermalZone
-from gridgames.environment.distributions import Distribution, draw, stated_values
+from gridgames.environment.distributions import NON_NEGATIVE, POSITIVE, SHARE, Distribution, Range
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet import build_fleet
 from gridgames.environment.evs.garage import Garage
@@ -28,12 +27,6 @@ from gridgames.mechanisms.model import GameModel
 
 MOST_TENANT_SLOTS = 10_000_000
 MOST_STAY_SLOTS = 5_000_000
-
-ALLOWED: dict[str, Callable[[Floats], Bools]] = {
-    "above 0": lambda values: values > 0,
-    "from 0 up": lambda values: values >= 0,
-    "from 0 to 1": lambda values: (values >= 0) & (values <= 1),
-}
 
 
 def build_building(scenario: BuildingScenario, inputs: Inputs) -> Building:
@@ -63,42 +56,35 @@ def build_building(scenario: BuildingScenario, inputs: Inputs) -> Building:
 def build_tenants(model: GameModel, settings: TenantSettings) -> Tenants:
     names, plan_kw = _plans(settings, model.inputs)
 
-    def each(field: str, allowed: str) -> Floats:
+    def each(field: str, allowed: Range) -> Floats:
         key, given = f"tenants.{field}", getattr(settings, field)
         if not isinstance(given, list):
             return _drawn(key, given, len(names), allowed, model.inputs)[:, None]
         if len(given) != len(names):
             cause = f"{len(given):,} values are listed for {len(names):,} tenants"
             raise InputError(key, cause, "List one for each, or give a number or a distribution.")
-        return _checked(key, np.array(given, dtype=float), allowed)[:, None]
+        allowed.require(key, given)
+        return np.array(given, dtype=float)[:, None]
 
     if settings.plans is None:
-        plan_kw = plan_kw * each("size", "from 0 up")
+        plan_kw = plan_kw * each("size", NON_NEGATIVE)
     preferences = PREFERENCES[settings.model](
-        weight=each("preference", "above 0"),
-        ideal_kw=each("ideal_kw", "above 0" if settings.model == "logarithmic" else "from 0 up"),
-        limit_kw=plan_kw * each("adjustable_share", "from 0 to 1"),
+        weight=each("preference", POSITIVE),
+        ideal_kw=each("ideal_kw", POSITIVE if settings.model == "logarithmic" else NON_NEGATIVE),
+        limit_kw=plan_kw * each("adjustable_share", SHARE),
     )
     return Tenants(model, names, plan_kw, preferences, model.inputs.horizon.slot_hours)
 
 
 def build_evs(model: GameModel, scenario: BuildingScenario) -> ParkedEVs | None:
     settings, inputs, v2g = scenario.fleet, model.inputs, scenario.v2g
-    if settings is None:
-        return None
-    counts = [group.count for group in settings.group] + [part.count for part in settings.sample]
-    if not settings.file and not any(counts):
+    if settings is None or not settings.names_any_ev:
         return None
     fleet = build_fleet(settings, inputs)
-    if fleet.plugged.size > MOST_STAY_SLOTS:
-        raise InputError(
-            "fleet",
-            f"{len(fleet):,} stays × {fleet.slots:,} slots is beyond the limit of "
-            f"{MOST_STAY_SLOTS:,}",
-            "Use fewer EVs, longer slots, or one day of the log (time.day).",
-        )
-    capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), "above 0", inputs)
-    wear = _drawn("v2g.wear_per_kwh", v2g.wear_per_kwh, len(fleet), "from 0 up", inputs)
+    remedy = "Use fewer EVs, longer slots, or one day of the log (time.day)."
+    inputs.horizon.require_room("fleet", len(fleet), "stays", MOST_STAY_SLOTS, remedy)
+    capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), POSITIVE, inputs)
+    wear = _drawn("v2g.wear_per_kwh", v2g.wear_per_kwh, len(fleet), NON_NEGATIVE, inputs)
     garage = Garage.of(fleet, v2g, capacity_kwh)
     return ParkedEVs(model, fleet.names, garage, wear)
 
@@ -141,13 +127,8 @@ def _zone(
 def _plans(settings: TenantSettings, inputs: Inputs) -> tuple[Sequence[str], Floats]:
     horizon = inputs.horizon
     if settings.plans is None:
-        if settings.count * horizon.slots > MOST_TENANT_SLOTS:
-            raise InputError(
-                "tenants.count",
-                f"{settings.count:,} tenants × {horizon.slots:,} slots is beyond the limit of "
-                f"{MOST_TENANT_SLOTS:,}",
-                "Use fewer tenants or longer slots.",
-            )
+        remedy = "Use fewer tenants or longer slots."
+        horizon.require_room("tenants.count", settings.count, "tenants", MOST_TENANT_SLOTS, remedy)
         plan_kw = inputs.series("tenants.plan_kw", settings.plan_kw or 0.0, "power", minimum=0)
         return Numbered("tenant", settings.count), plan_kw[None]
     plans = inputs.columns("tenants.plans", settings.plans, "power", signed=False)
@@ -156,16 +137,8 @@ def _plans(settings: TenantSettings, inputs: Inputs) -> tuple[Sequence[str], Flo
     return list(plans), np.array(list(plans.values()))
 
 
-def _drawn(key: str, given: Distribution, count: int, allowed: str, inputs: Inputs) -> Floats:
-    _checked(key, np.array(stated_values(given)), allowed)
-    values = inputs.drawn(key, partial(draw, given, count))
-    return _checked(key, values, allowed, "was drawn", " Narrow the distribution.")
-
-
-def _checked(
-    key: str, values: Floats, allowed: str, fault: str = "is not allowed", hint: str = ""
-) -> Floats:
-    wrong = values[~ALLOWED[allowed](values)]
-    if len(wrong):
-        raise InputError(key, f"{wrong[0]:g} {fault}", f"Values must be {allowed}.{hint}")
+def _drawn(key: str, given: Distribution, count: int, allowed: Range, inputs: Inputs) -> Floats:
+    allowed.require(key, given)
+    values = inputs.sample(key, given, count)
+    allowed.require_drawn(key, values)
     return values

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.site import Site, net_draw_kw
+from gridgames.environment.assets.site import Site
 from gridgames.environment.assets.storage import Batteries
 from gridgames.environment.markets.clearing import GridPrices
 from gridgames.mechanisms.audit import Check
@@ -15,12 +15,13 @@ from gridgames.mechanisms.microgrid_trading.settlement import Settlement
 
 def week_checks(grid: GridPrices, strategies: Strategies, week: Settlement) -> list[Check]:
     deals = week.deals
+    bought_kw, paid, sold_kw, received = (part.sum(axis=0) for part in deals)
     checks = [
         Check.within("bids lie between the grid's prices", strategies["bid"], *grid.bid_range),
         Check.within("offers lie within the surplus", strategies["offered_share"], 0, 1),
         Check.within("no more is sold than offered", deals.sold_kw, 0, week.offer_kw),
-        Check.equal("energy bought = energy sold", *(kw.sum(axis=0) for kw in deals[::2])),
-        Check.equal("money paid = money received", *(money.sum(axis=0) for money in deals[1::2])),
+        Check.equal("energy bought = energy sold", bought_kw, sold_kw),
+        Check.equal("money paid = money received", paid, received),
     ]
     for seat, site in enumerate(week.sites):
         for name in ("plan_kwh", "static_plan_kwh"):
@@ -45,8 +46,8 @@ def _site_checks(site: Site, seat: int, week: Settlement) -> Iterator[Check]:
     yield from _battery_checks("EVs", evs.batteries, ev_kwh)
     fullest_kwh = evs.batteries.max_kwh[evs.leaves]
     yield Check.equal("EVs leave as full as their stays allow", ev_kwh[evs.leaves], fullest_kwh)
-    charging_kw = net_draw_kw(site.battery, battery_kwh)[0]
-    charging_kw += net_draw_kw(evs.batteries, ev_kwh).sum(axis=0)
+    charging_kw = site.battery.net_draw_kw(battery_kwh)[0]
+    charging_kw += evs.batteries.net_draw_kw(ev_kwh).sum(axis=0)
     supply_kw = site.net_generation_kw + week.net_load_kw[seat]
     yield Check.equal("energy balance", supply_kw, charging_kw, scale=1)
 

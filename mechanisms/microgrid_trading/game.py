@@ -11,8 +11,6 @@ from gridgames.agents.microgrids.order_book import BookReader
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.site import Site
-from gridgames.environment.errors import InputError
-from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.clearing import GridPrices
 from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.certificate import stake_of
@@ -22,7 +20,7 @@ from gridgames.mechanisms.microgrid_trading.comparison import compare_informatio
 from gridgames.mechanisms.microgrid_trading.optimality import check_best_orders, check_best_plan
 from gridgames.mechanisms.microgrid_trading.outcome import certificate_notes, describe
 from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, Examination
-from gridgames.mechanisms.microgrid_trading.settings import GridSettings, TradingScenario
+from gridgames.mechanisms.microgrid_trading.settings import TradingScenario
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.update_rules import update_rule
@@ -42,7 +40,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
     def __init__(self, model: GameModel, scenario: TradingScenario) -> None:
         super().__init__(model, scenario)
         inputs, settings = model.inputs, scenario.mechanism
-        self.grid = _grid_prices(scenario.grid, inputs)
+        self.grid = GridPrices.of(scenario.grid, inputs)
         self.sites = [
             Site.of(f"microgrid.{seat}", each, inputs)
             for seat, each in enumerate(scenario.microgrid)
@@ -170,18 +168,3 @@ class MicrogridTrading(Mechanism[TradingScenario]):
                 lambda rng: sobol_points(with_evs, count, batches, rng),
             )
         return BookReader(self.grid, points, settings.profiles)
-
-
-def _grid_prices(settings: GridSettings, inputs: Inputs) -> GridPrices:
-    retail = inputs.series("grid.retail_price", settings.retail_price, "price", minimum=0)
-    feed_in = inputs.series("grid.feed_in_price", settings.feed_in_price, "price", minimum=0)
-    above = feed_in > retail * (1 + 1e-12)
-    if above.any():
-        worst = int(np.argmax(feed_in - retail))
-        raise InputError(
-            "grid.feed_in_price",
-            f"it is above grid.retail_price at {inputs.horizon.describe(above)}, "
-            f"by as much as {feed_in[worst]:g} against {retail[worst]:g}",
-            "Bids lie between the two: lower it, or raise the retail price.",
-        )
-    return GridPrices(retail, np.minimum(feed_in, retail))

@@ -8,8 +8,8 @@ from gridgames.agents.microgrids.market import MARKET
 from gridgames.agents.microgrids.traders import Satisfaction
 from gridgames.environment.assets.site import SiteSettings
 from gridgames.environment.errors import InputError
+from gridgames.environment.markets.clearing import GridSettings
 from gridgames.environment.settings import Name, Section
-from gridgames.environment.sources import Series
 from gridgames.mechanisms.scenario import IterationSettings, Scenario
 
 Information = Literal["bayesian", "complete", "average", "static"]
@@ -31,13 +31,6 @@ class TradingSettings(IterationSettings):
                 "", f"{count} is not a power of two", f"Use {2 ** count.bit_length()}."
             )
         return count
-
-
-class GridSettings(Section):
-    retail_price: Series
-    """What the grid charges for a kWh."""
-    feed_in_price: Series
-    """What the grid pays for a kWh: from 0 up to the retail price."""
 
 
 class MicrogridSettings(SiteSettings):

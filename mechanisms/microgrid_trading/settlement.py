@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.environment.assets.site import Operation, Site, net_draw_kw, throughput_kwh
+from gridgames.environment.assets.site import Operation, Site
 from gridgames.environment.markets.clearing import BALANCED_KW, Clearing, GridPrices, clear
 from gridgames.mechanisms.mechanism import Strategies
 
@@ -51,7 +51,7 @@ class Settlement:
         grid_kw, stored = deals.sold_kw - deals.bought_kw - surplus, []
         for seat, (site, plan) in enumerate(zip(sites, plans_kwh, strict=True)):
             stored.append(site.store_kept(plan, for_sale[seat] - offer[seat], lacking[seat]))
-            drawn, planned = (net_draw_kw(site.battery, kwh)[0] for kwh in (stored[-1], plan[:1]))
+            drawn, planned = (site.battery.net_draw_kw(kwh)[0] for kwh in (stored[-1], plan[:1]))
             grid_kw[seat] += drawn - planned
         hours = sites[0].horizon.slot_hours
         cost = (grid_kw * np.where(grid_kw > 0, grid.retail, grid.feed_in)).sum(axis=1) * hours
@@ -66,12 +66,14 @@ class Settlement:
 
     @property
     def ev_throughput_kwh(self) -> Floats:
-        return np.array([throughput_kwh(o.evs.batteries, o.ev_stored_kwh) for o in self.operations])
+        return np.array(
+            [o.evs.batteries.total_throughput_kwh(o.ev_stored_kwh) for o in self.operations]
+        )
 
     @property
     def battery_throughput_kwh(self) -> Floats:
         pairs = zip(self.sites, self.battery_kwh, strict=True)
-        return np.array([throughput_kwh(site.battery, stored[None]) for site, stored in pairs])
+        return np.array([site.battery.total_throughput_kwh(stored[None]) for site, stored in pairs])
 
     @property
     def cost(self) -> Floats:

@@ -97,7 +97,7 @@ class DayAhead:
         """Eqs. 28 to 30 for every EV. A cut may take its energy from any of them."""
         fleet = self.fleet
         missing_kwh = fleet.flexible_kwh - schedule_kw.sum(axis=1) * fleet.slot_hours
-        most_kw, need_kwh = fleet.plugged * fleet.power_kw[:, None], fleet.energy_kwh
+        most_kw, need_kwh = fleet.most_kw(), fleet.energy_kwh
         return [
             Check.within(
                 "EVs charge while plugged in, within their power", schedule_kw, 0, most_kw
