@@ -15,10 +15,10 @@ def headline(
     play: Play, metrics: Mapping[str, float], scenario: BuildingScenario, horizon: Horizon
 ) -> dict[str, str]:
     def money(name: str) -> str:
-        return f"{round(metrics[name], 2) + 0:,.2f} {scenario.currency}"
+        return f"{metrics[name]:z,.2f} {scenario.currency}"
 
     def amount(name: str) -> str:
-        return f"{round(metrics[name], 1) + 0:,.1f}"
+        return f"{metrics[name]:z,.1f}"
 
     lines = {
         label: f"{_span(play.incentive[slots])} {scenario.currency}/kWh{purpose}"
@@ -98,5 +98,5 @@ def _periods(play: Play, horizon: Horizon) -> Iterator[tuple[str, np.ndarray, st
 
 
 def _span(incentive: np.ndarray) -> str:
-    low, high = (f"{round(float(end), 3) + 0:.3f}" for end in (incentive.min(), incentive.max()))
+    low, high = (f"{end:z.3f}" for end in (incentive.min(), incentive.max()))
     return low if low == high else f"{low} to {high}"
