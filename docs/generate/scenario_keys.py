@@ -82,7 +82,8 @@ def describe(schema: Schema) -> str:
     members = forms(schema)
     titles = {member.get("title") for member in members}
     if {"DailySeries", "SeriesFile"} <= titles:
-        return "series"
+        tied = [member for member in members if member.get("title") in ("Factor", "Margin")]
+        return " or ".join(["series", *map(describe_form, tied)])
     if {"Normal", "Lognormal"} <= titles:
         return "distribution"
     if nested := table_in(schema):

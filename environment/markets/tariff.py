@@ -11,7 +11,7 @@ from gridgames.environment.errors import InfeasibleError
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.settings import NonNegative, Section, keys_of, one_of
-from gridgames.environment.sources import SeriesFile, series_form
+from gridgames.environment.sources import DailySeries, SeriesFile, series_form
 
 TIE = 1e-9
 """Prices that differ by less than this share of the highest are equal."""
@@ -28,8 +28,9 @@ class Margin(Section):
 
 
 def _bound_form(value: Any) -> str | None:
-    if keys_of(value) and not keys_of(value) & set(SeriesFile.model_fields):
-        return "<margin>" if any(key.startswith("m") for key in keys_of(value)) else "<factor>"
+    keys = keys_of(value)
+    if keys and keys.isdisjoint([*SeriesFile.model_fields, *DailySeries.model_fields]):
+        return "<margin>" if any(key.startswith("m") for key in keys) else "<factor>"
     return series_form(value)
 
 
@@ -42,6 +43,7 @@ Bound = Annotated[
     _Number
     | _Relative
     | Annotated[list[float], Field(min_length=1), Tag("<list>")]
+    | Annotated[DailySeries, Tag("<daily>")]
     | Annotated[SeriesFile, Tag("<file>")],
     one_of(_bound_form, "a series, { factor = ... } or { margin = ... }"),
 ]
