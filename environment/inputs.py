@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,9 +11,11 @@ from gridgames.environment import distributions
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.stays import Stays
-from gridgames.environment.files.feeding import Feed
 from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon
 from gridgames.environment.sources import DailySeries, LogSource, Measure, Series, SeriesFile
+
+if TYPE_CHECKING:
+    from gridgames.environment.files.feeding import Feed
 
 
 class Inputs:
@@ -71,7 +73,7 @@ class Inputs:
 
     def stays(self, key: str, source: LogSource) -> Stays:
         """The stays of a charging log on this horizon: the day's, or the typical day's."""
-        stays, reading = Feed(key, self.horizon).stays(source)
+        stays, reading = self._feed(key).stays(source)
         self._note(key, reading)
         return stays
 
@@ -79,18 +81,22 @@ class Inputs:
         self, key: str, source: SeriesFile, measure: Measure, *, signed: bool = True
     ) -> dict[str, Floats]:
         """A series for each numeric column of a file, or for those whose name holds `column`."""
-        columns, reading = Feed(key, self.horizon).columns(
+        columns, reading = self._feed(key).columns(
             source, measure, self.currency, many=True, signed=signed
         )
         self._note(key, reading)
         return columns
 
     def _read_series(self, key: str, source: SeriesFile, measure: Measure) -> Floats:
-        columns, reading = Feed(key, self.horizon).columns(
-            source, measure, self.currency, many=False
-        )
+        columns, reading = self._feed(key).columns(source, measure, self.currency, many=False)
         self._note(key, reading)
         return next(iter(columns.values()))
+
+    def _feed(self, key: str) -> "Feed":
+        # Imported late: a scenario without files starts a tenth of a second sooner.
+        from gridgames.environment.files.feeding import Feed
+
+        return Feed(key, self.horizon)
 
     def _note(self, key: str, reading: dict[str, Any]) -> None:
         self.readings[key] = reading

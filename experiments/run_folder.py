@@ -246,7 +246,8 @@ def _inside(folder: Path, name: str) -> Path:
 def _finite(value: Any) -> Any:
     def plain(leaf: Any) -> Any:
         if isinstance(leaf, np.ndarray | np.generic):
-            return np.where(np.isfinite(leaf), leaf, np.array(None)).tolist()
+            finite = np.isfinite(leaf)
+            return (leaf if finite.all() else np.where(finite, leaf, np.array(None))).tolist()
         return None if isinstance(leaf, float) and not math.isfinite(leaf) else leaf
 
     return map_leaves(value, plain)

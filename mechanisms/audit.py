@@ -1,5 +1,7 @@
 """What a mechanism finds when it examines a set of strategies: the evidence for a certificate."""
 
+import math
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -58,11 +60,12 @@ class Check:
     ) -> "Check":
         """lower ≤ values ≤ upper. Give the usual size as `scale` where all might be near zero."""
         array = np.asarray(values, dtype=float)
-        if not np.isfinite(array).all():
-            return cls(name, float(np.finfo(float).max), 0.0)
-        excess = np.max([np.max(lower - array, initial=0), np.max(array - upper, initial=0)])
-        size = max(scale, float(np.abs(array).max(initial=0)))
-        return cls(name, float(np.nan_to_num(excess, nan=np.inf)), PRECISION * size)
+        size = float(np.abs(array).max(initial=0))
+        if not math.isfinite(size):
+            return cls(name, sys.float_info.max, 0.0)
+        excess = float(np.maximum(lower - array, array - upper).max(initial=0))
+        violation = excess if math.isfinite(excess) else sys.float_info.max
+        return cls(name, violation, PRECISION * max(scale, size))
 
     @classmethod
     def equal(cls, name: str, left: ArrayLike, right: ArrayLike, *, scale: float = 0.0) -> "Check":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,10 +43,10 @@ class Regrets:
     stake: Floats
     worst_part: Floats
 
-    @property
+    @cached_property
     def relative(self) -> Floats:
         ratio = np.maximum(np.maximum(self.gain, 0) / self.stake, self.worst_part)
-        return np.nan_to_num(ratio, nan=np.inf)
+        return ratio if np.isfinite(ratio).all() else np.nan_to_num(ratio, nan=np.inf)
 
     def rows(self, most: int) -> Iterator[Regret]:
         party, regret, relative = self.party, np.maximum(self.gain, 0), self.relative
@@ -111,7 +112,7 @@ class Certificate:
     def of(cls, audit: Audit, tolerance: float) -> "Certificate":
         parties = measure_regrets(audit)
         worst = max((p for p in parties if len(p.gain)), key=lambda p: p.relative.max())
-        overshoot = max(np.max(-party.gain / party.stake, initial=0) for party in parties)
+        overshoot = max((-party.gain / party.stake).max(initial=0) for party in parties)
         sound = Check("no payoff exceeds its maximum", float(np.nan_to_num(overshoot)), OVERSHOOT)
         local = any(standing.scope == "local" for standing in audit.standings)
         return cls(

@@ -41,9 +41,10 @@ def slots_before(plugged: Bools, order: Ints) -> Floats:
 def earlier_slots(plugged: Bools, levels: Ints, cyclic: bool) -> Floats:
     """As `slots_before`, from the lowest level up, and within a level from plugging in onward."""
     # A wrapping window reaches the horizon's first slots last: they become extra columns.
-    late = wrapped_slots(plugged, cyclic)
-    order = np.argsort(np.tile(levels, 2), kind="stable")
-    return np.minimum(*np.hsplit(slots_before(np.hstack([plugged & ~late, late]), order), 2))
+    late, slots = wrapped_slots(plugged, cyclic), len(levels)
+    order = np.concatenate([levels, levels]).argsort(kind="stable")
+    before = slots_before(np.concatenate([plugged & ~late, late], axis=1), order)
+    return np.minimum(before[:, :slots], before[:, slots:])
 
 
 def arrival_slots(plugged: Bools) -> Ints:

@@ -36,6 +36,8 @@ def test_one_small_agent_in_a_large_crowd_is_not_averaged_away():
         Check.within("power", [1, 7.1], 0, 7),
         Check.within("power", [-0.1, 7], 0, 7),
         Check.within("power", [np.nan], 0, 7),
+        Check.within("power", [np.inf], 0),
+        Check.within("power", [1], 0, np.nan),
         Check.equal("balance", 100, 100.01),
     ],
 )
