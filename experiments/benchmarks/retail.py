@@ -3,9 +3,9 @@
 python -m gridgames.experiments.benchmarks.retail
 
 Commands run in a fresh process, from start-up to the saved folder with figures and report, and take
-the median of five runs. The baseline imports Mesa and does nothing else. The swarm plays
-`xiong2022` once for each of ten seeds. The battery earns most of that profit whatever the tariff,
-so the shortfall is also given as a share of what the EVs add.
+the median of five runs. The baseline imports Mesa and does nothing else. `liu2023` settles 1,000
+days. The swarm plays `xiong2022` once for each of ten seeds. The battery earns most of that profit
+whatever the tariff, so the shortfall is also given as a share of what the EVs add.
 """
 
 import sys
@@ -15,16 +15,20 @@ from gridgames.experiments.benchmarks.measuring import GRIDGAMES, measure, measu
 
 REPEATS = 5
 SEEDS = range(10)
+COMMANDS = (
+    "xiong2022",
+    "xiong2022 --no-report",
+    "liu2023",
+    "liu2023 --no-report",
+    "liu2023 --no-report --set settlement.days=1",
+)
 
 
 def commands() -> Iterator[list[object]]:
     yield ["baseline: `import mesa`", measure([sys.executable, "-c", "import mesa"], REPEATS)]
     yield ["`gridgames --help`", measure([*GRIDGAMES, "--help"], REPEATS)]
-    yield ["`xiong2022`", measure_run("xiong2022", repeats=REPEATS)]
-    yield ["`xiong2022 --no-report`", measure_run("xiong2022", "--no-report", repeats=REPEATS)]
-    for days, label in ((1, "1 settled day"), (1000, "1,000 settled days")):
-        setting = f"--set=settlement.days={days}"
-        yield [f"`liu2023`, {label}", measure_run("liu2023", setting, repeats=REPEATS)]
+    for command in COMMANDS:
+        yield [f"`{command}`", measure_run(*command.split(), repeats=REPEATS)]
 
 
 def swarms() -> Iterator[list[object]]:

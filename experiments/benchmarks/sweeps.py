@@ -4,7 +4,8 @@
 
 Every figure is of a whole command in a fresh process, from start-up to the saved table and plot.
 
-Speed-up: the same grid of 460 `xiong2022` runs, on one worker and on two.
+Speed-up: the same grid of 920 `xiong2022` runs, on one worker and on two. The baseline shows what
+the machine allows: plain loops over 100 such runs, in one process and then in each of two at once.
 
 Overhead: a lone microgrid over 100 and over 1,000 seeds, swept on one worker, and played by a plain
 loop that saves nothing. Start-up cancels in the difference between the two sizes, which is divided
@@ -15,13 +16,14 @@ Memory: the peak resident size in those two sweeps, of the command and of its wo
 
 import json
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 from gridgames.experiments.benchmarks.measuring import GRIDGAMES, Measurement, measure, print_table
 from gridgames.experiments.overrides import parse_assignments
 
 GRID = (
     *("xiong2022", "--vary", "storage.capacity_kwh=4000..15000:500"),
-    *("--vary", "tariff.floor.factor=0.61..0.80:0.01"),
+    *("--vary", "tariff.floor.factor=0.605..0.800:0.005"),
 )
 ALONE = ("mechanism.information=static", "microgrid=[{ load_kw = 40 }]")
 QUICK = ("yu2020-cycling", *(f"--set={assignment}" for assignment in ALONE))
@@ -32,6 +34,14 @@ from gridgames.experiments import load_scenario, run
 scenario = load_scenario({QUICK[0]!r}, {parse_assignments(ALONE)!r})
 for seed in range(1, int(sys.argv[1]) + 1):
     run(load_scenario(scenario, {{"seed": seed}}))
+"""
+TIMED_LOOP = """
+import time
+from gridgames.experiments import load_scenario, run
+began = time.perf_counter()
+for capacity_kwh in range(4000, 14_000, 100):
+    run(load_scenario("xiong2022", {"storage.capacity_kwh": capacity_kwh}))
+print(time.perf_counter() - began)
 """
 WITH_PEAKS = f"""
 import atexit
@@ -49,6 +59,12 @@ def sweep(workers: int, *arguments: str) -> Measurement:
     return measured
 
 
+def loops_per_second(processes: int) -> float:
+    with ThreadPoolExecutor(processes) as threads:
+        loops = threads.map(measure, [[sys.executable, "-c", TIMED_LOOP]] * processes)
+        return sum(1 / float(loop.output) for loop in loops)
+
+
 def peaks_mb(measured: Measurement) -> list[str]:
     unit = 1 if sys.platform == "darwin" else 1024
     return [f"{peak * unit / 1e6:.0f} MB" for peak in json.loads(measured.output.splitlines()[-1])]
@@ -62,11 +78,14 @@ def ms_per_run(few: Measurement, many: Measurement) -> tuple[float, float]:
 def main() -> None:
     one, two = (sweep(workers, *GRID) for workers in (1, 2))
     print_table(
-        ["460 runs", "wall time", "CPU time", "speed-up"],
+        ["920 runs", "wall time", "CPU time", "speed-up"],
         (
             [name, f"{m.seconds:.1f} s", f"{m.cpu_seconds:.1f} s", f"{one.seconds / m.seconds:.2f}"]
             for name, m in {"one worker": one, "two workers": two}.items()
         ),
+    )
+    print(
+        f"\nTwo plain loops do {loops_per_second(2) / loops_per_second(1):.2f} times the work of one."
     )
     swept = {runs: sweep(1, *QUICK, "--vary", f"seed=1..{runs}") for runs in (FEW, MANY)}
     looped = [measure([sys.executable, "-c", LOOP, str(runs)]) for runs in (FEW, MANY)]
