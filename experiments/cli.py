@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -48,6 +49,8 @@ app.command()(dashboard)
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         _collect_garbage_rarely()
+        # Our matrices are small. More threads only spin, on the core that the painter needs.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name from a file may have letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")

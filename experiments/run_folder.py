@@ -8,7 +8,8 @@ import re
 import shutil
 import warnings
 import zipfile
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -57,9 +58,18 @@ def save_run(
         cause = f"{unknown[0]!r} is not a format for figures"
         raise InputError("figures", cause, suggest(unknown[0], FIGURE_FORMATS))
     target = new_folder_name(_file_stem(result.mechanism)) if folder is None else Path(folder)
+    faults: list[str] = []
     with atomic_folder(target, CONTENTS, force) as draft:
+        pending = None
+        if report:
+            with _sparing_the_data(faults):
+                from gridgames.experiments.report.writing import PendingReport
+
+                pending = PendingReport(result, figures)
         _write_data(result, draft)
-        faults = _write_report(result, draft, figures) if report else []
+        if pending:
+            with _sparing_the_data(faults):
+                faults += pending.write(draft)
     for fault in faults:
         warn(f"{fault}. The run's data are saved.")
     return target
@@ -90,7 +100,10 @@ def changed_files(folder: Path) -> list[str]:
 
 def to_json(value: Any, indent: int | None = 2) -> str:
     """Strict JSON: a number that is not finite becomes null."""
-    return json.dumps(_finite(value), indent=indent, allow_nan=False)
+    try:
+        return json.dumps(value, indent=indent, allow_nan=False, default=_finite)
+    except ValueError:  # Walking through every number is slow, and seldom needed.
+        return json.dumps(_finite(value), indent=indent, allow_nan=False)
 
 
 def _write_data(result: Result, folder: Path) -> None:
@@ -118,13 +131,12 @@ def _write_data(result: Result, folder: Path) -> None:
     (folder / CONTENTS).write_text(to_json(contents) + "\n", encoding="utf-8")
 
 
-def _write_report(result: Result, folder: Path, formats: Collection[str]) -> list[str]:
+@contextmanager
+def _sparing_the_data(faults: list[str]) -> Iterator[None]:
     try:
-        from gridgames.experiments.report.writing import write_report
-
-        return write_report(result, folder, formats)
+        yield
     except Exception as error:
-        return [f"the report could not be made ({type(error).__name__}: {error})"]
+        faults.append(f"the report could not be made ({type(error).__name__}: {error})")
 
 
 def _all_tables(result: Result) -> dict[str, pd.DataFrame]:

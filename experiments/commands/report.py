@@ -13,7 +13,7 @@ def report(
     context.with_resource(standing_by())
     from gridgames.environment.errors import InputError, abridge
     from gridgames.experiments import terminal
-    from gridgames.experiments.report.writing import FIGURES, write_report
+    from gridgames.experiments.report.writing import FIGURES, PendingReport
     from gridgames.experiments.run_folder import REPORT, changed_files, load_run
 
     result = load_run(folder)
@@ -22,7 +22,7 @@ def report(
         cause = f"the run is damaged: {abridge(changed)} changed or vanished after it was saved"
         remedy = "Restore the run folder from a copy, or run its scenario again."
         raise InputError(str(folder), cause, remedy)
-    faults = write_report(result, folder, figures or ())
+    faults = PendingReport(result, figures or ()).write(folder)
     for fault in faults:
         terminal.complain(fault)
     if faults:

@@ -13,34 +13,39 @@ from gridgames.mechanisms.result import Result
 FIGURES = "figures"
 
 
-def write_report(result: Result, folder: Path, formats: Collection[str] = ()) -> list[str]:
-    """Writes all that can be drawn, as PNG and in `formats`, and returns what went wrong."""
-    faults: list[str] = []
-    sketches, pictures, replay = {}, [], None
-    for entry in catalogue(result):
-        with _noting(faults, f"the figure {entry.name!r}"):
-            sketches[entry.name] = entry.sketch()
-    endings = list(dict.fromkeys(["png", *map(str, formats)]))
-    orders = commission(list(sketches.values()), endings)
+class PendingReport:
+    """The painter starts on the figures at once, as PNG and in `formats`."""
 
-    # While the painter draws, there is time for these imports and the replay.
-    from gridgames.experiments.report.page import Page, Picture
-    from gridgames.experiments.report.replay import replay_data
+    def __init__(self, result: Result, formats: Collection[str] = ()) -> None:
+        self._result, self._sketches = result, {}
+        self._faults: list[str] = []
+        for entry in catalogue(result):
+            with _noting(self._faults, f"the figure {entry.name!r}"):
+                self._sketches[entry.name] = entry.sketch()
+        endings = list(dict.fromkeys(["png", *map(str, formats)]))
+        self._orders = commission(list(self._sketches.values()), endings)
 
-    with _noting(faults, "the replay"):
-        replay = replay_data(result)
-    page = Page(result, replay)
-    (folder / FIGURES).mkdir(exist_ok=True)
-    for (name, sketch), collect in zip(sketches.items(), orders, strict=True):
-        with _noting(faults, f"the figure {name!r}"):
-            files = collect()
-            pictures.append(Picture(name, sketch.title, files["png"]))
-            for ending, content in files.items():
-                with atomic_file(folder / FIGURES / f"{name}.{ending}") as draft:
-                    draft.write_bytes(content)
-    with _noting(faults, REPORT), atomic_file(folder / REPORT) as draft:
-        page.write(draft, pictures, faults)
-    return faults
+    def write(self, folder: Path) -> list[str]:
+        """Writes all that can be drawn, and returns what went wrong."""
+        # While the painter draws, there is time for these imports and the replay.
+        from gridgames.experiments.report.page import Page, Picture
+        from gridgames.experiments.report.replay import replay_data
+
+        faults, pictures, replay = self._faults, [], None
+        with _noting(faults, "the replay"):
+            replay = replay_data(self._result)
+        page = Page(self._result, replay)
+        (folder / FIGURES).mkdir(exist_ok=True)
+        for (name, sketch), collect in zip(self._sketches.items(), self._orders, strict=True):
+            with _noting(faults, f"the figure {name!r}"):
+                files = collect()
+                pictures.append(Picture(name, sketch.title, files["png"]))
+                for ending, content in files.items():
+                    with atomic_file(folder / FIGURES / f"{name}.{ending}") as draft:
+                        draft.write_bytes(content)
+        with _noting(faults, REPORT), atomic_file(folder / REPORT) as draft:
+            page.write(draft, pictures, faults)
+        return faults
 
 
 @contextmanager
