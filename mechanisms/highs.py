@@ -22,11 +22,23 @@ _SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasi
 
 def new_solver(*, large: bool = False, **options: Any) -> highspy.Highs:
     """Silent, and to a closed gap. On a small MILP, HiGHS's heuristics cost most of the time."""
+    _start_with_one_thread()
     highs = highspy.Highs()
     highs.silent()
     for name, value in (_CLOSED_GAP | ({} if large else _PLAIN_BRANCHING) | options).items():
         highs.setOptionValue(name, value)
     return highs
+
+
+def _start_with_one_thread() -> None:
+    """A second thread doubles the time of our programs. HiGHS keeps the count of its first run.
+
+    Asking our own solver for one thread would fail where the user's code had already started more.
+    """
+    empty = highspy.Highs()
+    empty.silent()
+    empty.setOptionValue("threads", 1)
+    empty.run()
 
 
 def add_variables(highs: highspy.Highs, lower: ArrayLike, upper: ArrayLike) -> Any:
