@@ -84,9 +84,8 @@ def main() -> None:
             for name, m in {"one worker": one, "two workers": two}.items()
         ),
     )
-    print(
-        f"\nTwo plain loops do {loops_per_second(2) / loops_per_second(1):.2f} times the work of one."
-    )
+    ceiling = loops_per_second(2) / loops_per_second(1)
+    print(f"\nTwo plain loops do {ceiling:.2f} times the work of one.")
     swept = {runs: sweep(1, *QUICK, "--vary", f"seed=1..{runs}") for runs in (FEW, MANY)}
     looped = [measure([sys.executable, "-c", LOOP, str(runs)]) for runs in (FEW, MANY)]
     in_sweep, in_loop = ms_per_run(*swept.values()), ms_per_run(*looped)
