@@ -8,7 +8,7 @@ import numpy as np
 from gridgames.agents.building.parked_evs import ParkedEVs
 from gridgames.environment.arrays import Floats
 from gridgames.environment.horizon import Horizon
-from gridgames.mechanisms.building_response.pictures import charts
+from gridgames.mechanisms.building_response.charts import charts
 from gridgames.mechanisms.building_response.play import Play
 from gridgames.mechanisms.building_response.settings import BuildingScenario
 from gridgames.mechanisms.building_response.wording import assumptions, headline, warnings
