@@ -9,14 +9,16 @@ the machine allows: plain loops over 100 such runs, in one process and then in e
 
 Overhead: a lone microgrid over 100 and over 1,000 seeds, swept on one worker, and played by a plain
 loop that saves nothing. Start-up cancels in the difference between the two sizes, which is divided
-by 900. It is given in wall time and in the CPU time of all processes.
+by 900. Both this and the speed-up are measured three times, as a shared machine's speed drifts.
 
 Memory: the peak resident size in those two sweeps, of the command and of its worker.
 """
 
 import json
 import sys
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from statistics import median
 
 from gridgames.experiments.benchmarks.measuring import GRIDGAMES, Measurement, measure, print_table
 from gridgames.experiments.overrides import parse_assignments
@@ -28,6 +30,7 @@ GRID = (
 ALONE = ("mechanism.information=static", "microgrid=[{ load_kw = 40 }]")
 QUICK = ("yu2020-cycling", *(f"--set={assignment}" for assignment in ALONE))
 FEW, MANY = 100, 1000
+REPEATS = 3
 LOOP = f"""
 import sys
 from gridgames.experiments import load_scenario, run
@@ -70,39 +73,45 @@ def peaks_mb(measured: Measurement) -> list[str]:
     return [f"{peak * unit / 1e6:.0f} MB" for peak in json.loads(measured.output.splitlines()[-1])]
 
 
-def ms_per_run(few: Measurement, many: Measurement) -> tuple[float, float]:
-    scale = 1000 / (MANY - FEW)
-    return (many.seconds - few.seconds) * scale, (many.cpu_seconds - few.cpu_seconds) * scale
+def ms_per_run(few: Measurement, many: Measurement) -> float:
+    return 1000 * (many.seconds - few.seconds) / (MANY - FEW)
 
 
-def main() -> None:
-    one, two = (sweep(workers, *GRID) for workers in (1, 2))
-    print_table(
-        ["920 runs", "wall time", "CPU time", "speed-up"],
-        (
-            [name, f"{m.seconds:.1f} s", f"{m.cpu_seconds:.1f} s", f"{one.seconds / m.seconds:.2f}"]
-            for name, m in {"one worker": one, "two workers": two}.items()
-        ),
-    )
-    ceiling = loops_per_second(2) / loops_per_second(1)
-    print(f"\nTwo plain loops do {ceiling:.2f} times the work of one.")
-    swept = {runs: sweep(1, *QUICK, "--vary", f"seed=1..{runs}") for runs in (FEW, MANY)}
-    looped = [measure([sys.executable, "-c", LOOP, str(runs)]) for runs in (FEW, MANY)]
-    in_sweep, in_loop = ms_per_run(*swept.values()), ms_per_run(*looped)
-    overhead = in_sweep[0] - in_loop[0], in_sweep[1] - in_loop[1]
-    print()
-    print_table(
-        ["per run", "wall time", "CPU time"],
-        (
-            [name, *(f"{ms:.1f} ms" for ms in times)]
-            for name, times in {"loop": in_loop, "sweep": in_sweep, "overhead": overhead}.items()
-        ),
-    )
+def spread(values: Sequence[float], digits: int) -> list[str]:
+    middle, least, most = (f"{pick(values):.{digits}f}" for pick in (median, min, max))
+    return [middle, f"{least} to {most}"]
+
+
+def speed_ups() -> Iterator[list[str]]:
+    trials = {
+        "sweep of 920 runs": lambda: sweep(1, *GRID).seconds / sweep(2, *GRID).seconds,
+        "baseline: plain loops": lambda: loops_per_second(2) / loops_per_second(1),
+    }
+    for name, trial in trials.items():
+        yield [name, *spread([trial() for _ in range(REPEATS)], 2)]
+
+
+def print_costs() -> None:
+    in_sweep, in_loop = [], []
+    for _ in range(REPEATS):
+        swept = {runs: sweep(1, *QUICK, "--vary", f"seed=1..{runs}") for runs in (FEW, MANY)}
+        looped = [measure([sys.executable, "-c", LOOP, str(runs)]) for runs in (FEW, MANY)]
+        in_sweep.append(ms_per_run(*swept.values()))
+        in_loop.append(ms_per_run(*looped))
+    overhead = [ours - plain for ours, plain in zip(in_sweep, in_loop, strict=True)]
+    times = {"baseline: plain loop": in_loop, "sweep": in_sweep, "overhead": overhead}
+    print_table(["ms per run", "median", "range"], ([n, *spread(ms, 1)] for n, ms in times.items()))
     print()
     print_table(
         ["runs", "peak of the command", "peak of its worker"],
         ([f"{runs:,}", *peaks_mb(measured)] for runs, measured in swept.items()),
     )
+
+
+def main() -> None:
+    print_table(["speed-up from a second core", "median", "range"], speed_ups())
+    print()
+    print_costs()
 
 
 if __name__ == "__main__":
