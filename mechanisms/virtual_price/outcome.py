@@ -99,11 +99,11 @@ def booking_outcome(day: DayAhead, schedule_kw: Floats, currency: str) -> Outcom
     before, booked = rows["disordered"], rows["booked"]
     first_kw, least_kw = (rows[name]["net_load_std_kw"] for name in ("first pass", "flattest"))
     price = day.curve.price(day.base_signal, ev_kw)
-    metrics = {
+    metrics: dict[str, float] = {
         "evs": fleet.count.sum(),
         "ev_energy_kwh": ev_kw.sum() * hours,
         **booked,
-        "virtual_cost": price @ ev_kw * hours,
+        "virtual_cost": float(price @ ev_kw) * hours,
         "disordered_curtailed_kwh": before["curtailed_kwh"],
         "disordered_net_load_std_kw": before["net_load_std_kw"],
         "first_pass_net_load_std_kw": first_kw,
