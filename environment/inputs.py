@@ -33,6 +33,8 @@ class Inputs:
         self.seed = seed
         self.draws = dict(draws or {})
         self.warnings: list[str] = []
+        self.averaged: dict[str, str] = {}
+        """By scenario key, in words: the powers whose typical day hides a higher real peak."""
         self.readings: dict[str, dict[str, Any]] = {}
         """By scenario key, how its file was understood. Plain JSON values."""
 
@@ -96,7 +98,7 @@ class Inputs:
         # Imported late: a scenario without files starts a tenth of a second sooner.
         from gridgames.environment.files.feeding import Feed
 
-        return Feed(key, self.horizon)
+        return Feed(key, self.horizon, self.averaged)
 
     def _note(self, key: str, reading: dict[str, Any]) -> None:
         self.readings[key] = reading

@@ -9,7 +9,7 @@ from scipy import sparse
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.assets.site import Site
-from gridgames.environment.errors import InputError
+from gridgames.environment.errors import SolverError
 
 
 class BestPlan(NamedTuple):
@@ -134,6 +134,8 @@ class Scheduler:
             settings,
         ).solve()
         if str(solution.status) not in ("Solved", "AlmostSolved"):
-            cause = f"its battery and EVs could not be scheduled ({solution.status})"
-            raise InputError(self._site.key, cause, "Check the sizes and units of its keys.")
+            raise SolverError(
+                f"the solver Clarabel gave up ({solution.status}) on the battery and EVs of "
+                f"{self._site.key}. Check the sizes and units of its keys."
+            )
         return np.array(solution.x[: len(self._wear)]), unit * np.array(solution.z)

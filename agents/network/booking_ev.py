@@ -29,8 +29,9 @@ class Needs:
 
     @cached_property
     def arrival(self) -> Ints:
-        plugged = self.fleet.plugged
-        return np.concatenate([arrival_slots(plugged[rows]) for rows in self.fleet.blocks()])
+        fleet = self.fleet
+        slots = np.concatenate([arrival_slots(fleet.plugged[rows]) for rows in fleet.blocks()])
+        return fleet.arriving_at(slots)
 
     def most_kw(self, rows: slice) -> Floats:
         return self.fleet.count[rows, None] * self.fleet.most_kw(rows)
@@ -51,6 +52,8 @@ class Needs:
         for slot in np.unique(self.arrival):
             rows = np.flatnonzero(self.arrival == slot)
             booked_kw[rows] = self.fleet.fill(self._twice[slot:][: self.fleet.slots], rows)
+        one_level = np.zeros(self.fleet.slots, dtype=np.int64)
+        booked_kw = self.fleet.with_long_stays(booked_kw, one_level, slice(None))
         return booked_kw * self.fleet.count[:, None]
 
     @cached_property

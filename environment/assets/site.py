@@ -16,7 +16,7 @@ from gridgames.environment.settings import Section
 from gridgames.environment.sources import Series
 
 POSSIBLE_WEEKS = 256
-"""How many runs of the plug chain stand for what a site's EVs might do."""
+"""How many draws of the trips stand for what a site's EVs might do."""
 
 
 class SiteSettings(Section):

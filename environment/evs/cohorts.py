@@ -15,6 +15,8 @@ from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.evs.fleet import Fleet, row_blocks
 
 MOST_REMEMBERED = 200_000
+FEW_SLOTS = 400
+"""Up to here, counting by a product with a slots × slots matrix is quicker than `cumsum`."""
 
 Blend = Sequence[tuple[Ints, Floats]]
 """Orders of the slots, each with the share, slot by slot, of the fleet that fills them so."""
@@ -60,25 +62,19 @@ class Cohorts:
     def ranks(self, order: Ints) -> Ints:
         """Windows × slots: a slot's place in its window, from 1, in this order; 0 outside it."""
         place = np.argsort(order)
+        if len(order) > FEW_SLOTS:
+            return self.windows[:, order].cumsum(axis=1)[:, place] * self.windows
         no_later = (place <= place[:, None]).astype(np.float32)
         return (no_later @ self._by_slot * self._by_slot).astype(np.int64).T
 
     def load_kw(self, order: Ints) -> Floats:
         """The whole fleet's load if everyone fills the slots in this order."""
-        # The first k slots take a total that depends on their set alone. A search tries many
-        # orders that begin with the same sets, so the totals are remembered.
-        sets, known = list(accumulate(1 << slot for slot in order.tolist())), self._totals_kw
-        if len(known) > MOST_REMEMBERED:
-            known.clear()
-        place = np.argsort(order)
-        if new := [last for last, slots in enumerate(sets) if slots not in known]:
-            among_first = (place <= np.array(new)[:, None]).astype(np.float32)
-            offered = (among_first @ self._by_slot).astype(np.intp)
-            offered += np.arange(0, self.weight_kw.size, self.weight_kw.shape[1])
-            totals = self._taken_kw.take(offered).sum(axis=1).tolist()
-            known.update(zip([sets[last] for last in new], totals, strict=True))
-        drawn = np.diff([0.0, *map(known.__getitem__, sets)])
-        return self.fixed_kw + np.maximum(drawn, 0)[place]
+        if len(order) > FEW_SLOTS:
+            totals_kw = self._drawn_kw(self.windows.T[order].cumsum(axis=0))
+        else:
+            totals_kw = self._remembered_kw(order)
+        drawn = np.diff([0.0, *totals_kw])
+        return self.fixed_kw + np.maximum(drawn, 0)[np.argsort(order)]
 
     def shares_of_power(self, blend: Blend) -> Floats:
         """EVs × slots: the share of its power that each draws, so that together they blend."""
@@ -99,6 +95,23 @@ class Cohorts:
             shares[rows] = low + share_more[rows, None] * (table[place[more[rows]]] - low)
         return shares
 
+    def _remembered_kw(self, order: Ints) -> list[float]:
+        """The first k slots take a total that depends on their set alone. A search tries many
+        orders that begin with the same sets, so the totals are remembered."""
+        sets, known = list(accumulate(1 << slot for slot in order.tolist())), self._totals_kw
+        if len(known) > MOST_REMEMBERED:
+            known.clear()
+        if new := [last for last, slots in enumerate(sets) if slots not in known]:
+            among_first = (np.argsort(order) <= np.array(new)[:, None]).astype(np.float32)
+            totals = self._drawn_kw((among_first @ self._by_slot).astype(np.intp))
+            known.update(zip([sets[last] for last in new], totals, strict=True))
+        return [known[slots] for slots in sets]
+
+    def _drawn_kw(self, offered: Ints) -> list[float]:
+        """For each row of how many slots each window is offered: what all draw in them."""
+        offered += np.arange(0, self.weight_kw.size, self.weight_kw.shape[1])
+        return self._taken_kw.take(offered).sum(axis=1).tolist()
+
     @cached_property
     def _by_slot(self) -> np.ndarray:
         """As floats, since a matrix product counts far faster than `cumsum` does."""
@@ -107,8 +120,8 @@ class Cohorts:
     @cached_property
     def _taken_kw(self) -> Floats:
         """What a window's cohorts draw in all in the first r of its slots: Σ power · min(k, r)."""
-        needs = np.arange(self.weight_kw.shape[1])
-        return self.weight_kw @ np.minimum(needs[:, None], needs)
+        needing_at_least = self.weight_kw[:, ::-1].cumsum(axis=1)[:, ::-1]
+        return np.pad(needing_at_least[:, 1:].cumsum(axis=1), ((0, 0), (1, 0)))
 
     @cached_property
     def _totals_kw(self) -> dict[int, float]:

@@ -16,7 +16,7 @@ from gridgames.environment.distributions import (
     draw,
     require_ranges,
 )
-from gridgames.environment.evs.plug_chain import PlugChain
+from gridgames.environment.evs.trips import trip_slots
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.settings import Efficiency, NonNegative, Positive, Section, Share
 
@@ -60,18 +60,23 @@ def draw_trips(
 ) -> Floats:
     """EVs × slots: `AWAY`, or the km that an EV has just driven; 0 while it stays plugged in.
 
-    One that came home on the day before the horizon arrives in the first slot.
+    A trip within one slot counts in full, though the EV is away in none. One that last came home
+    on the day before the horizon arrives in the first slot.
     """
-    chain = PlugChain.of(
-        settings.departure_h, settings.arrival_h, settings.trip_probability, horizon
-    )
-    plugged = chain.sample(count, rng)
-    first = chain.slots_per_day
-    arrives = plugged[:, first:] & ~plugged[:, first - 1 : -1]
-    arrives[:, 0] = plugged[:, first] & ~plugged[:, :first].all(axis=1)
-    trips_km = np.where(plugged[:, first:], 0, AWAY)
-    trips_km[arrives] = np.maximum(draw(settings.distance_km, int(arrives.sum()), rng), 0)
-    return trips_km
+    times, slots = (settings.departure_h, settings.arrival_h), horizon.slots
+    ev, out, back = trip_slots(*times, settings.trip_probability, horizon, count, rng)
+    km = np.maximum(draw(settings.distance_km, len(ev), rng), 0)
+    goes_on = np.append(ev[1:] == ev[:-1], False)[: len(ev)]
+    next_out = np.where(goes_on, np.roll(out, -1), slots + 1)
+    charged_before = (back < 0) & ((next_out <= 0) | (back * horizon.slot_hours <= -24))
+    changes, driven_km = np.zeros((2, count, slots + 1))
+    np.add.at(changes, (ev, np.clip(out, 0, slots)), 1)
+    np.add.at(changes, (ev, np.clip(back, 0, slots)), -1)
+    np.add.at(driven_km, (ev, np.clip(back, 0, slots)), km * ~charged_before)
+    away = changes.cumsum(axis=1)[:, :-1] > 0
+    for slot in range(slots):  # One that leaves again at once brings both trips home.
+        driven_km[:, slot + 1] += driven_km[:, slot] * away[:, slot]
+    return np.where(away, AWAY, driven_km[:, :-1])
 
 
 @dataclass(frozen=True)
@@ -105,9 +110,15 @@ class Commuters:
         for slot in range(horizon.slots):
             drain[:, slot] = np.minimum(loose.drain_kwh[:, slot], stored - loose.min_kwh[:, slot])
             stored = highest[:, slot] = np.minimum(stored - drain[:, slot] + rise[:, slot], full)
-        lowest = np.where(plugged, loose.min_kwh, highest)
+        stays_on = plugged.copy()
+        stays_on[:, :-1] &= trips_km[:, 1:] <= 0
+        lowest = np.where(stays_on, loose.min_kwh, highest)
         # The horizon starts with the day before's trip still to be charged, and ends likewise.
-        owed = drain[:, 1:][:, 1 - round(24 / horizon.slot_hours) :].sum(axis=1)
+        owed = np.zeros(len(drain))
+        for slot in range(
+            max(horizon.slots + 1 - round(24 / horizon.slot_hours), 1), horizon.slots
+        ):
+            owed = np.where(drain[:, slot] > 0, drain[:, slot], owed)
         lowest[:, -1] = np.clip(full - owed, lowest[:, -1], highest[:, -1])
         bounded = replace(loose, min_kwh=lowest, max_kwh=highest, drain_kwh=drain)
         return cls(plugged, bounded.tightened())

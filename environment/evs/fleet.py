@@ -1,7 +1,7 @@
 """A fleet on the time grid, as arrays with a row per EV or per group of identical EVs."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,10 +11,11 @@ from scipy import sparse
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.evs.fleet_settings import FleetGroup, FleetSettings
+from gridgames.environment.evs.long_stays import LongStays
 from gridgames.environment.evs.sampled_stays import sample_stays
 from gridgames.environment.evs.stays import Stays
 from gridgames.environment.evs.windows import Windows, earlier_slots, slots_before
-from gridgames.environment.horizon import Horizon
+from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon, span_minutes
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.names import Excerpt, Joined
 
@@ -51,6 +52,9 @@ class Fleet:
     group_names: Sequence[str]
     cyclic: bool = True
     """Whether a window may run past the horizon's end into its start."""
+    long_stays: LongStays = field(default_factory=LongStays)
+    typical_log: Stays | None = None
+    """The stays of its last rows, where those are the mean of a log's days."""
 
     def __len__(self) -> int:
         return len(self.count)
@@ -92,6 +96,8 @@ class Fleet:
             names=Excerpt(self.names, rows),
             group=self.group[rows] - group,
             group_names=[self.group_names[group]],
+            long_stays=self.long_stays.among(rows, len(self)),
+            typical_log=None,
         )
 
     def group_rows(self) -> dict[str, slice]:
@@ -106,13 +112,34 @@ class Fleet:
 
     def fill_earliest(self, levels: Ints, rows: slice | Ints = slice(None)) -> Floats:
         """As `fill`, from the lowest level up, and within a level from its plugging in onward."""
-        return self._draw(earlier_slots(self.plugged[rows], levels, self.cyclic), rows)
+        chosen_kw = self._draw(earlier_slots(self.plugged[rows], levels, self.cyclic), rows)
+        return self.with_long_stays(chosen_kw, levels, rows)
+
+    def on_arrival_kw(self, rows: slice | Ints = slice(None)) -> Floats:
+        """Each EV's whole draw, if it charges as soon as it can."""
+        chosen_kw = self.fill_earliest(np.zeros(self.slots, dtype=np.int64), rows)
+        return chosen_kw + self.fixed_kw[rows].toarray()
+
+    def with_long_stays(self, chosen_kw: Floats, levels: Ints, rows: slice | Ints) -> Floats:
+        """Overwrites the choices of the long stays among these rows, with `fill_earliest`'s."""
+        long = self.long_stays.among(rows, len(self))
+        if len(long.rows):
+            power_kw = self.power_kw[rows][long.rows]
+            need_slots = self.flexible_kwh[rows][long.rows] / (power_kw * self.slot_hours)
+            chosen_kw[long.rows] = power_kw[:, None] * long.shares_of_power(levels, need_slots)
+        return chosen_kw
+
+    def arriving_at(self, slots: Ints) -> Ints:
+        """Overwrites the first slots of the long stays, which their windows cannot tell."""
+        slots[self.long_stays.rows] = self.long_stays.first_slot
+        return slots
 
     def filled_blocks(self, levels: Ints) -> Iterator[tuple[slice, Floats]]:
         """`fill_earliest` for the whole fleet, block by block. Each window is ranked only once."""
         before = earlier_slots(self.windows.plugged, levels, self.cyclic)
         for rows in self.blocks():
-            yield rows, self._draw(before.take(self.windows.of_ev[rows], axis=0), rows)
+            chosen_kw = self._draw(before.take(self.windows.of_ev[rows], axis=0), rows)
+            yield rows, self.with_long_stays(chosen_kw, levels, rows)
 
     def least_bills(self, price: Floats) -> Floats:
         """What each EV pays if it fills its cheapest slots first."""
@@ -136,6 +163,8 @@ class Fleet:
             share = stays.plugged_share(horizon, rows)
             parts.append(_split(share, stays.energy_kwh[rows], stays.power_kw[rows], horizon))
         plugged, flexible, fixed = zip(*parts, strict=True)
+        long = np.flatnonzero(np.concatenate([part.all(axis=1) for part in plugged]))
+        laps = np.ones(len(long)) if stays.laps is None else stays.laps[long]
         return cls(
             slot_hours=horizon.slot_hours,
             plugged=np.concatenate(plugged),
@@ -147,6 +176,8 @@ class Fleet:
             group=np.zeros(len(stays), dtype=np.int64),
             group_names=[group_name],
             cyclic=horizon.cyclic,
+            long_stays=LongStays(long, stays.first_whole_slot(horizon, long), laps),
+            typical_log=None if stays.logged_day is None else stays,
         )
 
     @classmethod
@@ -163,6 +194,8 @@ class Fleet:
             group=np.concatenate([f.group + at for f, at in zip(fleets, offsets, strict=True)]),
             group_names=[name for fleet in fleets for name in fleet.group_names],
             cyclic=fleets[0].cyclic,
+            long_stays=LongStays.joined([f.long_stays for f in fleets], list(map(len, fleets))),
+            typical_log=fleets[-1].typical_log,
         )
 
 
@@ -224,7 +257,18 @@ def _group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:
         np.array([0]),
         [name],
         horizon.cyclic,
+        _round_the_clock(group.plugged, horizon),
     )
+
+
+def _round_the_clock(spans: list[str], horizon: Horizon) -> LongStays:
+    """A span such as 18:00-18:00 names an arrival. 00:00-24:00 only means "always"."""
+    start, length = span_minutes(spans[0])
+    if not (horizon.cyclic and start and length == MINUTES_PER_DAY):
+        return LongStays()
+    after_min = (start - horizon.starts_at_minutes) % MINUTES_PER_DAY
+    slot = -(-after_min // horizon.slot_minutes) % horizon.slots
+    return LongStays(np.array([0]), np.array([slot]), np.ones(1))
 
 
 def _split(

@@ -78,7 +78,6 @@ class Garage:
     @classmethod
     def of(cls, fleet: Fleet, settings: V2GSettings, capacity_kwh: Floats) -> "Garage":
         """Each EV arrives as far below its target as the energy that it takes."""
-        on_arrival_kw = fleet.fill_earliest(np.zeros(fleet.slots, dtype=np.int64))
         gained_kwh = settings.charge_efficiency * fleet.energy_kwh
         # An EV that takes more than the assumed battery could hold has a larger one, and was empty.
         capacity_kwh = np.maximum(capacity_kwh, gained_kwh / settings.target_soc)
@@ -87,16 +86,15 @@ class Garage:
         most_kwh = fleet.power_kw * fleet.plugged.sum(axis=1) * fleet.slot_hours
         has_time = fleet.flexible_kwh < most_kwh * (1 - 1e-9)
         flexible = fleet.plugged & (has_time & (arrival_kwh >= critical_kwh))[:, None]
+        first_slot = (fleet.plugged & ~wrapped_slots(fleet.plugged, fleet.cyclic)).argmax(axis=1)
         return cls(
             slot_hours=fleet.slot_hours,
             charge_efficiency=settings.charge_efficiency,
             discharge_efficiency=settings.discharge_efficiency,
-            baseline_kw=on_arrival_kw + fleet.fixed_kw.toarray(),
+            baseline_kw=fleet.on_arrival_kw(),
             flexible=flexible,
             feeds_back=flexible,
-            arrival_slot=(fleet.plugged & ~wrapped_slots(fleet.plugged, fleet.cyclic)).argmax(
-                axis=1
-            ),
+            arrival_slot=fleet.arriving_at(first_slot),
             power_kw=fleet.power_kw,
             arrival_kwh=arrival_kwh,
             critical_kwh=critical_kwh,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.horizon import Horizon
 
 
@@ -24,9 +24,18 @@ class Stays:
     weight: Floats
     """How many EVs the row stands for: 1, or a fraction on a typical day."""
     names: Sequence[str]
+    laps: Floats | None = None
+    """On a log's typical day: how many horizons the real stay lasts, and at least 1."""
+    logged_day: Floats | None = None
+    """On a log's typical day: when the real horizon that it arrives in starts, in days since 1970.
+    A horizon of several days has a copy of the stay on each, and all but one have NaN."""
 
     def __len__(self) -> int:
         return len(self.arrival_h)
+
+    def first_whole_slot(self, horizon: Horizon, rows: Ints) -> Ints:
+        edge = np.ceil((self.arrival_h[rows] / horizon.slot_hours).round(9))
+        return edge.astype(np.int64) % horizon.slots
 
     def plugged_share(self, horizon: Horizon, rows: slice = slice(None)) -> Floats:
         """The share of each slot for which each stay is plugged in: stays × slots."""

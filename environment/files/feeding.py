@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ from gridgames.environment.files.reader import explained, log_in, mended, series
 from gridgames.environment.files.resampling import resample
 from gridgames.environment.files.series import TimeSeries
 from gridgames.environment.files.series_units import unit_for
-from gridgames.environment.files.zones import HOUR
+from gridgames.environment.files.zones import HOUR, iso
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.sources import LogSource, Measure, SeriesFile
 
@@ -31,6 +31,8 @@ class Feed:
 
     key: str
     horizon: Horizon
+    averaged: dict[str, str] = field(default_factory=dict)
+    """Receives a note, under `key`, if a typical day hides the file's highest power."""
 
     def stays(self, source: LogSource) -> tuple[Stays, Reading]:
         if source.file is None:
@@ -50,6 +52,7 @@ class Feed:
         signed: bool = True,
     ) -> tuple[dict[str, Floats], Reading]:
         columns: dict[str, Floats] = {}
+        in_file: Floats = np.zeros(1)
         with located(self.key, source.file):
             series, warnings = mended(
                 source, lambda source: series_in(source, self.horizon.zone, measure, many=many)
@@ -65,8 +68,22 @@ class Feed:
                 if not signed and (raw < 0).any():
                     self._refuse_negatives(series, raw * unit.factor * source.scale, name)
                 columns[name] = (values * unit.factor + unit.offset) * source.scale
+                in_file = in_file + (raw * unit.factor + unit.offset) * source.scale
                 warnings += assumed * (len(columns) == 1) + filled
+        if measure == "power" and self.horizon.cyclic:
+            self._note_mean(series, in_file, np.sum(list(columns.values()), axis=0))
         return columns, self._reading(series.reading, warnings)
+
+    def _note_mean(self, series: TimeSeries, in_file_kw: Floats, typical_kw: Floats) -> None:
+        several_days = series.end.max() - series.start.min() > self.horizon.hours * HOUR
+        peak_kw = np.nanmax(in_file_kw, initial=0)
+        if several_days and peak_kw > 1.001 * typical_kw.max() > 0:
+            row = np.nanargmax(in_file_kw)
+            date = iso((series.start + series.clock.offset_s)[row])[:10]
+            self.averaged[self.key] = (
+                f"{self.key} is its file's typical day, a mean over days, with a peak of "
+                f"{typical_kw.max():,.1f} kW. The file reaches {peak_kw:,.1f} kW on {date}."
+            )
 
     def _refuse_negatives(self, series: TimeSeries, values: Floats, name: str) -> None:
         """Before averaging can hide them."""

@@ -60,11 +60,12 @@ def _typical_day(
     """A stay longer than the horizon becomes several of its length, which keeps its energy."""
     days = np.unique(wall // DAY)
     covered = days[-1] - days[0] + 1
-    arrival = (wall - horizon.starts_at_minutes * 60) % DAY / HOUR
+    own_day, arrival_s = np.divmod(wall - horizon.starts_at_minutes * 60, DAY)
     laps = np.maximum(hours / horizon.hours, 1)
     names = _names(log, np.arange(len(wall)))
     each_day = range(horizon.days)
-    arrival = np.concatenate([arrival + 24 * day for day in each_day])
+    arrival = np.concatenate([arrival_s / HOUR + 24 * day for day in each_day])
+    first_day = np.concatenate([own_day - day for day in each_day])
     stays = Stays(
         arrival,
         arrival + np.tile(np.minimum(hours, horizon.hours), horizon.days),
@@ -72,6 +73,10 @@ def _typical_day(
         np.tile(power, horizon.days),
         np.tile(laps / covered, horizon.days),
         names if horizon.days == 1 else [f"{n} day {day + 1}" for day in each_day for n in names],
+        np.tile(laps, horizon.days),
+        np.where(first_day % horizon.days, np.nan, first_day)
+        if log.dated and covered > 1
+        else None,
     )
     pauses = np.diff(days, append=days[-1] + 1) - 1
     if pauses.max() < _LONG_PAUSE_DAYS:
