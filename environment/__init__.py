@@ -1,6 +1,6 @@
 """The physical and market world, with no strategy in it."""
 
-from gridgames.environment.errors import InfeasibleError, InputError
+from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.settings import Section
 from gridgames.environment.sources import Series
@@ -11,4 +11,5 @@ __all__ = [
     "InputError",
     "Section",
     "Series",
+    "SolverError",
 ]

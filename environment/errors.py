@@ -1,4 +1,4 @@
-"""Errors that the user can mend. The command line prints them without a traceback."""
+"""Errors that the command line prints without a traceback."""
 
 import difflib
 from collections.abc import Iterable, Sequence
@@ -20,6 +20,10 @@ class InputError(ValueError):
 
 class InfeasibleError(InputError):
     """Every value is valid alone, but the scenario's rules cannot all hold."""
+
+
+class SolverError(ArithmeticError):
+    """A solver gave up, or ran out of time with nothing to show. The input may well be sound."""
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from gridgames.agents.party import Party
 
-Scope = Literal["global", "local"]
+Scope = Literal["global", "local", "price-taking"]
+"""From the strongest claim to the weakest."""
 
 PRECISION = 1e-6
 """A physical rule may be missed by this share of the quantities involved."""
@@ -30,10 +31,20 @@ class Standing:
     strategy: ArrayLike
     """Its own part of the strategies, to record how far it moved."""
     scope: Scope = "global"
-    """`local` if the best deviation was searched for, and a better one may exist."""
+    """`local` if the best deviation was searched for, and a better one may exist. `price-taking`
+    if it was found at fixed prices, although the agent could move them."""
     worst_part: ArrayLike = 0.0
     """Where parts of the game, such as slots, must each be an equilibrium: its largest relative
     regret in any of them. The certificate reports no less."""
+    stake: ArrayLike | None = None
+    """What the game can change of its payoff, against which its regret is measured. Give it where
+    the payoff holds sunk costs or fixed earnings. Default: see `stake_of`."""
+    found_payoff: ArrayLike | None = None
+    """That of the best deviation found, where `best_payoff` is only a bound."""
+    bound: ArrayLike | None = None
+    """A proven upper bound on its payoff, where the scope is not `global` and one is known."""
+    deviation: ArrayLike | None = None
+    """A better strategy that a search came upon, for `Mechanism.take_up`."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
 """The certificate: how much each agent could still gain by deviating alone."""
 
-from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,14 @@ OVERSHOOT = 1e-4
 """A payoff further above its supposed maximum than this share shows that the maximum is false."""
 MOST_LISTED = 1_000
 """A larger crowd is one row: its total payoff and regret, and its worst relative regret."""
+FINDINGS = (
+    "found_regret",
+    "proven_regret",
+    "strategic_regret",
+    "strategic_agent",
+    "strategic_gain",
+)
+"""The certificate's optional fields."""
 
 
 class Regret(NamedTuple):
@@ -48,6 +56,12 @@ class Regrets:
         ratio = np.maximum(np.maximum(self.gain, 0) / self.stake, self.worst_part)
         return ratio if np.isfinite(ratio).all() else np.nan_to_num(ratio, nan=np.inf)
 
+    def against(self, other_payoff: ArrayLike | None) -> "Regrets":
+        """The regrets if that were the best payoff. None leaves them as they are."""
+        if other_payoff is None:
+            return self
+        return replace(self, gain=np.reshape(other_payoff, self.payoff.shape) - self.payoff)
+
     def rows(self, most: int) -> Iterator[Regret]:
         party, regret, relative = self.party, np.maximum(self.gain, 0), self.relative
         if len(regret) > most:
@@ -60,15 +74,17 @@ class Regrets:
 
 
 def stake_of(payoff: ArrayLike, turnover: ArrayLike) -> Floats:
-    """What a regret is measured against."""
+    """What a regret is measured against: |payoff|, and at least 5% of the turnover."""
     return np.maximum(np.abs(payoff), TURNOVER_SHARE * np.abs(turnover))
 
 
 def measure_regrets(audit: Audit) -> list[Regrets]:
-    """Relative regret = (best payoff − payoff) ÷ max(|payoff|, 5% of turnover)."""
+    """Relative regret = (best payoff − payoff) ÷ stake."""
     payoffs = [_per_agent(standing, standing.payoff) for standing in audit.standings]
     stakes = [
         stake_of(payoff, standing.turnover)
+        if standing.stake is None
+        else _per_agent(standing, standing.stake)
         for payoff, standing in zip(payoffs, audit.standings, strict=True)
     ]
     least = NEGLIGIBLE * (max(stake.max(initial=0) for stake in stakes) or 1.0)
@@ -88,16 +104,47 @@ def _per_agent(standing: Standing, values: Any) -> Floats:
     return np.asarray(values, dtype=float).reshape(len(standing.party.names))
 
 
+def _strategic(found: Regrets, payoffs: Mapping[str, ArrayLike]) -> Regrets:
+    if found.party.name not in payoffs:
+        return found
+    return replace(found.against(payoffs[found.party.name]), worst_part=np.zeros(1))
+
+
+class _Worst(NamedTuple):
+    agent: str
+    relative: float
+    gain: float
+
+
+def _worst(parties: list[Regrets]) -> _Worst:
+    worst = max((each for each in parties if len(each.gain)), key=lambda p: p.relative.max())
+    row = int(worst.relative.argmax())
+    return _Worst(
+        worst.party.names[row], float(worst.relative[row]), max(float(worst.gain[row]), 0.0)
+    )
+
+
 @dataclass(frozen=True)
 class Certificate:
     max_regret: float
-    """The largest relative regret of any agent."""
+    """The largest relative regret of any agent, which decides the status."""
     worst_agent: str
     scope: Scope
     tolerance: float
     checks: tuple[Check, ...]
     notes: tuple[str, ...]
     regrets: tuple[Regret, ...]
+    found_regret: float | None = None
+    """The largest relative gain of a deviation that was really found, within the scope. This and
+    the fields below are None in a run that was saved without them."""
+    proven_regret: float | None = None
+    """No agent can gain more, whatever it does. None where nothing is proven."""
+    strategic_regret: float | None = None
+    """The largest relative gain found when an agent changes all that it controls at once, and the
+    market answers. Only under `price-taking` can it differ from `found_regret`."""
+    strategic_agent: str | None = None
+    strategic_gain: float | None = None
+    """What that agent gains, in currency."""
 
     @property
     def failed_checks(self) -> list[Check]:
@@ -108,17 +155,38 @@ class Certificate:
         """Whether the strategies are physically sound and an equilibrium within the tolerance."""
         return self.max_regret <= self.tolerance and not self.failed_checks
 
+    @property
+    def can_be_gamed(self) -> bool:
+        """Whether an agent was found that gains more than the tolerance by moving the prices."""
+        return self.scope == "price-taking" and (self.strategic_regret or 0) > self.tolerance
+
     @classmethod
-    def of(cls, audit: Audit, tolerance: float) -> "Certificate":
+    def of(
+        cls,
+        audit: Audit,
+        tolerance: float,
+        strategic_payoffs: Mapping[str, ArrayLike] | None = None,
+    ) -> "Certificate":
+        """`strategic_payoffs` are those of `Mechanism.strategic_payoffs`."""
         parties = measure_regrets(audit)
-        worst = max((p for p in parties if len(p.gain)), key=lambda p: p.relative.max())
+        pairs = list(zip(audit.standings, parties, strict=True))
+        found = [regrets.against(standing.found_payoff) for standing, regrets in pairs]
+        proven = [
+            r.against(s.bound) for s, r in pairs if s.scope == "global" or s.bound is not None
+        ]
+        strategic = [_strategic(regrets, strategic_payoffs or {}) for regrets in found]
         overshoot = max((-party.gain / party.stake).max(initial=0) for party in parties)
         sound = Check("no payoff exceeds its maximum", float(np.nan_to_num(overshoot)), OVERSHOOT)
-        local = any(standing.scope == "local" for standing in audit.standings)
+        worst, schemer = _worst(parties), _worst(strategic)
         return cls(
-            max_regret=float(worst.relative.max()),
-            worst_agent=worst.party.names[int(worst.relative.argmax())],
-            scope="local" if local else "global",
+            max_regret=worst.relative,
+            worst_agent=worst.agent,
+            scope=max((standing.scope for standing in audit.standings), key=get_args(Scope).index),
+            found_regret=_worst(found).relative,
+            proven_regret=_worst(proven).relative if len(proven) == len(pairs) else None,
+            strategic_regret=schemer.relative,
+            strategic_agent=schemer.agent,
+            strategic_gain=schemer.gain,
             tolerance=tolerance,
             checks=(*audit.checks, sound),
             notes=tuple(audit.notes),
@@ -132,6 +200,7 @@ class Certificate:
             "scope": self.scope,
             "worst_agent": self.worst_agent,
             "tolerance": self.tolerance,
+            **{name: getattr(self, name) for name in FINDINGS},
             "checks": [{**asdict(check), "passed": check.passed} for check in self.checks],
             "notes": list(self.notes),
         }

@@ -1,5 +1,9 @@
 """HiGHS as the games' solvers use it."""
 
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
@@ -7,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import SolverError
 
 _CLOSED_GAP = {"mip_rel_gap": 1e-9, "mip_abs_gap": 1e-7, "mip_feasibility_tolerance": 1e-7}
 _PLAIN_BRANCHING = {
@@ -63,8 +68,67 @@ def solve(highs: highspy.Highs) -> bool:
 def require_solution(highs: highspy.Highs) -> Floats:
     """For a program that is feasible and bounded by construction."""
     if not solve(highs):
-        raise ArithmeticError(f"HiGHS ended with {highs.getModelStatus().name}")
+        raise failure(highs)
     return solution(highs)
+
+
+def failure(highs: highspy.Highs) -> SolverError:
+    return SolverError(
+        f"the solver HiGHS gave up ({highs.getModelStatus().name}), which does not show that the "
+        "scenario is infeasible. Prices or sizes of very different magnitudes are the usual cause: "
+        "check their units."
+    )
+
+
+def run_watched(highs: highspy.Highs, watch: Callable[[float, float], None]) -> None:
+    """Solve a MILP, and tell `watch` the best objective and its bound as they move.
+
+    HiGHS turns an exception in a callback into a solve error. So what `watch` raises, and what a
+    signal such as Ctrl-C does, stops the solver in good order and is raised afterwards.
+    """
+    raised: list[BaseException] = []
+
+    def callback(event: Any) -> None:
+        with _kept_in(raised):
+            watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+        event.interrupt(bool(raised))
+
+    with _signals_kept_in(raised):
+        highs.cbMipInterrupt.subscribe(callback)
+        try:
+            highs.run()
+        finally:
+            highs.cbMipInterrupt.unsubscribe(callback)
+    if raised:
+        raise raised[0]
+
+
+@contextmanager
+def _kept_in(raised: list[BaseException]) -> Iterator[None]:
+    try:
+        yield
+    except BaseException as error:
+        raised.append(error)
+
+
+@contextmanager
+def _signals_kept_in(raised: list[BaseException]) -> Iterator[None]:
+    """A handler may run anywhere, also in highspy's own code around our callback."""
+    in_main = threading.current_thread() is threading.main_thread()
+    every = {number: signal.getsignal(number) for number in signal.valid_signals() if in_main}
+    handlers = {number: handler for number, handler in every.items() if callable(handler)}
+
+    def handle(number: int, frame: Any) -> None:
+        with _kept_in(raised):
+            handlers[number](number, frame)
+
+    try:
+        for number in handlers:
+            signal.signal(number, handle)
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
 
 
 def solution(highs: highspy.Highs) -> Floats:
@@ -99,5 +163,5 @@ def big_m(reach: Floats) -> Floats:
 def is_feasible(highs: highspy.Highs) -> bool:
     """Solve. A numerical failure must not pass for infeasibility, which would falsify a bound."""
     if not solve(highs) and highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
-        raise ArithmeticError(f"HiGHS ended with {highs.getModelStatus().name}")
+        raise failure(highs)
     return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -99,6 +99,25 @@ class Mechanism(ABC, Generic[SettingsT]):
         """A cheaper audit of the round just played, for the trace. It certifies nothing."""
         return None
 
+    def take_up(self, audit: Audit) -> bool:
+        """Hears an audit that refuted the estimate, so that the agents can learn its deviations.
+
+        Gives True if they learnt something that will change their play.
+        """
+        return False
+
+    def strategic_payoffs(self, strategies: Strategies) -> Mapping[str, ArrayLike]:
+        """For each party that the audit treats as a price taker, by name: the best payoff found
+        when it changes all that it controls at once, and the market answers."""
+        return {}
+
+    def recall(self, search_metrics: Mapping[str, float]) -> None:
+        """From now on, take these values of `search_metrics` for what a search would find.
+
+        `gridgames verify` first searches anew, and then checks all that follows from the saved ones.
+        """
+        return
+
     @property
     def is_baseline(self) -> bool:
         """True for a reference case in which nobody plays, so that no equilibrium is claimed."""

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import mesa
 import numpy as np
@@ -11,12 +11,13 @@ import pandas as pd
 from gridgames.environment.arrays import Floats
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
+from gridgames.mechanisms.audit import Audit
 from gridgames.mechanisms.certificate import Certificate
 from gridgames.mechanisms.cycles import CycleDetector
-from gridgames.mechanisms.mechanism import Progress, Strategies
+from gridgames.mechanisms.mechanism import Outcome, Progress, Strategies
 from gridgames.mechanisms.post import Post
 from gridgames.mechanisms.registry import find_mechanism
-from gridgames.mechanisms.result import Cause, Ending, Result, Status
+from gridgames.mechanisms.result import Cause, Ending, Result, Status, strategic_headline
 from gridgames.mechanisms.scenario import Scenario
 from gridgames.mechanisms.trace import Trace
 
@@ -26,10 +27,16 @@ class _Round:
     number: int
     strategies: Strategies
     certificate: Certificate
-    audited: bool
-    """False while the certificate rests on the mechanism's estimate."""
-    rank: tuple[bool, bool, float]
-    """The lowest is the best."""
+    audit: Audit | None
+    """None while the certificate rests on the mechanism's estimate."""
+    opening: bool
+    merit: float | None
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """The lowest is the best."""
+        flaw = round(self.certificate.max_regret, 12) if self.merit is None else -self.merit
+        return self.opening, bool(self.certificate.failed_checks), flaw
 
 
 class GameModel(mesa.Model):
@@ -99,7 +106,20 @@ class GameModel(mesa.Model):
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def certify(self, strategies: Strategies) -> Certificate:
-        return Certificate.of(self.mechanism.audit(strategies), self.settings.mechanism.tolerance)
+        return self._full_certificate(strategies, self.mechanism.audit(strategies))
+
+    def describe(self, strategies: Strategies, certificate: Certificate) -> Outcome:
+        """The mechanism's outcome, with what the inputs and the certificate have to add."""
+        outcome = self.mechanism.outcome(strategies)
+        metrics = {name: np.asarray(value).item() for name, value in outcome.metrics.items()}
+        headline = dict(outcome.headline) or {k: f"{v:,.6g}" for k, v in metrics.items()}
+        return replace(
+            outcome,
+            metrics=metrics,
+            headline=headline | strategic_headline(certificate, self.settings.currency),
+            assumptions=(*outcome.assumptions, *self.inputs.averaged.values()),
+            warnings=(*self.inputs.warnings, *outcome.warnings),
+        )
 
     def status_of(self, certificate: Certificate) -> Status:
         if self.mechanism.is_baseline and not certificate.failed_checks:
@@ -108,10 +128,14 @@ class GameModel(mesa.Model):
 
     def result(self) -> Result:
         """The best round so far, with a full audit of it."""
-        if self._best is None:
-            raise RuntimeError("No round has been played: call step() first.")
-        best = self._audited(self._best)
-        return self._result_of(best, self._ending(best))
+        best = self._best_round()
+        certificate = self._full_certificate(best.strategies, self._audit(best))
+        return self._result_of(replace(best, certificate=certificate), self._ending(best))
+
+    def conclusion(self) -> tuple[Status, Strategies]:
+        """Of the best round so far, without the cost of a whole result."""
+        best = self._best_round()
+        return self._ending(best).status, best.strategies
 
     def snapshot(self) -> Result:
         """The round just played, to watch play go on. It claims nothing and changes nothing."""
@@ -121,14 +145,13 @@ class GameModel(mesa.Model):
 
     def _result_of(self, played: _Round, ending: Ending) -> Result:
         self.show_progress("working out the results")
-        outcome = self.mechanism.outcome(played.strategies)
-        metrics = {name: np.asarray(value).item() for name, value in outcome.metrics.items()}
+        outcome = self.describe(played.strategies, played.certificate)
         slots = pd.Index(self.inputs.horizon.labels, name="time")
         return Result(
             scenario=self.settings.model_dump(exclude_none=True),
             ending=ending,
             certificate=played.certificate,
-            metrics=metrics,
+            metrics=outcome.metrics,
             series=pd.DataFrame(dict(outcome.series), index=slots, dtype=float),
             rounds=self._trace.rounds(),
             convergence=self._trace.convergence(),
@@ -139,10 +162,10 @@ class GameModel(mesa.Model):
             strategies=played.strategies,
             draws=dict(self.inputs.draws),
             readings=dict(self.inputs.readings),
-            headline=dict(outcome.headline) or {k: f"{v:,.6g}" for k, v in metrics.items()},
+            headline=outcome.headline,
             charts=tuple(outcome.charts),
             assumptions=tuple(outcome.assumptions),
-            warnings=(*self.inputs.warnings, *outcome.warnings),
+            warnings=tuple(outcome.warnings),
         )
 
     def _record_round(self, progress: Progress) -> _Round:
@@ -153,17 +176,23 @@ class GameModel(mesa.Model):
         estimate = self.mechanism.estimate(strategies)
         audit = estimate or self.mechanism.audit(strategies)
         certificate = Certificate.of(audit, self.settings.mechanism.tolerance)
+        if estimate and progress is Progress.ITERATING and certificate.holds:
+            # Only a full audit can end play. The trace then shows what it found.
+            self.show_progress("certifying")
+            audit = replace(self.mechanism.audit(strategies), merit=estimate.merit)
+            estimate, certificate = None, Certificate.of(audit, certificate.tolerance)
+            if not certificate.holds and self.mechanism.take_up(audit):
+                self._cycles = CycleDetector()
         self.max_regret = certificate.max_regret
         self._trace.record(self, audit)
         self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")
-        flaw = round(certificate.max_regret, 12) if audit.merit is None else -audit.merit
-        rank = progress is Progress.OPENING, bool(certificate.failed_checks), flaw
-        return _Round(self.round, strategies, certificate, estimate is None, rank)
+        opening, full = progress is Progress.OPENING, None if estimate else audit
+        return _Round(self.round, strategies, certificate, full, opening, audit.merit)
 
     def _cause_to_stop(self, progress: Progress, played: _Round) -> Cause | None:
         """Why play ends here. The cause is reported only if the certificate then fails."""
         iterating = progress is Progress.ITERATING
-        settled = iterating and played.certificate.holds and self._audited(played).certificate.holds
+        settled = iterating and played.certificate.holds
         if settled or self._best is None or played.rank <= self._best.rank:
             self._best = played
         if settled:
@@ -178,11 +207,22 @@ class GameModel(mesa.Model):
             return "fell-short"
         return "round-limit" if self.round >= self.settings.mechanism.max_rounds else None
 
-    def _audited(self, played: _Round) -> _Round:
-        if not played.audited:
+    def _best_round(self) -> _Round:
+        if self._best is None:
+            raise RuntimeError("No round has been played: call step() first.")
+        self._audit(self._best)
+        return self._best
+
+    def _audit(self, played: _Round) -> Audit:
+        if played.audit is None:
             self.show_progress("certifying")
-            played.certificate, played.audited = self.certify(played.strategies), True
-        return played
+            played.audit = self.mechanism.audit(played.strategies)
+            played.certificate = Certificate.of(played.audit, self.settings.mechanism.tolerance)
+        return played.audit
+
+    def _full_certificate(self, strategies: Strategies, audit: Audit) -> Certificate:
+        strategic_payoffs = self.mechanism.strategic_payoffs(strategies)
+        return Certificate.of(audit, self.settings.mechanism.tolerance, strategic_payoffs)
 
     def _ending(self, best: _Round) -> Ending:
         status = self.status_of(best.certificate)

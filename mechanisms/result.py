@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from importlib.metadata import version
 from typing import Any, Literal
 
 import networkx as nx
@@ -13,6 +14,9 @@ from gridgames.mechanisms.charts import Chart
 from gridgames.mechanisms.mechanism import Strategies
 
 RUN_FORMAT = 1
+RELEASE = version("gridgames")
+ROUNDING = 1e-9
+"""A smaller relative regret is none."""
 
 Status = Literal["equilibrium", "not-converged", "baseline"]
 Cause = Literal["cycle", "stalled", "round-limit", "time-limit", "fell-short", "failed-check"]
@@ -29,18 +33,18 @@ class Ending:
 
     def explain(self, certificate: Certificate) -> str:
         """The status and the certificate in plain words."""
-        share, tolerance = (
-            f"{100 * certificate.max_regret:.3g}%",
-            f"{100 * certificate.tolerance:g}%",
-        )
-        gain = f"{certificate.worst_agent} could still gain {share} by deviating alone"
+        tolerance, gain = f"{100 * certificate.tolerance:g}%", _gain(certificate)
         if self.status == "baseline":
             return f"A baseline in which nobody plays: {gain}."
         if self.status == "equilibrium":
-            limit = f"more than {share}" if certificate.max_regret >= 1e-9 else "anything"
-            if certificate.scope == "global":
-                return f"No agent can gain {limit} by deviating alone (tolerance {tolerance})."
-            return f"A search found no agent that gains {limit} alone (tolerance {tolerance})."
+            some = certificate.max_regret >= ROUNDING
+            limit = f"more than {_share(certificate.max_regret)}" if some else "anything"
+            claim = {
+                "global": f"No agent can gain {limit} by deviating alone",
+                "local": f"A search found no agent that gains {limit} alone",
+                "price-taking": f"At fixed prices, no agent can gain {limit} alone",
+            }[certificate.scope]
+            return f"{claim} (tolerance {tolerance}).{_by_moving_prices(certificate)}"
         if certificate.failed_checks:
             failed = ", ".join(check.name for check in certificate.failed_checks)
             return (
@@ -53,6 +57,41 @@ class Ending:
             "time-limit": "Play reached mechanism.time_limit_s",
         }.get(self.cause or "", "The solver finished short of an equilibrium")
         return f"{why}. In the best round, {self.best_round}, {gain} (tolerance {tolerance})."
+
+
+def strategic_headline(certificate: Certificate, currency: str) -> dict[str, str]:
+    """A line for the headline, if someone does better than an equilibrium of price takers."""
+    if not certificate.can_be_gamed:
+        return {}
+    return {
+        "Market power": f"{certificate.strategic_agent} could gain "
+        f"{certificate.strategic_gain:,.2f} {currency} ({_share(certificate.strategic_regret or 0)}) "
+        "by changing all its choices at once, so this holds only if nobody tries to move the prices"
+    }
+
+
+def _gain(certificate: Certificate) -> str:
+    agent, most, found = certificate.worst_agent, certificate.max_regret, certificate.found_regret
+    if found is None or most - found <= 1e-3 * most + ROUNDING:
+        return f"{agent} could still gain {_share(most)} by deviating alone"
+    best = f"the best deviation found gains {_share(found)}"
+    if found < ROUNDING:
+        best = "no better deviation was found"
+    return f"{agent} could still gain up to {_share(most)} by deviating alone, though {best}"
+
+
+def _by_moving_prices(certificate: Certificate) -> str:
+    if certificate.scope != "price-taking" or certificate.strategic_regret is None:
+        return ""
+    share = _share(certificate.strategic_regret)
+    if certificate.can_be_gamed:
+        return f" But {certificate.strategic_agent} can gain {share} by moving the prices."
+    return f" A search among moves that change the prices found a gain of {share} at most."
+
+
+def _share(regret: float) -> str:
+    percent = 100 * regret if regret >= ROUNDING else 0
+    return f"{percent:.3g}%" if percent < 100 else f"{percent:,.0f}%"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -82,6 +121,8 @@ class Result:
     charts: tuple[Chart, ...]
     assumptions: tuple[str, ...]
     warnings: tuple[str, ...]
+    version: str = RELEASE
+    """The release of gridgames that played it."""
 
     @property
     def status(self) -> Status:
@@ -99,6 +140,7 @@ class Result:
         """The content of `summary.json`."""
         return {
             "format": RUN_FORMAT,
+            "version": self.version,
             "title": self.scenario["title"],
             "mechanism": self.mechanism,
             "currency": self.scenario["currency"],

@@ -1,6 +1,7 @@
 """A seller's bounds on its price, with an optional cap on the price's mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -38,7 +39,11 @@ class PriceLimits(TariffRules):
         if (floor < 0).any():
             cause = f"it falls to {floor.min():g} at {inputs.horizon.describe(floor < 0)}"
             raise InputError(f"{key}.floor", cause, "Give prices from 0 up.")
-        return cls.checked(key, floor, cap, float(means.mean()), inputs.horizon)
+        limits = cls.checked(key, floor, cap, float(means.mean()), inputs.horizon)
+        return limits.reachable()
+
+    def reachable(self) -> Self:
+        return replace(super().reachable(), floor=self.floor)
 
     def nearest(self, price: Floats) -> Floats:
         clipped = np.clip(price, self.floor, self.cap)

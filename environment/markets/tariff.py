@@ -87,7 +87,8 @@ class TariffRules:
         scaled = isinstance(settings.floor, Factor) or isinstance(settings.cap, Factor)
         turned = (market_price < 0) & scaled
         rules = cls.checked("tariff", floor, cap, float(means.mean()), inputs.horizon, turned)
-        return rules if settings.bill_cap is None else replace(rules, bill_cap=settings.bill_cap)
+        bill_cap = np.inf if settings.bill_cap is None else settings.bill_cap
+        return replace(rules.reachable(), bill_cap=bill_cap)
 
     @classmethod
     def checked(
@@ -100,8 +101,8 @@ class TariffRules:
         turned: Bools | None = None,
     ) -> Self:
         """Refuses rules that no price keeps. `turned` marks factors on a negative price."""
-        slack = TIE * max(np.abs(floor).max(), np.abs(cap).max())
-        if (crossed := floor > cap + slack).any():
+        # A bound such as 1e9, which stands for none, must not widen the slack of the others.
+        if (crossed := floor > cap + TIE * np.minimum(np.abs(floor), np.abs(cap)).max()).any():
             slot = int(crossed.argmax())
             cause = (
                 f"it is above {key}.cap at {horizon.describe(crossed)}, "
@@ -113,7 +114,7 @@ class TariffRules:
                 remedy = "Use margins, as in floor = { margin = 0.02 } and cap = { margin = 0.2 }."
             raise InfeasibleError(f"{key}.floor", cause, remedy)
         lowest, highest = float(floor.mean()), float(cap.mean())
-        if not lowest - slack <= mean <= highest + slack:
+        if not lowest - TIE * np.abs(floor).mean() <= mean <= highest + TIE * np.abs(cap).mean():
             raise InfeasibleError(
                 f"{key}.mean",
                 f"{mean:.6g} is outside what floor and cap allow, {lowest:.6g} to {highest:.6g}",
@@ -121,11 +122,26 @@ class TariffRules:
             )
         return cls(np.minimum(floor, cap), cap, min(max(mean, lowest), highest))
 
+    def reachable(self) -> Self:
+        """The same tariffs, with no bound beyond what the mean and the other slots leave.
+
+        Solvers and checks take their scale from the bounds, which a cap of 1e9 would ruin.
+        """
+        slots = len(self.floor)
+        cap = np.minimum(self.cap, self.floor + slots * (self.mean - self.floor.mean()))
+        cap = np.maximum(cap, self.floor)
+        floor = np.maximum(self.floor, cap - slots * (cap.mean() - self.mean))
+        return replace(self, floor=np.minimum(floor, cap), cap=cap)
+
     def nearest(self, price: Floats) -> Floats:
         """The Euclidean projection: clip(price + shift), with the shift that restores the mean."""
-        shifts = np.sort(np.concatenate([self.floor - price, self.cap - price]))
-        means = np.clip(price + shifts[:, None], self.floor, self.cap).mean(axis=1)
-        return np.clip(price + np.interp(self.mean, means, shifts), self.floor, self.cap)
+        shifts = np.concatenate([self.floor - price, self.cap - price])
+        order = np.argsort(shifts, kind="stable")
+        # Between two of these shifts, the total rises by one for each slot within its bounds.
+        shifts, free = shifts[order], np.where(order < len(price), 1, -1).cumsum()
+        rises = np.append(0, free[:-1] * np.diff(shifts)).cumsum() / len(price)
+        shift = np.interp(self.mean - self.floor.mean(), rises, shifts)
+        return np.clip(price + shift, self.floor, self.cap)
 
     def flattest(self) -> Floats:
         return self.nearest(np.full(len(self.floor), self.mean))

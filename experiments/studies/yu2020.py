@@ -38,7 +38,7 @@ def play(changes: dict[str, Any]) -> Result:
 
 
 def plug_times() -> list[PublishedFigure]:
-    """The times at which the Markov chain unplugs 4,000 EVs and plugs them in again."""
+    """The times at which 4,000 drawn EVs are unplugged and plugged in again."""
     day = {"time.days": 1, "time.starts_at": "00:00", "time.slot_minutes": 10}
     fleet = {"microgrid": [{"evs": {"count": 4000}}], "mechanism.information": "static"}
     changes = np.diff(play(day | fleet).series["evs_plugged"]).astype(int)

@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from gridgames.environment.errors import InputError, abridge
 from gridgames.experiments.overrides import map_leaves
 from gridgames.experiments.sweeps.grid import Grid, as_cell
+from gridgames.mechanisms.result import RELEASE
 
 SWEEP_FORMAT = 1
 PLAN = "sweep.json"
@@ -28,7 +28,7 @@ def plan_of(grid: Grid) -> dict[str, Any]:
     scenario = grid.first_feasible
     return {
         "format": SWEEP_FORMAT,
-        "gridgames": version("gridgames"),
+        "gridgames": RELEASE,
         "title": scenario.title or scenario.mechanism.name,
         "currency": scenario.currency,
         "vary": {key: [as_cell(value) for value in values] for key, values in grid.axes.items()},

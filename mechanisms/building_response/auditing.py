@@ -7,6 +7,7 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.building_response.play import Play
+from gridgames.mechanisms.certificate import stake_of
 
 NOISE = 1e-9
 """The solver cannot tell profits apart that differ by this share of the building's turnover."""
@@ -57,14 +58,17 @@ def _supplier(play: Play, tolerance: float) -> tuple[Standing, list[str]]:
             "was searched for." + f" Its gain cannot exceed {bound:,.6g}." * bounded
         )
     best = gain if abs(best - gain) <= noise else best
+    turnover = max(books.response_revenue, books.incentives + books.subsidies)
     standing = Standing(
         play.supplier,
         gain,
         best,
-        max(books.response_revenue, books.incentives + books.subsidies),
+        turnover,
         play.incentive,
         "global" if proven else "local",
-        worst_part=(best - gain) / stake if stake else 0.0,
+        stake=min(stake or np.inf, float(stake_of(gain, turnover))),
+        found_payoff=min(max(found, gain), best),
+        bound=max(bound, best) if bounded and not proven else None,
     )
     return standing, notes
 

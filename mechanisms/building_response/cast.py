@@ -13,8 +13,8 @@ from gridgames.environment.assets.pv import pv_power_kw
 from gridgames.environment.assets.thermal_zone import ThermalZone
 from gridgames.environment.distributions import NON_NEGATIVE, POSITIVE, SHARE, Distribution, Range
 from gridgames.environment.errors import InputError
-from gridgames.environment.evs.fleet import build_fleet
-from gridgames.environment.evs.garage import Garage
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.garage import Garage, V2GSettings
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.demand_response import Events
 from gridgames.environment.names import Numbered
@@ -76,11 +76,8 @@ def build_tenants(model: GameModel, settings: TenantSettings) -> Tenants:
     return Tenants(model, names, plan_kw, preferences, model.inputs.horizon.slot_hours)
 
 
-def build_evs(model: GameModel, scenario: BuildingScenario) -> ParkedEVs | None:
-    settings, inputs, v2g = scenario.fleet, model.inputs, scenario.v2g
-    if settings is None or not settings.names_any_ev:
-        return None
-    fleet = build_fleet(settings, inputs)
+def build_evs(model: GameModel, fleet: Fleet, v2g: V2GSettings) -> ParkedEVs:
+    inputs = model.inputs
     remedy = "Use fewer EVs, longer slots, or one day of the log (time.day)."
     inputs.horizon.require_room("fleet", len(fleet), "stays", MOST_STAY_SLOTS, remedy)
     capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), POSITIVE, inputs)

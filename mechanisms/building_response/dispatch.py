@@ -9,7 +9,6 @@ from scipy import sparse
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.building import Building, Schedule
 from gridgames.environment.assets.storage import LinearModel
-from gridgames.environment.errors import InputError
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.building_response.proposals import Proposal, Proposals
 
@@ -99,9 +98,7 @@ class DispatchProgram:
     def _optimise(self) -> Floats:
         """Gives what one more kWh of load would cost in each slot."""
         if not lp.solve(self._highs):
-            # The baseline is feasible, so only the numbers can be at fault.
-            cause = "the building's prices and sizes are too far apart for the solver"
-            raise InputError("", cause, "Check their units: kW, kWh, °C, and prices per kWh.")
+            raise lp.failure(self._highs)  # The baseline is feasible.
         return -np.array(self._highs.getSolution().row_dual[: self._slots])
 
     def _add_columns(self, proposals: list[Proposal], teams: int) -> None:

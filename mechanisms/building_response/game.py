@@ -8,6 +8,7 @@ import numpy as np
 from gridgames.agents.building.preferences import PREFERENCES
 from gridgames.agents.building.supplier import Supplier
 from gridgames.environment.assets.building import Building, Schedule
+from gridgames.environment.evs.fleet import build_fleet
 from gridgames.mechanisms.audit import Audit
 from gridgames.mechanisms.building_response.auditing import LEAST_STAKE, audit
 from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants
@@ -19,6 +20,7 @@ from gridgames.mechanisms.building_response.play import Play
 from gridgames.mechanisms.building_response.settings import BuildingScenario
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.typical_day import beside_real_days
 from gridgames.mechanisms.update_rules import update_rule
 
 
@@ -39,7 +41,9 @@ class BuildingResponse(Mechanism[BuildingScenario]):
     def __init__(self, model: GameModel, scenario: BuildingScenario) -> None:
         super().__init__(model, scenario)
         building = build_building(scenario, model.inputs)
-        self.tenants, self.evs = build_tenants(model, scenario.tenants), build_evs(model, scenario)
+        self.tenants, parked = build_tenants(model, scenario.tenants), scenario.fleet
+        self._fleet = build_fleet(parked, model.inputs) if parked and parked.names_any_ev else None
+        self.evs = None if self._fleet is None else build_evs(model, self._fleet, scenario.v2g)
         evs = None if self.evs is None else self.evs.name
         self.supplier = Supplier(model, building, self.tenants.name, evs)
         model.post.connect(self.supplier, *filter(None, [self.tenants, self.evs]))
@@ -76,7 +80,10 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         return audit(self._play(strategies), strategies["claim_kw"], tolerance)
 
     def outcome(self, strategies: Strategies) -> Outcome:
-        return outcome(self._play(strategies), self.scenario, self.horizon)
+        day = outcome(self._play(strategies), self.scenario, self.horizon)
+        if self._fleet is None:
+            return day
+        return beside_real_days(day, self._fleet, strategies["ev_kw"], self.model.inputs)
 
     def _post_from_declarations(self) -> Progress:
         supplier = self.supplier

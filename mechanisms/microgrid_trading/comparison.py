@@ -72,8 +72,7 @@ def _play(
     this_week = {site.trips_key(0): km for site, km in zip(game.sites, trips_km, strict=True)}
     model = GameModel(scenario, draws=game.model.inputs.draws | this_week)
     model.run_model()
-    result = model.result()
-    return result.status, result.strategies
+    return model.conclusion()
 
 
 def _intervals(figures: list[dict[str, float]], settings: Sequence[Information]) -> pd.DataFrame:

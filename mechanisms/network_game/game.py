@@ -14,6 +14,7 @@ from gridgames.mechanisms.network_game.intraday import Intraday, Position
 from gridgames.mechanisms.network_game.outcome import Report
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario
 from gridgames.mechanisms.network_game.shapley import cases_needed
+from gridgames.mechanisms.typical_day import beside_real_days
 
 SEARCH_NOTE = (
     "The best charging price is searched for from up to {starts} starts, with the charging agent's "
@@ -112,4 +113,6 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
         report = Report(
             self.intraday, self.case.name, positions | {self.case.name: Position.of(strategies)}
         )
-        return report.outcome(strategies["schedule_kw"], regrets)
+        outcome, fleet = report.outcome(strategies["schedule_kw"], regrets), self.intraday.day.fleet
+        schedule_kw, limits = outcome.arrays["ev_schedule_kw"], ["network.transformer_kw"]
+        return beside_real_days(outcome, fleet, schedule_kw, self.model.inputs, limits)

@@ -11,6 +11,8 @@ from gridgames.mechanisms import highs as lp
 
 STABILITY = 0.7
 """Plain cutting planes stall, so a cut is taken this far from the LP's tariff toward the best."""
+MOST_ENTRIES = 2_000_000
+"""Of the cuts that are kept. A cut has one for each slot."""
 
 
 class Cut(NamedTuple):
@@ -100,7 +102,7 @@ class CuttingPlanes:
         return self.cuts[-1].at(price)
 
     def _forget_idle_cuts(self) -> None:
-        keep = 50 + 4 * len(self._columns)
+        keep = min(50 + 4 * len(self._columns), MOST_ENTRIES // len(self._columns))
         if len(self.cuts) > 1.5 * keep:
             by_use = np.argsort(self._last_used, kind="stable")
             idle, kept = np.sort(by_use[:-keep]), np.sort(by_use[-keep:]).tolist()

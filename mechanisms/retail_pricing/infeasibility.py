@@ -1,22 +1,34 @@
 """Says which rule cannot hold, and by how much."""
 
+from typing import Any
+
 import highspy
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.errors import InfeasibleError
+from gridgames.environment.errors import InfeasibleError, SolverError
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
-from gridgames.mechanisms.retail_pricing.supply import Supply
+from gridgames.mechanisms.retail_pricing.supply import NOISE, Supply
+
+_TRY = "Raise mechanism.time_limit_s, or try another mechanism.solver."
 
 
-class BillCapError(Exception):
-    """No tariff was found within the bill cap. Carries the least bill found."""
+class NoTariffError(Exception):
+    """No tariff that keeps the rules was found. Unless that is `proven`, one may still exist."""
+
+    def __init__(self, best_found: Any, *, proven: bool) -> None:
+        super().__init__(best_found)
+        self.proven = proven
 
 
-class OverloadError(Exception):
-    """No tariff was found that keeps the grid limit. Carries the best load found."""
+class BillCapError(NoTariffError):
+    """Carries the least bill found."""
+
+
+class OverloadError(NoTariffError):
+    """Carries the load found that is easiest on the grid."""
 
 
 def require_reachable_bill_cap(problem: Problem) -> None:
@@ -25,13 +37,23 @@ def require_reachable_bill_cap(problem: Problem) -> None:
         raise bill_cap_error(problem, at_floor, "even at tariff.floor the drivers pay")
 
 
-def explain(
-    failure: BillCapError | OverloadError, problem: Problem, horizon: Horizon
-) -> InfeasibleError:
-    if isinstance(failure, OverloadError):
-        return _overload_error(problem, failure.args[0], horizon)
-    reason = "with the mean at tariff.mean, the lowest bill found is"
-    return bill_cap_error(problem, failure.args[0], reason)
+def explain(failure: NoTariffError, problem: Problem, horizon: Horizon) -> Exception:
+    """Only a proof makes it the scenario's fault."""
+    if isinstance(failure, BillCapError):
+        reason = "with the mean at tariff.mean, the lowest bill found is"
+        error = bill_cap_error(problem, failure.args[0], reason)
+        shortcoming = f"the lowest bill found is {failure.args[0] * problem.money_unit:,.7g}"
+    elif (missing := _evenest_overload(problem, failure.args[0])).max() > NOISE:
+        error = _overload_error(problem, failure.args[0], missing * problem.unit_kw, horizon)
+        shortcoming = error.cause
+    else:
+        return SolverError(f"the solver found no tariff, and no rule that forbids one. {_TRY}")
+    if failure.proven:
+        return error
+    return SolverError(
+        f"the search ended without a tariff that keeps {error.where}, though one may exist: "
+        f"{shortcoming}. {_TRY}"
+    )
 
 
 def bill_cap_error(problem: Problem, least_bill: float, reason: str) -> InfeasibleError:
@@ -43,8 +65,9 @@ def bill_cap_error(problem: Problem, least_bill: float, reason: str) -> Infeasib
     )
 
 
-def _overload_error(problem: Problem, load: Floats, horizon: Horizon) -> InfeasibleError:
-    missing_kw = _evenest_overload(problem, load) * problem.unit_kw
+def _overload_error(
+    problem: Problem, load: Floats, missing_kw: Floats, horizon: Horizon
+) -> InfeasibleError:
     short = missing_kw >= 1e-6 * missing_kw.max()
     return InfeasibleError(
         "market.limit_kw",

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import highspy
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.arrays import Bools, Floats, Ints, ratio
 from gridgames.environment.evs.cohorts import Cohorts
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, Step
@@ -23,6 +23,11 @@ SMALL = 1_000
 """A MILP with up to this many choices of a slot is usually solved in seconds."""
 WHOLE = 1e-9
 """A need this close to a whole number of slots is that number."""
+_ANSWERS = (
+    highspy.HighsModelStatus.kOptimal,
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kTimeLimit,
+)
 
 
 class Followers(NamedTuple):
@@ -85,11 +90,8 @@ class KktProgram:
         highs = self._highs
         lp.set_bounds(highs, self._supply.overload_columns, 0, 0)
         highs.setOptionValue("mip_rel_gap", gap)
-        # Python regains control here, which also lets Ctrl-C through.
-        highs.cbMipInterrupt.subscribe(
-            lambda event: report(-event.data_out.mip_primal_bound, -event.data_out.mip_dual_bound)
-        )
-        found = self._minimise(self._supply.cost - self._revenue, seconds)
+        loss = self._supply.cost - self._revenue
+        found = self._minimise(loss, seconds, lambda least, bound: report(-least, -bound))
         status = highs.getModelStatus()
         out_of_time = status == highspy.HighsModelStatus.kTimeLimit
         if not (found or out_of_time):
@@ -117,10 +119,18 @@ class KktProgram:
         lp.set_bounds(self._highs, self._supply.overload_columns, 0, np.inf)
         self._highs.changeRowBounds(self._bill_row, -np.inf, np.inf)
 
-    def _minimise(self, objective: Any, seconds: float) -> bool:
+    def _minimise(
+        self,
+        objective: Any,
+        seconds: float,
+        watch: Callable[[float, float], None] = lambda *_: None,
+    ) -> bool:
+        """Whether a solution was found. If not, there is none, or the time ran out."""
         self._highs.setOptionValue("time_limit", max(seconds, 0.01))
         self._highs.setObjective(objective, highspy.ObjSense.kMinimize)
-        self._highs.run()
+        lp.run_watched(self._highs, watch)
+        if self._highs.getModelStatus() not in _ANSWERS:
+            raise lp.failure(self._highs)
         return self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
 
     def _polish(self) -> Offer:
@@ -133,6 +143,7 @@ class KktProgram:
         if lp.solve(highs):
             values, profit = lp.solution(highs), -highs.getObjectiveValue()
         shares = np.clip(values[self._share_columns], 0, 1) * self._drawing
+        shares = _meeting_needs(shares, self._followers.need)
         price, of_ev = values[lp.columns(self._price)], self._followers.of_ev
         return Offer(price, profit, lambda: shares[of_ev])
 
@@ -163,3 +174,10 @@ class KktProgram:
         self._binaries += [lp.columns(empty), lp.columns(full)]
         self._share_columns[row, slots] = lp.columns(share)
         return marginal * need - cheaper.sum()
+
+
+def _meeting_needs(shares: Floats, need: Floats) -> Floats:
+    """The solver meets a need only to its tolerance. The slots in partial use make up the rest."""
+    missing = need[:, None] - shares.sum(axis=1, keepdims=True)
+    room = np.where(missing > 0, (1 - shares) * (shares > 0), shares)
+    return np.clip(shares + missing * ratio(room, room.sum(axis=1, keepdims=True)), 0, 1)

@@ -1,5 +1,6 @@
 """The rounds of `retail-pricing`: EVs declare, the operator posts a tariff, EVs answer."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,13 +11,12 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Plant
 from gridgames.environment.evs.fleet import Fleet, build_fleet
 from gridgames.environment.markets.tariff import TariffRules
-from gridgames.mechanisms.audit import Audit, Scope, Standing
-from gridgames.mechanisms.certificate import stake_of
+from gridgames.mechanisms.audit import Audit, Standing
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.retail_pricing.outcome import work_out
 from gridgames.mechanisms.retail_pricing.position import Position
-from gridgames.mechanisms.retail_pricing.problem import Offer, Problem
-from gridgames.mechanisms.retail_pricing.search import Search
+from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, pricing_stake
+from gridgames.mechanisms.retail_pricing.search import Findings, Search
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.swarm import Answer, swarm
 from gridgames.mechanisms.update_rules import update_rule
@@ -26,6 +26,13 @@ if TYPE_CHECKING:
 
 LEARNERS = ("best-response", "swarm")
 """These see only the EVs' answers. A search still runs beside them, for the certificate's bound."""
+NOTES = {
+    "global": (),
+    "local": (
+        "The search stopped with a gap to the proven bound, so the operator's regret is that whole "
+        "gap. More mechanism.time_limit_s may narrow it.",
+    ),
+}
 
 
 class RetailPricing(Mechanism[RetailScenario]):
@@ -34,7 +41,7 @@ class RetailPricing(Mechanism[RetailScenario]):
     Settings = RetailScenario
     iterating_keys = {"mechanism.solver": "best-response"}
     main_keys = ("tariff.mean", "market.peak_charge_per_kw", "storage.capacity_kwh", "wind.caution")
-    search_metrics = ("profit_bound",)
+    search_metrics = ("profit_bound", "best_profit_found")
 
     def __init__(self, model: "GameModel", scenario: RetailScenario) -> None:
         super().__init__(model, scenario)
@@ -54,6 +61,7 @@ class RetailPricing(Mechanism[RetailScenario]):
         self._rule = update_rule(settings)
         self._swarm = swarm(rules, settings.particles, settings.max_rounds - 1, rng or model.rng)
         self._search: Search | None = None
+        self._recalled: Findings | None = None
         self._posted: Offer | None = None
         self._ev_standings: tuple[Position | None, list[Standing]] = None, []
 
@@ -76,33 +84,22 @@ class RetailPricing(Mechanism[RetailScenario]):
 
     def estimate(self, strategies: Strategies) -> Audit:
         position = self._position
-        standings = self._standings(position, self._searched().bound, "global")
-        return Audit(standings, position.operator_checks, merit=position.profit)
+        return Audit(self._standings(position), position.operator_checks, merit=position.profit)
 
     def audit(self, strategies: Strategies) -> Audit:
         position = Position.of(self.rules, self.plant, self.fleet, strategies)
-        search, settings = self._searched(position.price), self.scenario.mechanism
+        standings = self._standings(position)
         checks = [*position.operator_checks, *position.ev_checks()]
-        stake = float(stake_of(position.profit, position.turnover)) or 1.0
-        gap = search.bound - position.profit
-        cut_short = search.step.out_of_time or not search.step.final
-        if (
-            settings.solver not in ("auto", "pooled")
-            or not cut_short
-            or gap <= settings.tolerance * stake
-        ):
-            return Audit(self._standings(position, search.bound, "global"), checks)
-        nearby = max(search.best_nearby(position.price), position.profit)
-        note = (
-            f"The gap to the proven bound was still {gap / stake:.2%} when the search stopped, so "
-            "the operator's regret is what a full sweep of the local search gains."
-        )
-        return Audit(self._standings(position, nearby, "local"), checks, [note])
+        return Audit(standings, checks, NOTES[standings[0].scope])
 
     def outcome(self, strategies: Strategies) -> Outcome:
         position = Position.of(self.rules, self.plant, self.fleet, strategies)
-        search = self._searched(position.price)
-        return work_out(position, search.bound, search.dispatcher, self.scenario, self.model.inputs)
+        findings, search = self._findings(position), self._searched()
+        return work_out(position, findings, search, self.scenario, self.model.inputs)
+
+    def recall(self, search_metrics: Mapping[str, float]) -> None:
+        found = search_metrics.get("best_profit_found", -np.inf)
+        self._recalled = Findings(found, search_metrics["profit_bound"])
 
     def _hear_declarations(self) -> Progress:
         schedule_kw = np.empty(self.fleet.plugged.shape)
@@ -173,7 +170,14 @@ class RetailPricing(Mechanism[RetailScenario]):
             self._search.finish(self.scenario.mechanism.time_limit_s)
         return self._search
 
-    def _standings(self, position: Position, best_profit: float, scope: Scope) -> list[Standing]:
+    def _findings(self, position: Position) -> Findings:
+        found, bound = self._recalled or self._searched(position.price).findings
+        # The bound is on tariffs that keep the rules and that the EVs have answered.
+        if not position.is_answered_and_allowed:
+            bound = max(bound, position.profit)
+        return Findings(max(min(found, bound), position.profit), bound)
+
+    def _standings(self, position: Position) -> list[Standing]:
         bills, least_bills = position.bills, position.least_bills
         if self._ev_standings[0] is not position:
             self._ev_standings = (
@@ -183,11 +187,18 @@ class RetailPricing(Mechanism[RetailScenario]):
                     for crowd, r in self.crowds
                 ],
             )
-        # The bound is on tariffs that keep the rules and that the EVs have answered.
-        answered = bills.sum() - least_bills.sum() <= 1e-6 * np.abs(bills).sum()
-        if not (answered and all(check.passed for check in position.operator_checks)):
-            best_profit = max(best_profit, position.profit)
+        found, bound = self._findings(position)
+        stake = pricing_stake(found, self._searched().idle_profit, position.revenue)
+        closed = bound - found <= self.scenario.mechanism.tolerance * stake + position.rounding
         operator = Standing(
-            self.operator, position.profit, best_profit, position.turnover, position.price, scope
+            self.operator,
+            position.profit,
+            position.profit if abs(bound - position.profit) <= position.rounding else bound,
+            position.turnover,
+            position.price,
+            "global" if closed else "local",
+            stake=stake,
+            found_payoff=position.profit if found - position.profit <= position.rounding else found,
+            bound=None if closed else bound,
         )
         return [operator, *self._ev_standings[1]]

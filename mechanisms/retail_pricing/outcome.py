@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.plant import Dispatch
+from gridgames.environment.assets.plant import Dispatch, Plant
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.retail_pricing import wording
 from gridgames.mechanisms.retail_pricing.charts import SAMPLED_SCHEDULES, charts
 from gridgames.mechanisms.retail_pricing.position import Position
+from gridgames.mechanisms.retail_pricing.search import Findings, Search
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.settlement import settle
+from gridgames.mechanisms.retail_pricing.steering import Steering
 from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+from gridgames.mechanisms.typical_day import beside_real_days
 
 MOST_TABLE_CELLS = 500_000
 """Larger fleets have their schedules in `strategies.npz` alone."""
@@ -43,23 +46,26 @@ class Alternative:
 
 def work_out(
     position: Position,
-    profit_bound: float,
-    dispatcher: Dispatcher,
+    findings: Findings,
+    search: Search,
     scenario: RetailScenario,
     inputs: Inputs,
 ) -> Outcome:
     fleet, plant, dispatch = position.fleet, position.plant, position.dispatch
+    dispatcher = search.dispatcher
     flat = Alternative.of(np.full(fleet.slots, position.rules.mean), position, dispatcher)
     unguided = Alternative.of(position.price, position, dispatcher)
     metrics = {
         "operator_profit": position.profit,
-        "profit_bound": max(position.profit, profit_bound),
+        "profit_bound": max(position.profit, findings.bound),
+        "best_profit_found": findings.found,
         "ev_bill": position.revenue,
         "ev_energy_kwh": float(position.load_kw.sum()) * fleet.slot_hours,
         "evs": int(_headcount(position).sum()),
         "peak_kw": float(dispatch.purchase_kw.max()),
         "ev_peak_kw": float(position.load_kw.max()),
         "flat_profit": flat.profit,
+        "managed_flat_profit": flat.bill - _least_cost(search, plant),
         "flat_bill": flat.bill,
         "flat_peak_kw": float(flat.dispatch.purchase_kw.max()),
         "unguided_profit": unguided.profit,
@@ -75,16 +81,28 @@ def work_out(
     pictured = {}
     if len(fleet) > MOST_PICTURED or "schedules" not in tables:
         pictured[SAMPLED_SCHEDULES] = _pictured_schedules(position)
-    return Outcome(
+    forbidden = wording.why_not_flat(position.rules, flat.bill, inputs.horizon)
+    outcome = Outcome(
         metrics=metrics,
         series=_series(position, flat, unguided, scenario),
         tables=tables,
         arrays=pictured,
-        headline=wording.headline(metrics, scenario),
+        headline=wording.headline(metrics, scenario, forbidden),
         charts=charts(scenario, sampled=bool(pictured)),
-        assumptions=wording.assumptions(position, scenario),
+        assumptions=wording.assumptions(position, scenario, inputs.horizon),
         warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon),
     )
+    limits = ["market.limit_kw"] * bool(np.isfinite(plant.limit_kw))
+    limits += ["market.peak_charge_per_kw"] * bool(plant.peak_charge_per_kw)
+    return beside_real_days(outcome, fleet, position.schedule_kw, inputs, limits)
+
+
+def _least_cost(search: Search, plant: Plant) -> float:
+    """Of any load that the EVs could draw. Under a flat tariff they accept every suggestion."""
+    problem = search.problem
+    steered = Steering(problem).cheapest(np.zeros(problem.slots, np.int64), problem.plant.price)
+    assert steered is not None
+    return plant.cost(search.dispatcher.serve(steered.load * problem.unit_kw))
 
 
 def _headcount(position: Position) -> Floats:

@@ -2,18 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
+from itertools import chain, count, islice
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.tariff import price_levels
-from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.retail_pricing.bounding import Box, BranchAndBound
 from gridgames.mechanisms.retail_pricing.cutting_planes import Cut, CuttingPlanes
 from gridgames.mechanisms.retail_pricing.infeasibility import BillCapError, OverloadError
 from gridgames.mechanisms.retail_pricing.local_search import LocalSearch, Plan
-from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, Step
+from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, Step, pricing_stake
 from gridgames.mechanisms.retail_pricing.steering import Steered, Steering
 from gridgames.mechanisms.retail_pricing.supply import Dispatcher
 
@@ -24,6 +23,7 @@ CUTOFF = 0.5
 """Tariffs that cannot beat the best by this share of the tolerance are dropped from the proof."""
 PATIENCE = 20
 """So many boxes are searched for a tariff within the grid limit, before giving up."""
+MOST_VERTICES = 300
 NOTABLE = 0.1
 """A round ends once the gap has shrunk by this share."""
 
@@ -47,6 +47,7 @@ class PooledSearch:
         self._tried: set[bytes] = set()
         self._best: Plan | None = None
         self._bound = known_bound
+        self._always_overloaded = False
 
     def progress(self, start: Floats | None = None) -> Iterator[tuple[float, float]]:
         """Searches, and yields profit and bound as it goes. `start` is a tariff to try first."""
@@ -63,7 +64,9 @@ class PooledSearch:
                 shown = self._gap
                 yield Step(self._offer(), bound)
         if self._plan.steered.overloaded:
-            raise OverloadError(self._plan.steered.load)
+            # Any tariff within the limit would beat one that pays the prohibitive price.
+            beaten = self._bound - self._plan.profit < self._plan.steered.overload_cost / 2
+            raise OverloadError(self._plan.steered.load, proven=self._always_overloaded or beaten)
         yield Step(self._offer(), self._bound, True, self._gap > self._tolerance)
 
     def _work(self, start: Floats | None) -> Iterator[None]:
@@ -84,7 +87,8 @@ class PooledSearch:
         self._alternate(dearest, cheapest)
         yield
         yield from self._descend()
-        if cheapest.overloaded:  # Then every load is.
+        self._always_overloaded = cheapest.overloaded and cheapest.overload_cost > cheapest.unfound
+        if self._always_overloaded:
             return
         self._alternate(self._plan.price, self._plan.steered)
         proof = BranchAndBound(problem, self._dispatcher, root, self._out_of_time)
@@ -110,7 +114,8 @@ class PooledSearch:
 
     @property
     def _stake(self) -> float:
-        return max(float(stake_of(self._plan.profit, self._plan.revenue)), 1e-6)
+        plan = self._plan
+        return max(pricing_stake(plan.profit, self._dispatcher.idle_profit, plan.revenue), 1e-6)
 
     @property
     def _gap(self) -> float:
@@ -188,13 +193,14 @@ class PooledSearch:
 
     def _lowest_bill_tariff(self) -> Floats:
         """Revenue is concave, so its minimum is sought by descent from many vertices."""
-        problem, tariffs = self._problem, []
-        for start in [problem.plant.price, *-np.eye(problem.slots)]:
+        problem = self._problem
+        cheap_slots = (-1.0 * (np.arange(problem.slots) == slot) for slot in range(problem.slots))
+        lowest = problem.rules.flattest()
+        for start in chain([problem.plant.price], islice(cheap_slots, MOST_VERTICES)):
             price = problem.rules.most_earning(start)
             for _ in range(20):
                 price = problem.rules.most_earning(-problem.energy(price))
-            tariffs.append(price)
-        lowest = min(tariffs, key=problem.revenue)
+            lowest = min(lowest, price, key=problem.revenue)
         if self._local.plan(lowest) is None:
-            raise BillCapError(problem.revenue(lowest))
+            raise BillCapError(problem.revenue(lowest), proven=False)
         return lowest

@@ -12,6 +12,8 @@ from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.audit import Check
 from gridgames.mechanisms.mechanism import Strategies
 
+NOISE = 1e-9
+
 
 @dataclass(frozen=True)
 class Position:
@@ -62,6 +64,17 @@ class Position:
     def turnover(self) -> float:
         amounts = np.array(list(self.accounts.values()))
         return float(max(amounts[amounts > 0].sum(), -amounts[amounts < 0].sum()))
+
+    @property
+    def rounding(self) -> float:
+        """Profits that differ by less are the same to the solvers."""
+        return NOISE * self.turnover
+
+    @property
+    def is_answered_and_allowed(self) -> bool:
+        """Whether every EV pays its least bill, and the operator keeps its rules."""
+        answered = self.bills.sum() - self.least_bills.sum() <= 1e-6 * np.abs(self.bills).sum()
+        return answered and all(check.passed for check in self.operator_checks)
 
     @cached_property
     def operator_checks(self) -> list[Check]:

@@ -10,6 +10,7 @@ from gridgames.environment.assets.plant import Plant
 from gridgames.environment.evs.cohorts import Cohorts
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.markets.tariff import TariffRules
+from gridgames.mechanisms.certificate import stake_of
 
 TYPICAL_KW = 100.0
 
@@ -57,6 +58,11 @@ class Problem:
 
     def revenue(self, price: Floats) -> float:
         return float(price @ self.energy(price))
+
+
+def pricing_stake(profit: float, idle_profit: float, bills: float) -> float:
+    """What pricing can earn: the best profit known, less what the plant earns with no EVs."""
+    return float(stake_of(profit - idle_profit, bills))
 
 
 @dataclass(frozen=True)

@@ -2,21 +2,25 @@
 
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.errors import InputError
+from gridgames.environment.errors import InputError, SolverError
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms.retail_pricing import infeasibility
-from gridgames.mechanisms.retail_pricing.infeasibility import BillCapError, OverloadError
+from gridgames.mechanisms.retail_pricing.infeasibility import (
+    BillCapError,
+    NoTariffError,
+    OverloadError,
+)
 from gridgames.mechanisms.retail_pricing.kkt import SMALL, Followers, KktProgram
-from gridgames.mechanisms.retail_pricing.local_search import LocalSearch
 from gridgames.mechanisms.retail_pricing.pooled import PooledSearch
 from gridgames.mechanisms.retail_pricing.problem import Problem, Step
 from gridgames.mechanisms.retail_pricing.settings import SolverSettings
-from gridgames.mechanisms.retail_pricing.steering import Steering
 from gridgames.mechanisms.retail_pricing.supply import Dispatcher
 
 AUTO_SHARE = 1 / 3
@@ -24,6 +28,14 @@ AUTO_SHARE = 1 / 3
 MOST_EXACT_CHOICES = 100_000
 RESERVE = 0.25
 """The share of the time limit that is left for posting and certifying the tariff."""
+
+
+class Findings(NamedTuple):
+    """What a search says of the best profit, in the scenario's currency."""
+
+    found: float
+    """Earned by a tariff that it holds; −∞ if it holds none."""
+    bound: float
 
 
 class Search:
@@ -47,16 +59,29 @@ class Search:
         self.step = Step(None, problem.revenue(problem.rules.cap) - least_cost)
 
     @property
-    def bound(self) -> float:
-        return self.step.bound * self.problem.money_unit
+    def findings(self) -> Findings:
+        found, unit = (
+            self.step.offer.profit if self.step.offer else -np.inf,
+            self.problem.money_unit,
+        )
+        return Findings(found * unit, self.step.bound * unit)
+
+    @property
+    def idle_profit(self) -> float:
+        return self.dispatcher.idle_profit * self.problem.money_unit
 
     def advance(self, seconds_left: float) -> None:
         """Search until the next improvement. The better tariff and the lower bound are kept."""
         self._deadline = time.monotonic() + seconds_left - RESERVE * self._settings.time_limit_s
+        kept = self.step.offer
         try:
-            step, kept = next(self._steps), self.step.offer
-        except (BillCapError, OverloadError) as failure:
-            raise infeasibility.explain(failure, self.problem, self._horizon) from None
+            step = next(self._steps)
+        except (NoTariffError, SolverError) as failure:
+            if kept is None and isinstance(failure, NoTariffError):
+                raise infeasibility.explain(failure, self.problem, self._horizon) from None
+            if kept is None:
+                raise
+            step = replace(self.step, final=True, out_of_time=self._out_of_time())
         if kept and (step.offer is None or step.offer.profit <= kept.profit):
             step = replace(step, offer=kept)
         self.step = replace(step, bound=min(step.bound, self.step.bound))
@@ -66,26 +91,31 @@ class Search:
         while not self.step.final:
             self.advance(end - time.monotonic())
 
-    def best_nearby(self, price: Floats) -> float:
-        """The profit after one full sweep of the local search from this tariff."""
-        local = LocalSearch(self.problem, Steering(self.problem))
-        plan = local.plan(price / self.problem.price_unit)
-        return -np.inf if plan is None else local.sweep(plan).profit * self.problem.money_unit
-
     def _all_steps(self, start: Floats | None) -> Iterator[Step]:
         solver, problem = self._settings.solver, self.problem
         if solver == "exact":
             yield self._exact(Followers.of(problem.cohorts), share_of_time=1)
             return
-        if solver != "pooled" and len(problem.cohorts.members[0]) <= 2 * SMALL:
-            followers = Followers.of(problem.cohorts)
-            if followers.choices <= SMALL:
+        if solver != "pooled" and (followers := self._few_followers()):
+            with suppress(SolverError):  # `pooled` may still succeed.
                 step = self._exact(followers, AUTO_SHARE)
                 yield replace(step, final=not step.out_of_time)
                 start = step.offer.price if step.offer else start
         tolerance, bound = self._settings.tolerance, self.step.bound
         pooled = PooledSearch(problem, self.dispatcher, tolerance, self._out_of_time, bound)
-        yield from pooled.steps(start, self._report)
+        try:
+            yield from pooled.steps(start, self._report)
+        except NoTariffError as failure:
+            if solver == "pooled" and not failure.proven and (followers := self._few_followers()):
+                self._exact(followers, share_of_time=1)  # It raises if it proves that none exists.
+            raise
+
+    def _few_followers(self) -> Followers | None:
+        """None if they would make a large MILP."""
+        if len(self.problem.cohorts.members[0]) > 2 * SMALL:
+            return None
+        followers = Followers.of(self.problem.cohorts)
+        return followers if followers.choices <= SMALL else None
 
     def _exact(self, followers: Followers, share_of_time: float) -> Step:
         if followers.choices > MOST_EXACT_CHOICES:
@@ -102,11 +132,11 @@ class Search:
         if self.problem.rules.bill_cap < np.inf:
             least_bill = program.least_bill(seconds)
             if least_bill is not None and least_bill > self.problem.rules.bill_cap:
-                raise BillCapError(least_bill)
+                raise BillCapError(least_bill, proven=True)
         load = program.least_overloading(seconds)
         if load is None:
             load = self.problem.cohorts.load_kw(np.argsort(self.problem.rules.flattest()))
-        raise OverloadError(load)
+        raise OverloadError(load, proven=True)
 
     def _seconds_left(self) -> float:
         return self._deadline - time.monotonic()

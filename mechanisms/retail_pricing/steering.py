@@ -13,7 +13,7 @@ from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.evs.cohorts import Blend
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.retail_pricing.problem import Problem
-from gridgames.mechanisms.retail_pricing.supply import NOISE, Supply
+from gridgames.mechanisms.retail_pricing.supply import NOISE, OVERLOAD_PRICE, Supply
 
 PRECISION = 1e-6
 MOST_ITERATIONS = 400
@@ -29,6 +29,10 @@ class Steered:
     """Of one more kWh in each slot."""
     overloaded: bool
     blend: Blend
+    unfound: float
+    """The least cost is no further below `cost` than this."""
+    overload_cost: float
+    """The part of `cost` that is the prohibitive price of an overload."""
 
 
 class Steering:
@@ -75,18 +79,34 @@ class Steering:
             supply.free_switches()
         if found is None:
             return None
-        values, objective, duals = found
-        load, shares = values[supply.load_columns], np.maximum(values[self._first_column :], 0)
-        blend = [
-            (order, share * (levels == level))
-            for (order, level), share in zip(self._columns, shares, strict=False)
-            if share > 0
-        ]
+        values, objective, duals, unfound = found
+        load, overload = values[supply.load_columns], values[supply.overload_columns]
         cost = objective - float(np.sum(surcharge * load)) * hours
-        overloaded = bool((values[supply.overload_columns] > NOISE).any())
-        return Steered(load, cost, duals / hours - surcharge, overloaded, blend)
+        return Steered(
+            load,
+            cost,
+            marginal_cost=duals / hours - surcharge,
+            overloaded=bool((overload > NOISE).any()),
+            blend=self._blend(values[self._first_column :]),
+            unfound=unfound,
+            overload_cost=OVERLOAD_PRICE * float(overload.sum()) * hours,
+        )
 
-    def _generate(self, cutoff: float, precision: float) -> tuple[Floats, float, Floats] | None:
+    def _blend(self, shares: Floats) -> Blend:
+        """The LP keeps its rows only to a tolerance, but each EV needs its energy exactly. So each
+        level's shares are made to sum to 1."""
+        by_order: dict[int, tuple[Ints, Floats]] = {}
+        for column in np.flatnonzero(shares > 0).tolist():
+            order, level = self._columns[column]
+            if id(order) not in by_order:
+                by_order[id(order)] = order, np.zeros(self._levels_open)
+            by_order[id(order)][1][level] += shares[column]
+        total = sum(share for _, share in by_order.values())
+        return [(order, (share / total)[self._levels]) for order, share in by_order.values()]
+
+    def _generate(
+        self, cutoff: float, precision: float
+    ) -> tuple[Floats, float, Floats, float] | None:
         highs, cohorts, levels = self._highs, self._problem.cohorts, self._levels
         average = None
         for _ in range(MOST_ITERATIONS):
@@ -109,7 +129,7 @@ class Steering:
             average = duals if average is None else SMOOTHING * average + (1 - SMOOTHING) * duals
             if not np.array_equal(smooth := np.lexsort((average, levels)), order):
                 self._add(smooth, cohorts.load_kw(smooth), useful)
-        return values, objective, duals
+        return values, objective, duals, float(gain)
 
     @property
     def _hours(self) -> float:

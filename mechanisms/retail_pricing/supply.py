@@ -1,5 +1,6 @@
 """The plant as a mixed-integer program: the cheapest way to serve the EVs' load."""
 
+from functools import cached_property
 from typing import Any
 
 import highspy
@@ -80,6 +81,8 @@ class Supply:
             highs.run()
             if highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible:
                 break
+        else:
+            raise lp.failure(highs)
         setting, bound = lp.solution(highs)[self.switches].round(), highs.getInfo().mip_dual_bound
         lp.set_integer(highs, self.switches, False)
         lp.set_bounds(highs, self.switches, setting, setting)
@@ -136,6 +139,12 @@ class Dispatcher:
         load = load_kw / self._problem.unit_kw
         values, _ = self._solve(load, load, 0.0)
         return Dispatch(*(part * self._problem.unit_kw for part in self._supply.dispatch(values)))
+
+    @cached_property
+    def idle_profit(self) -> float:
+        """What the plant earns with no EVs, in the problem's units. No tariff changes that."""
+        idle = np.zeros(self._problem.slots)
+        return 0 - self._problem.plant.cost(self._supply.dispatch(self._solve(idle, idle, 0.0)[0]))
 
     def intercept(self, marginal_cost: Floats) -> float:
         """A number c such that every load costs at least c + marginal_cost · its energy."""

@@ -6,23 +6,36 @@ import numpy as np
 
 from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.horizon import Horizon
+from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.position import Position
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 
 
-def headline(metrics: Mapping[str, float], scenario: RetailScenario) -> dict[str, str]:
+def headline(
+    metrics: Mapping[str, float], scenario: RetailScenario, flat_forbidden: str
+) -> dict[str, str]:
     def money(name: str, decimals: int = 2) -> str:
-        return f"{metrics[name]:.{decimals}f} {scenario.currency}"
+        return f"{metrics[name]:z.{decimals}f} {scenario.currency}"
+
+    def gain(name: str, over: str) -> str:
+        return f"{metrics[name] - metrics[over]:+z.2f} {scenario.currency}"
 
     def power(name: str) -> str:
         return f"{metrics[name]:.1f} kW"
 
     profit, bound = metrics["operator_profit"], metrics["profit_bound"]
-    flat = money("flat_profit")
-    if metrics["flat_profit"] > bound + 1e-6 * abs(bound) + 1e-9:
-        flat += ", but the rules do not allow it"
-    lines = {"Operator profit": f"{money('operator_profit', 4)} (flat tariff: {flat})"}
-    if bound - profit > 1e-6 * abs(profit) + 1e-9:
+    lines = {
+        "Operator profit": f"{money('operator_profit', 4)} (flat tariff: {money('flat_profit')})",
+        "Steering adds": f"{gain('managed_flat_profit', 'flat_profit')}: the flat tariff earns "
+        f"{money('managed_flat_profit')} if EVs follow suggested schedules",
+        "Prices add": f"{gain('operator_profit', 'managed_flat_profit')} to that",
+    }
+    if flat_forbidden:
+        lines["Prices add"] += f", but the rules do not allow the flat tariff: {flat_forbidden}"
+    noise = 1e-6 * abs(profit) + 1e-9
+    if metrics["best_profit_found"] - profit > noise:
+        lines["Best found"] = f"a search found a tariff that earns {money('best_profit_found', 4)}"
+    if bound - profit > noise:
         gap = f", a gap of {(bound - profit) / abs(profit):.2%}" if profit else ""
         lines["Proven bound"] = f"no tariff earns more than {money('profit_bound', 4)}{gap}"
     lines |= {
@@ -44,20 +57,35 @@ def headline(metrics: Mapping[str, float], scenario: RetailScenario) -> dict[str
     return lines
 
 
-def assumptions(position: Position, scenario: RetailScenario) -> list[str]:
-    rules = position.rules
-    flat = (
-        f"The flat tariff is {rules.mean:.6g} {scenario.currency} per kWh all day, with every EV "
-        "charging on arrival."
-    )
+def why_not_flat(rules: TariffRules, flat_bill: float, horizon: Horizon) -> str:
+    """The rules that a flat tariff at the mean breaks; nothing if it is allowed."""
     slack = 1e-9 * abs(rules.mean)
-    if rules.floor.max() > rules.mean + slack or rules.cap.min() < rules.mean - slack:
-        flat += " It lies outside floor and cap in some slots, so it may earn more than they allow."
+    broken = {
+        "below tariff.floor": rules.floor > rules.mean + slack,
+        "above tariff.cap": rules.cap < rules.mean - slack,
+    }
+    reasons = [
+        f"it is {side} at {horizon.describe(slots)}"
+        for side, slots in broken.items()
+        if slots.any()
+    ]
+    if flat_bill > rules.bill_cap + 1e-9 * abs(flat_bill):
+        reasons.append("its bill is above tariff.bill_cap")
+    return "; ".join(reasons)
+
+
+def assumptions(position: Position, scenario: RetailScenario, horizon: Horizon) -> list[str]:
     said = [
         "Each EV takes all of its energy at the least cost. Among equally cheap slots it follows "
         "the operator's suggestion; unguided, it takes the earliest.",
-        flat,
+        f"The flat tariff is {position.rules.mean:.6g} {scenario.currency} per kWh all day. "
+        "Without steering, every EV charges on arrival.",
     ]
+    if scenario.fleet.file and not horizon.cyclic and position.fleet.plugged[:, 0].any():
+        said.append(
+            "A stay that began before the horizon takes a share of its energy within it, and "
+            "arrives in the first slot. That can raise the flat tariff's peak there."
+        )
     if scenario.settlement:
         said.append(
             "On a settled day the plan stands: a shortfall is bought at a premium of "

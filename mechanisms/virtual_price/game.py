@@ -8,6 +8,7 @@ from gridgames.environment.errors import InputError
 from gridgames.mechanisms.audit import Audit, Check, Standing
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.typical_day import beside_real_days
 from gridgames.mechanisms.update_rules import update_rule
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 from gridgames.mechanisms.virtual_price.optimality import saving_by_moving
@@ -101,4 +102,6 @@ class VirtualPrice(Mechanism[VirtualPriceScenario]):
         )
 
     def outcome(self, strategies: Strategies) -> Outcome:
-        return booking_outcome(self.day, strategies["schedule_kw"], self.scenario.currency)
+        outcome = booking_outcome(self.day, strategies["schedule_kw"], self.scenario.currency)
+        schedule_kw = outcome.arrays["ev_schedule_kw"]
+        return beside_real_days(outcome, self.day.fleet, schedule_kw, self.model.inputs)
