@@ -114,7 +114,7 @@ class Mechanism(ABC, Generic[SettingsT]):
     def recall(self, search_metrics: Mapping[str, float]) -> None:
         """From now on, take these values of `search_metrics` for what a search would find.
 
-        `gridgames verify` first searches anew, and then checks all that follows from the saved ones.
+        `gridgames verify` first searches anew, then checks all that follows from the saved ones.
         """
         return
 

@@ -63,9 +63,10 @@ def strategic_headline(certificate: Certificate, currency: str) -> dict[str, str
     """A line for the headline, if someone does better than an equilibrium of price takers."""
     if not certificate.can_be_gamed:
         return {}
+    gain = f"{certificate.strategic_gain:,.2f} {currency}"
     return {
-        "Market power": f"{certificate.strategic_agent} could gain "
-        f"{certificate.strategic_gain:,.2f} {currency} ({_share(certificate.strategic_regret or 0)}) "
+        "Market power": f"{certificate.strategic_agent} could gain {gain} "
+        f"({_share(certificate.strategic_regret or 0)}) "
         "by changing all its choices at once, so this holds only if nobody tries to move the prices"
     }
 

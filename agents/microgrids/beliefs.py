@@ -60,6 +60,20 @@ class Profiles(NamedTuple):
             parts.append((np.full(count, slot), weight, buying, point))
         return cls(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
 
+    def thinned(self, most: int) -> "Profiles":
+        """At most that many in each slot: a rough picture of the market, for a search."""
+        kept, weights = [], []
+        for rows in np.split(np.arange(len(self.slot)), np.flatnonzero(np.diff(self.slot)) + 1):
+            weight = self.weight[rows]
+            if len(rows) > most:
+                likeliest = np.argsort(-weight, kind="stable")[:most]
+                rows, weight = rows[likeliest], weight[likeliest] / weight[likeliest].sum()
+            kept.append(rows)
+            weights.append(weight)
+        rows = np.concatenate(kept)
+        weight = np.concatenate(weights)
+        return Profiles(self.slot[rows], weight, self.buying[:, rows], self.point[rows])
+
 
 def sobol_points(dimensions: int, count: int, batches: int, rng: np.random.Generator) -> Floats:
     """Independent batches of scrambled Sobol points, one after another."""

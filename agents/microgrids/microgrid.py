@@ -43,7 +43,7 @@ class Microgrid(Player):
         """`surpluses_kw` gives, for a plan, the weeks that the others think equally likely."""
         super().__init__(model, name)
         self.seat, self.site, self.satisfaction = seat, site, satisfaction
-        self._reader, self._surpluses_kw = reader, surpluses_kw
+        self._reader, self.surpluses_kw = reader, surpluses_kw
         self.scheduler = Scheduler(site)
         self.plan_kwh = self.scheduler.best(PriceLadder.of(reader.grid)).plan_kwh
         self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
@@ -55,25 +55,42 @@ class Microgrid(Player):
 
     def types(self, plan_kwh: Floats) -> Types:
         if self._typed is None or not np.array_equal(plan_kwh, self._typed[0]):
-            self._typed = plan_kwh, Types.of(self._surpluses_kw(plan_kwh))
+            self._typed = plan_kwh, Types.of(self.surpluses_kw(plan_kwh))
         return self._typed[1]
 
-    def traders(self, book: OrderBook) -> tuple[Buyer, Seller]:
-        return Buyer(book, self.seat), Seller(book, self.seat, self.satisfaction)
+    @property
+    def can_shift(self) -> bool:
+        """Whether it has a plan to choose, beside its bids and offers."""
+        return self.scheduler.range_kw > 0
 
-    def prospects(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> Prospects:
-        """What it expects over the horizon (Yu eq. 13)."""
-        chance, need_kw, surplus_kw = self.types(plan_kwh)
-        (buyer, seller), grid, hours = self.traders(book), book.grid, self.site.horizon.slot_hours
+    def traders(self, book: OrderBook, types: Types | None = None) -> tuple[Buyer, Seller]:
+        """With the types that it declared, unless others are given."""
+        need_kw, surplus_kw = (None, None) if types is None else types[1:]
+        return (
+            Buyer(book, self.seat, need_kw),
+            Seller(book, self.seat, self.satisfaction, surplus_kw),
+        )
+
+    def takings(self, book: OrderBook, types: Types, strategy: Floats) -> tuple[Floats, Floats]:
+        """What it expects in each slot from buying and from selling, at market and grid."""
+        (buyer, seller), grid = self.traders(book, types), book.grid
+        chance, need_kw, surplus_kw = types
         buying = buyer.payoff(strategy[0]) - grid.retail * need_kw
         selling = (
             seller.payoff(strategy[1]) + (1 - seller.meets_someone) * grid.feed_in * surplus_kw
         )
+        hours = self.site.horizon.slot_hours
+        return chance * buying * hours, (1 - chance) * selling * hours
+
+    def prospects(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> Prospects:
+        """What it expects over the horizon (Yu eq. 13)."""
+        types, hours = self.types(plan_kwh), self.site.horizon.slot_hours
+        buying, selling = (float(each.sum()) for each in self.takings(book, types, strategy))
         wear, prices = self.site.planned_wear(plan_kwh), book.price_ladder(self.seat)
-        receipts = (1 - chance) @ (book.selling_price * surplus_kw) * hours
+        receipts = (1 - types.buyer_probability) @ (book.selling_price * types.surplus_kw) * hours
         return Prospects(
-            payoff=float(chance @ buying + (1 - chance) @ selling) * hours - wear,
-            turnover=max(float(receipts), wear - float(chance @ buying) * hours),
+            payoff=buying + selling - wear,
+            turnover=max(float(receipts), wear - buying),
             planning_regret=self.scheduler.cost(plan_kwh, prices)
             - self.scheduler.best(prices).cost,
         )

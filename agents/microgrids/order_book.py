@@ -26,6 +26,10 @@ class OrderBook:
         self._all_bids = self._live_bids.sum(axis=0)
         self._supply_kw = self._live_offers_kw.sum(axis=0)
 
+    def thinned(self, most: int) -> "OrderBook":
+        profiles = self.profiles.thinned(most)
+        return OrderBook(self.grid, self.types, profiles, self.bids, self.offers_kw)
+
     def rival_bids(self, seat: int) -> Floats:
         """By profile, the sum of the bids of all other buyers."""
         return np.maximum(self._all_bids - self._live_bids[seat], 0)

@@ -41,11 +41,12 @@ class Scheduler:
         self._base_kw = draw @ lower - site.net_generation_kw
         self._draw, self._wear = draw[:, self._free], wear[self._free]
         width = (upper - lower)[self._free]
-        self._shortfalls_kw = (
+        self.shortfalls_kw = (
             self._base_kw + self._draw.minimum(0) @ width,
             self._base_kw + self._draw.maximum(0) @ width,
         )
-        self.range_kw = float(np.ptp(self._shortfalls_kw, axis=0).max())
+        """The least and the most that any plan leaves in each slot."""
+        self.range_kw = float(np.ptp(self.shortfalls_kw, axis=0).max())
         """How far a plan can move the surplus of a slot."""
         used = abs(balance[:, self._free]).sum(axis=1) > 0
         unit = sparse.eye_array(len(width))
@@ -60,7 +61,7 @@ class Scheduler:
 
     def best(self, ladder: PriceLadder) -> BestPlan:
         if self._last is None or not all(map(np.array_equal, ladder, self._last[0])):
-            self._last = ladder, self._plan(ladder, *self._shortfalls_kw)
+            self._last = ladder, self._plan(ladder, *self.shortfalls_kw)
         return self._last[1]
 
     def best_near(self, ladder: PriceLadder, plan_kwh: Floats, radius_kw: Floats) -> Floats:
@@ -70,7 +71,7 @@ class Scheduler:
 
     def _plan(self, ladder: PriceLadder, least_kw: Floats, most_kw: Floats) -> BestPlan:
         """Each step of the ladder within the range gets a variable: the shortfall beyond it."""
-        rises, (lowest_kw, highest_kw) = np.diff(ladder.prices, axis=0), self._shortfalls_kw
+        rises, (lowest_kw, highest_kw) = np.diff(ladder.prices, axis=0), self.shortfalls_kw
         passed = ladder.steps_kw <= np.maximum(least_kw, lowest_kw)
         within = ~passed & (ladder.steps_kw < np.minimum(most_kw, highest_kw))
         within &= rises > 1e-9 * ladder.prices.max()
@@ -95,7 +96,7 @@ class Scheduler:
         self, steps_kw: Floats, within: Bools, least_kw: Floats, most_kw: Floats
     ) -> tuple[sparse.csc_matrix, Floats]:
         """Those of the stores, of the steps `within` the range, and of the range itself."""
-        lowest_kw, highest_kw = self._shortfalls_kw
+        lowest_kw, highest_kw = self.shortfalls_kw
         floored, capped = least_kw > lowest_kw, most_kw < highest_kw
         draws = self._draw[np.nonzero(within)[1]]
         beyond = sparse.eye_array(draws.shape[0], format="coo")

@@ -75,7 +75,7 @@ class Trader(ABC):
         """For a choice in each slot, the payoff in each of `rows`."""
 
     @abstractmethod
-    def best_response(self) -> Floats: ...
+    def best_response(self, halvings: int = HALVINGS) -> Floats: ...
 
     @abstractmethod
     def turnover(self, payoff: Floats) -> Floats:
@@ -88,25 +88,24 @@ class Trader(ABC):
     def mean(self, by_row: Floats) -> Floats:
         return self.book.mean(by_row, self.rows)
 
-    def _summit(self, slope: Callable[[Floats], Floats]) -> Floats:
+    def _summit(self, slope: Callable[[Floats], Floats], halvings: int) -> Floats:
         """In each slot, the point between 0 and 1 at which a falling slope changes its sign."""
         point = np.full(len(self.meets_someone), 0.5)
-        for halving in range(2, HALVINGS + 2 if len(self.rows) else 0):
+        for halving in range(2, halvings + 2 if len(self.rows) else 0):
             point += np.copysign(0.5**halving, slope(point))
         ends = np.rint(point)
-        return np.where(np.abs(point - ends) < 0.5**HALVINGS, ends, point)
+        return np.where(np.abs(point - ends) < 0.5**halvings, ends, point)
 
 
 class Buyer(Trader):
     """Chooses a bid c, to gain (retail − c) · min(need, supply · c ÷ all bids) (Yu eqs. 7, 9)."""
 
-    def __init__(self, book: OrderBook, seat: int) -> None:
-        need_kw, supply_kw = (
-            book.types.need_kw[seat, book.profiles.slot],
-            book.rival_supply_kw(seat),
-        )
+    def __init__(self, book: OrderBook, seat: int, own_need_kw: Floats | None = None) -> None:
+        """With `own_need_kw`, it has that need in place of the one that it declared."""
+        own_need_kw = book.types.need_kw[seat] if own_need_kw is None else own_need_kw
+        need_kw, supply_kw = own_need_kw[book.profiles.slot], book.rival_supply_kw(seat)
         super().__init__(book, (need_kw > 0) & (supply_kw > 0))
-        self._grid_bill = book.grid.retail * book.types.need_kw[seat]
+        self._grid_bill = book.grid.retail * own_need_kw
         self._need_kw, self._supply_kw = need_kw[self.rows], supply_kw[self.rows]
         self._rivals, self._retail = book.rival_bids(seat)[self.rows], book.grid.retail[self._slot]
 
@@ -118,11 +117,12 @@ class Buyer(Trader):
     def turnover(self, payoff: Floats) -> Floats:
         return self._grid_bill - payoff
 
-    def best_response(self) -> Floats:
+    def best_response(self, halvings: int = HALVINGS) -> Floats:
         """The search is over the bid's logarithm, since shares follow the ratios of bids."""
         lowest, highest = self.book.grid.bid_range
         span = highest / lowest
-        best = lowest * span ** self._summit(lambda point: self._slope(lowest * span**point))
+        point = self._summit(lambda point: self._slope(lowest * span**point), halvings)
+        best = lowest * span**point
         return np.where(self.meets_someone > 0, np.minimum(best, highest), lowest)
 
     def _slope(self, bids: Floats) -> Floats:
@@ -139,8 +139,16 @@ class Seller(Trader):
     Offers that no buyer takes earn the feed-in price. What it keeps counts by its `Satisfaction`.
     """
 
-    def __init__(self, book: OrderBook, seat: int, satisfaction: Satisfaction) -> None:
-        self._surplus_kw, bids = book.types.surplus_kw[seat], book.rival_bids(seat)
+    def __init__(
+        self,
+        book: OrderBook,
+        seat: int,
+        satisfaction: Satisfaction,
+        own_surplus_kw: Floats | None = None,
+    ) -> None:
+        """With `own_surplus_kw`, it has that surplus in place of the one that it declared."""
+        self._surplus_kw = book.types.surplus_kw[seat] if own_surplus_kw is None else own_surplus_kw
+        bids = book.rival_bids(seat)
         super().__init__(book, (self._surplus_kw[book.profiles.slot] > 0) & (bids > 0))
         self._seat, self._satisfaction = seat, satisfaction
         self._bids, self._rivals_kw = bids[self.rows], book.rival_supply_kw(seat)[self.rows]
@@ -158,9 +166,9 @@ class Seller(Trader):
         price = np.maximum(self.book.selling_price, self._satisfaction.reserve_price)
         return price * self._surplus_kw
 
-    def best_response(self) -> Floats:
+    def best_response(self, halvings: int = HALVINGS) -> Floats:
         alone = self._satisfaction.share_offered_at(self.book.grid.feed_in)
-        return np.where(self.meets_someone > 0, self._summit(self._slope), alone)
+        return np.where(self.meets_someone > 0, self._summit(self._slope, halvings), alone)
 
     def _slope(self, shares: Floats) -> Floats:
         supply_kw = (shares * self._surplus_kw)[self._slot] + self._rivals_kw

@@ -143,7 +143,7 @@ class Commuters:
         before = fleet.before_kwh(plan_kwh[None])[0]
         filled = _share(plan_kwh - before, fleet.max_kwh[0] - before)
         spent = _share(before - plan_kwh, before - fleet.min_kwh[0])
-        own = self.batteries
+        own = self._without_leftovers(feeding=spent > 1e-6)
         stored, trajectory = own.initial_kwh, np.empty(self.plugged.shape[::-1])
         limits = (own.min_kwh, own.max_kwh, own.most_gain_kwh, own.most_loss_kwh, own.drain_kwh)
         for slot, (low, high, gain, loss, drain) in enumerate(
@@ -154,6 +154,15 @@ class Commuters:
             change = np.maximum(np.minimum(change, gain), -loss)
             stored = trajectory[slot] = np.maximum(np.minimum(stored + change, high), low)
         return trajectory.T
+
+    def _without_leftovers(self, feeding: Bools) -> Batteries:
+        """No EV takes more than it drives, or can give back in the slots where the plan does so:
+        what is left at the end would be paid for and never used."""
+        own = self.batteries
+        highest = own.max_kwh.copy()
+        highest[:, -1] = own.min_kwh[:, -1]
+        shedding = replace(own, max_kwh=highest, max_discharge_kw=own.max_discharge_kw * feeding)
+        return replace(own, max_kwh=np.maximum(shedding.tightened().max_kwh, own.min_kwh))
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

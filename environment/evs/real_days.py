@@ -25,7 +25,8 @@ class RealDays:
 
     def __init__(self, fleet: Fleet, horizon: Horizon) -> None:
         stays = fleet.typical_log
-        assert stays is not None and stays.logged_day is not None and stays.laps is not None
+        if stays is None or stays.logged_day is None or stays.laps is None:
+            raise ValueError("this fleet is not the typical day of a log")
         self._fleet, self._stays, self._horizon = fleet, stays, horizon
         self._first_row, self._first_day = len(fleet) - len(stays), int(np.nanmin(stays.logged_day))
         self._real = np.flatnonzero(np.isfinite(stays.logged_day))
@@ -33,7 +34,7 @@ class RealDays:
         self._laps = stays.laps[self._real]
 
     def highest(self, schedule_kw: Callable[[np.ndarray], Floats]) -> HighestDay:
-        """`schedule_kw` gives the power of the fleet's rows. A long stay draws as early as it can."""
+        """`schedule_kw` gives the power of the fleet's rows. Long stays draw early."""
         fleet, load_kw = self._fleet, self._others_kw(schedule_kw)
         arrival = (self._stays.arrival_h / self._horizon.slot_hours).round(9).astype(int)
         first = fleet.arriving_at(np.append(np.zeros(self._first_row, dtype=int), arrival))

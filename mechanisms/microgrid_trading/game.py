@@ -1,6 +1,6 @@
 """The rules of play: a market in every slot, and plans across the slots, until both settle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.microgrid_trading.checks import week_checks, worst_of_each
 from gridgames.mechanisms.microgrid_trading.comparison import compare_information
+from gridgames.mechanisms.microgrid_trading.market_power import joint_deviations
 from gridgames.mechanisms.microgrid_trading.optimality import check_best_orders, check_best_plan
 from gridgames.mechanisms.microgrid_trading.outcome import certificate_notes, describe
 from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, Examination
@@ -117,6 +118,13 @@ class MicrogridTrading(Mechanism[TradingScenario]):
             checks.append(check_best_plan(microgrid, found.book.price_ladder(microgrid.seat)))
             checks += check_best_orders(microgrid, found.book)
         return Audit(found.standings, worst_of_each(checks), certificate_notes(found))
+
+    def strategic_payoffs(self, strategies: Strategies) -> Mapping[str, float]:
+        if self.is_baseline:
+            return {}
+        self.model.show_progress("looking for gains from moving the prices")
+        found = Examination.of(self.microgrids, self._fresh_reader, strategies)
+        return joint_deviations(self.microgrids, found, strategies["plan_kwh"])
 
     def outcome(self, strategies: Strategies) -> Outcome:
         found = None

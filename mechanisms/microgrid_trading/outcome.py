@@ -38,10 +38,12 @@ INTERVALS = (
 
 
 def certificate_notes(found: Examination) -> list[str]:
-    notes = [
-        f"Each type is certified in each of the {len(found.slot_regret):,} slots.",
-        "The regret of a schedule is a price taker's.",
-    ]
+    notes = [f"Each type is certified in each of the {len(found.slot_regret):,} slots."]
+    if any(standing.scope == "price-taking" for standing in found.standings):
+        notes.append(
+            "A plan for a battery or EVs is judged at fixed prices. The strategic regret comes "
+            "from a search in which a microgrid changes plan, bids and offers together."
+        )
     if found.sampled_slots:
         notes.append(
             f"In {found.sampled_slots:,} slots the others' types are a fresh sample: at 95%, "

@@ -11,7 +11,7 @@ from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
 from gridgames.agents.microgrids.traders import Trader
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.mechanisms.audit import Standing
+from gridgames.mechanisms.audit import Scope, Standing
 from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.mechanism import Strategies
 
@@ -39,6 +39,7 @@ class Examination:
         types = Types.stack([m.types(plan) for m, plan in zip(microgrids, plans, strict=True)])
         book = reader.read(types, bids, shares * types.surplus_kw)
         sampled = int((book.profiles.point == 0).sum())
+        scope: Scope = "local" if sampled else "global"
         standings, worst = [], np.zeros((3, bids.shape[1]))
         for microgrid, plan, *choices in zip(microgrids, plans, bids, shares, strict=True):
             gain, measures = _in_the_market(microgrid, book, choices)
@@ -53,7 +54,7 @@ class Examination:
                     best,
                     turnover,
                     strategy,
-                    scope="local" if sampled else "global",
+                    scope="price-taking" if microgrid.can_shift else scope,
                     worst_part=measures[0].max(),
                 )
             )

@@ -21,11 +21,35 @@ def trips(horizon, count, seed=0, **settings):
     [DAY, Horizon(slot_minutes=15, starts_at_minutes=480, days=2), Horizon(30, 1110)],
     ids=["hours", "from mid-departure", "from mid-arrival"],
 )
-def test_the_chain_keeps_evs_away_as_the_two_normal_laws_say(horizon, probability):
+def test_evs_are_away_as_the_two_normal_laws_say(horizon, probability):
     away = (trips(horizon, 6000, trip_probability=probability) == AWAY).mean(axis=0)
     middle_h = horizon.clock_h + horizon.slot_hours / 2
     expected = probability * (ndtr((middle_h - 7.66) / 0.57) - ndtr((middle_h - 18.64) / 0.89))
-    assert away == pytest.approx(expected, abs=0.025)
+    # One that leaves just after the start is at home in the first slot, and likewise at the end.
+    assert away[1:-1] == pytest.approx(expected[1:-1], abs=0.025)
+
+
+@pytest.mark.parametrize("slot_minutes", [15, 60, 240, 720, 1440])
+@pytest.mark.parametrize(
+    ("departure_h", "arrival_h"),
+    [
+        ({"mean": 9, "sd": 2}, {"mean": 16, "sd": 2}),
+        ({"mean": 9, "sd": 2}, {"mean": 10, "sd": 2}),
+        (9.1, 9.3),
+    ],
+    ids=["overlapping laws", "often back before it left", "within a slot"],
+)
+def test_an_ev_charges_for_one_whole_trip_each_day(slot_minutes, departure_h, arrival_h):
+    horizon = Horizon(slot_minutes=slot_minutes, days=3)
+    km = trips(horizon, 300, departure_h=departure_h, arrival_h=arrival_h, distance_km=67)
+    evs = Commuters.on(km, CommuterSettings(count=300), horizon).batteries
+    charged_kwh = evs.drain_kwh.sum(axis=1) + evs.min_kwh[:, -1] - evs.initial_kwh
+    assert charged_kwh == pytest.approx(3 * 67 / 6.7)
+
+
+def test_an_ev_that_is_away_at_the_end_stays_away():
+    km = trips(Horizon(starts_at_minutes=720), 50)
+    assert (km[:, -1] == AWAY).all()
 
 
 def test_a_night_shift_is_away_over_midnight():
