@@ -78,6 +78,12 @@ def stake_of(payoff: ArrayLike, turnover: ArrayLike) -> Floats:
     return np.maximum(np.abs(payoff), TURNOVER_SHARE * np.abs(turnover))
 
 
+def stake_beyond(idle_payoff: float, best_payoff: float, moved: float, usual: ArrayLike) -> float:
+    """What a choice can change: the best payoff less that of the choice made without a game, and
+    at least 5% of the money that it moves. Never more than the `usual` stake."""
+    return float(np.minimum(stake_of(max(best_payoff - idle_payoff, 0), moved) or np.inf, usual))
+
+
 def measure_regrets(audit: Audit) -> list[Regrets]:
     """Relative regret = (best payoff − payoff) ÷ stake."""
     payoffs = [_per_agent(standing, standing.payoff) for standing in audit.standings]

@@ -182,7 +182,8 @@ class GameModel(mesa.Model):
             audit = replace(self.mechanism.audit(strategies), merit=estimate.merit)
             estimate, certificate = None, Certificate.of(audit, certificate.tolerance)
             if not certificate.holds and self.mechanism.take_up(audit):
-                self._cycles = CycleDetector()
+                # Earlier rounds were ranked without knowing of that deviation.
+                self._cycles, self._best = CycleDetector(), None
         self.max_regret = certificate.max_regret
         self._trace.record(self, audit)
         self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")

@@ -40,8 +40,7 @@ class Demand:
     def steering(self, price: Floats, answer: Optimum, margin: Floats) -> Floats:
         """The gradient of margin · load by the price. Load moves only within its block."""
         load_kw, block = answer
-        drivers, flexibility = self.dissatisfaction, self.flexibility
-        free = (load_kw > flexibility.fixed_kw + 1e-9) & (load_kw < flexibility.most_kw - 1e-9)
+        drivers, free = self.dissatisfaction, self.flexibility.is_free(load_kw)
         relief = np.maximum(drivers.relief(load_kw), LEAST_RELIEF * (price.max() or 1))
         give = free / (drivers.rate_per_kw * relief)
         usual = np.bincount(block, give * margin) / np.maximum(np.bincount(block, give), 1e-300)

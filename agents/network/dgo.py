@@ -58,6 +58,8 @@ class DGO(FeederOwner):
         super().__init__(model, name, feeder)
         self.strategy, self._limits, self._starts = opening_price, limits, starts
         self._offers: dict[bytes, Offer] = {}
+        self._unaided: dict[bytes, Offer] = {}
+        self._learnt: list[Floats] = []
 
     @cached_property
     def _customer(self) -> tuple[str, Demand]:
@@ -67,13 +69,31 @@ class DGO(FeederOwner):
     def search(self, supply: Supply) -> PriceSearch:
         return PriceSearch(self._customer[1], supply, self._limits)
 
+    def unaided_offer(self, supply: Supply) -> Offer:
+        """What its own search finds. That depends on the supply alone."""
+        key = supply.price.tobytes()
+        if key not in self._unaided:
+            search = self.search(supply)
+            self._unaided[key] = search.best(search.starts(self._starts))
+        return self._unaided[key]
+
     def best_offer(self, supply: Supply) -> Offer:
-        """The same network price always gets the same answer, which is searched for once."""
+        """The same network price gets the same answer, until it learns of a better one."""
         key = supply.price.tobytes()
         if key not in self._offers:
-            search = self.search(supply)
-            self._offers[key] = search.best(search.starts(self._starts))
+            offers = [self.unaided_offer(supply), *map(self.search(supply).climb, self._learnt)]
+            self._offers[key] = max(offers, key=lambda offer: offer.earnings)
         return self._offers[key]
+
+    def learn(self, price: Floats) -> bool:
+        """Take a price that beats its own best answer, and search from there in future."""
+        supply = self.supply()
+        offer = self.search(supply).offer(price)
+        if offer.earnings <= self.best_offer(supply).earnings:
+            return False
+        self._learnt = [price, *self._learnt][: self._starts]
+        self._offers = {supply.price.tobytes(): offer}
+        return True
 
     def best_response(self) -> Floats:
         return self.best_offer(self.supply()).price

@@ -3,18 +3,24 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from gridgames.agents.network.charging_agent import Demand
+from gridgames.agents.network.price_leaps import slot_leaps, stay_leaps
 from gridgames.agents.network.price_sketch import PriceSketch
 from gridgames.agents.network.procurement import Supply
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.markets.price_limits import PriceLimits
 
 MOST_STEPS = 40
+FEW_STEPS = 4
+MOST_PASSES = 4
+CLEARLY = 1e-3
+"""A summit is another one if it earns more by this share of the sales."""
 PRECISION = 1e-5
 BLURS = (0.03, 0.0)
 """As shares of the planned peak."""
@@ -48,6 +54,43 @@ class PriceSearch:
         sketch = PriceSketch(self.demand, self.supply, self.limits)
         return [self.limits.cap, *sketch.prices(lambda p: self.offer(p).earnings)[: count - 1]]
 
+    def explore(self, best: Offer, count: int, rng: np.random.Generator) -> Offer:
+        """Look beyond a summit. Many leaps and random prices get a few steps each, and `count` of
+        them a whole climb. That is repeated from any clearly higher summit."""
+        flexibility, limits = self.demand.flexibility, self.limits
+        starts = [self.random_start(rng) for _ in range(2 * count)]
+        for _ in range(MOST_PASSES):
+            single = map(self.offer, slot_leaps(best.price, flexibility, limits))
+            starts += [offer.price for offer in _highest(single, 2 * count)]
+            starts += stay_leaps(best.price, flexibility, limits)
+            tried = _highest(map(self._few_steps, starts), count)
+            summits, starts = [best, *(self.climb(offer.price) for offer in tried)], []
+            found = _highest(map(self._resketched, summits), 1)[0]
+            gain = found.earnings - best.earnings
+            best = found if gain > 0 else best
+            if gain <= CLEARLY * abs(self._sales(best.price)):
+                break
+        return best
+
+    def _resketched(self, summit: Offer) -> Offer:
+        sketches = PriceSketch(self.demand, self.supply, self.limits).around(summit.price)
+        best = _highest([summit, *map(self.offer, sketches)], 1)[0]
+        return best if best is summit else _highest([best, self.climb(best.price)], 1)[0]
+
+    def _sales(self, price: Floats) -> float:
+        return float(price @ self.demand.answer(price).load_kw) * self.demand.slot_hours
+
+    def _few_steps(self, start: Floats) -> Offer:
+        sold, useful = self._useful
+        _, best = self._ascend(useful.nearest(start), sold, BLURS[0], True, FEW_STEPS)
+        return self.offer(best.price)
+
+    @cached_property
+    def _useful(self) -> tuple[Bools, PriceLimits]:
+        """The slots in which anything can be sold, and limits that keep the others at the floor."""
+        limits, sold = self.limits, self.demand.flexibility.most_kw > 0
+        return sold, replace(limits, cap=np.where(sold, limits.cap, limits.floor))
+
     def random_start(self, rng: np.random.Generator) -> Floats:
         return rng.uniform(self.limits.floor, self.limits.cap)
 
@@ -56,8 +99,7 @@ class PriceSearch:
 
         The fleet's blocks seldom split on the way, so it trusts them until that proves wrong.
         """
-        limits, sold = self.limits, self.demand.flexibility.most_kw > 0
-        useful = replace(limits, cap=np.where(sold, limits.cap, limits.floor))
+        limits, (sold, useful) = self.limits, self._useful
         price, offers, trust = useful.nearest(start), [], True
         for blur in BLURS:
             end, best = self._ascend(price, sold, blur, trust)
@@ -71,7 +113,9 @@ class PriceSearch:
         best = max(offers, key=lambda offer: offer.earnings)
         return self.offer(limits.topped_up(useful.nearest(best.price), ~sold))
 
-    def _ascend(self, start: Floats, sold: Bools, blur: float, trust: bool) -> tuple[Floats, Offer]:
+    def _ascend(
+        self, start: Floats, sold: Bools, blur: float, trust: bool, steps: int = MOST_STEPS
+    ) -> tuple[Floats, Offer]:
         """Sequential quadratic programming. Gives where it ended, and the best offer on its way."""
         demand, limits, unit = self.demand, self.limits, self.limits.cap.max() or 1.0
         peak_kw = demand.dissatisfaction.plan_kw.max()
@@ -104,6 +148,10 @@ class PriceSearch:
                 "fun": lambda shares: budget - shares.sum(),
                 "jac": lambda shares: -np.ones(len(shares)),
             },
-            options={"maxiter": MOST_STEPS, "ftol": PRECISION},
+            options={"maxiter": steps, "ftol": PRECISION},
         )
         return price, best
+
+
+def _highest(offers: Iterable[Offer], count: int) -> list[Offer]:
+    return sorted(offers, key=lambda offer: -offer.earnings)[:count]

@@ -68,6 +68,10 @@ class Flexibility:
     def most_kw(self) -> Floats:
         return self.fixed_kw + np.minimum(self.power_kw, self.energy_kw_slots) @ self.plugged
 
+    def is_free(self, load_kw: Floats) -> Bools:
+        """The slots whose load could be both higher and lower."""
+        return (load_kw > self.fixed_kw + 1e-9) & (load_kw < self.most_kw - 1e-9)
+
     def minimise(
         self, cost: SlotCost, guess: Optimum | None = None, trust: bool = False
     ) -> Optimum:

@@ -10,8 +10,10 @@ from gridgames.agents.network.charging_agent import ChargingAgent
 from gridgames.agents.network.dissatisfaction import BilledCost, JointCost
 from gridgames.agents.network.network_operator import NetworkOperator
 from gridgames.agents.network.procurement import Supply
+from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import SlotCost
 from gridgames.mechanisms.audit import Check, Standing
+from gridgames.mechanisms.certificate import stake_beyond, stake_of
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Accounts, Intraday, Position
 from gridgames.mechanisms.network_game.optimality import check_cheapest
@@ -21,9 +23,11 @@ SELLERS, BUYERS = "network operator and DGO", "DGO and charging agent"
 
 
 class Case(ABC):
-    """Its standings depend on their argument alone. A thorough one searches afresh."""
+    """Its standings depend on their arguments alone. A thorough one searches afresh."""
 
     is_baseline = False
+    leader: dgo.DGO | None = None
+    """Whoever searches for a charging price."""
 
     def __init__(
         self, name: str, model: GameModel, intraday: Intraday, rng: np.random.Generator | None
@@ -45,7 +49,11 @@ class Case(ABC):
     def position(self) -> Position: ...
 
     @abstractmethod
-    def standings(self, at: Position, thorough: bool) -> list[Standing]: ...
+    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
+        """`known` is the best charging price that the leader has found."""
+
+    def best_known_price(self) -> Floats | None:
+        return self.leader.best_response() if self.leader and not self.is_baseline else None
 
     def fleet_cost(self, at: Position) -> SlotCost:
         """What the one who chooses the fleet's load minimises."""
@@ -68,6 +76,7 @@ class Case(ABC):
     def _lower_level(self, seller: dgo.DGO) -> ChargingAgent:
         agent = ChargingAgent(self.model, CA, self.demand, seller.name)
         self.model.post.connect(seller, agent)
+        self.leader = seller
         agent.declare()
         if self._rng:
             seller.strategy = self.intraday.dgo_limits.random(self._rng)
@@ -76,30 +85,50 @@ class Case(ABC):
 
     def _operator_standing(self, operator: NetworkOperator, at: Position) -> Standing:
         feeder, now = self.intraday.feeder, self.accounts(at)
-        price = operator.best_price(feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty)
-        purchase_kw = Supply(feeder, price).purchase_kw(at.ev_kw)
-        best = self.accounts(replace(at, no_price=price, purchase_kw=purchase_kw))
-        return Standing(operator, now.payoff[NO], best.payoff[NO], now.network_bill, at.no_price)
+
+        def profit(price: Floats) -> float:
+            purchase_kw = Supply(feeder, price).purchase_kw(at.ev_kw)
+            return self.accounts(replace(at, no_price=price, purchase_kw=purchase_kw)).payoff[NO]
+
+        best = profit(operator.best_price(feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty))
+        payoff, bill = now.payoff[NO], now.network_bill
+        stake = stake_beyond(profit(self.intraday.no_reference), best, bill, stake_of(payoff, bill))
+        return Standing(operator, payoff, best, bill, at.no_price, stake=stake)
 
     def _leader_standing(
-        self, leader: dgo.DGO, members: list[str], supply: Supply, at: Position, thorough: bool
+        self,
+        leader: dgo.DGO,
+        members: list[str],
+        supply: Supply,
+        at: Position,
+        known: Floats | None,
+        thorough: bool,
     ) -> Standing:
-        offer = leader.best_offer(supply)
+        def profit(price: Floats) -> float:
+            ev_kw = self.demand.answer(price).load_kw
+            books = self.accounts(Position(at.no_price, price, ev_kw, supply.purchase_kw(ev_kw)))
+            return sum(books.payoff[member] for member in members)
+
+        price = at.dgo_price if known is None else self.intraday.dgo_limits.nearest(known)
         if thorough:
             search, rng = leader.search(supply), self.model.inputs.rng("certificate")
-            others = [at.dgo_price, *(search.random_start(rng) for _ in range(self._starts))]
-            offer = max(offer, search.best(others), key=lambda found: found.earnings)
-        ev_kw = self.demand.answer(offer.price).load_kw
-        moved = Position(at.no_price, offer.price, ev_kw, supply.purchase_kw(ev_kw))
-        now, then = self.accounts(at), self.accounts(moved)
-        payoff, best = (sum(books.payoff[m] for m in members) for books in (now, then))
-        sales = now.ev_bill + now.regular_bill
-        return Standing(leader, payoff, max(payoff, best), sales, at.dgo_price, "local")
+            offers = search.offer(price), leader.unaided_offer(supply), search.climb(at.dgo_price)
+            found = max(offers, key=lambda offer: offer.earnings)
+            price = search.explore(found, self._starts, rng).price
+        now = self.accounts(at)
+        payoff, sales = sum(now.payoff[m] for m in members), now.ev_bill + now.regular_bill
+        best, idle = max(payoff, profit(price)), profit(self.intraday.dgo_reference)
+        stake = stake_beyond(idle, best, now.ev_bill, stake_of(payoff, sales))
+        return Standing(
+            leader, payoff, best, sales, at.dgo_price, "local", stake=stake, deviation=price
+        )
 
     def _agent_standing(self, agent: ChargingAgent, at: Position) -> Standing:
-        best = self.demand.payoff(at.dgo_price, self.demand.answer(at.dgo_price).load_kw)
-        now = self.accounts(at)
-        return Standing(agent, now.payoff[CA], best, now.ev_bill, at.ev_kw)
+        demand, price, now = self.demand, at.dgo_price, self.accounts(at)
+        best = demand.payoff(price, demand.answer(price).load_kw)
+        as_planned = demand.payoff(price, demand.dissatisfaction.plan_kw)
+        stake = stake_beyond(as_planned, best, now.ev_bill, stake_of(now.payoff[CA], now.ev_bill))
+        return Standing(agent, now.payoff[CA], best, now.ev_bill, at.ev_kw, stake=stake)
 
 
 class Stackelberg(Case):
@@ -131,11 +160,11 @@ class Stackelberg(Case):
         prices = self.operator.strategy, self.dgo.strategy
         return Position(*prices, self.agent.strategy, self.dgo.purchase_kw)
 
-    def standings(self, at: Position, thorough: bool) -> list[Standing]:
+    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
         supply = Supply(self.intraday.feeder, at.no_price)
         return [
             self._operator_standing(self.operator, at),
-            self._leader_standing(self.dgo, [DGO], supply, at, thorough),
+            self._leader_standing(self.dgo, [DGO], supply, at, known, thorough),
             self._agent_standing(self.agent, at),
         ]
 
@@ -161,11 +190,11 @@ class Cooperative(AsPlanned):
         self.agent.comply()
         self.dgo.buy()
 
-    def standings(self, at: Position, thorough: bool) -> list[Standing]:
+    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
         # The agreement may give a member more than any move that is open to it alone.
         return [
             replace(standing, best_payoff=np.maximum(standing.payoff, standing.best_payoff))
-            for standing in super().standings(at, thorough)
+            for standing in super().standings(at, known, thorough)
         ]
 
     def fleet_cost(self, at: Position) -> SlotCost:
@@ -200,16 +229,20 @@ class BuyersUnite(Case):
     def fleet_cost(self, at: Position) -> SlotCost:
         return JointCost(Supply(self.intraday.feeder, at.no_price), self.demand.dissatisfaction)
 
-    def standings(self, at: Position, thorough: bool) -> list[Standing]:
-        supply = Supply(self.intraday.feeder, at.no_price)
-        ev_kw = dgo.joint_load_kw(self.demand, supply)
-        now = self.accounts(at)
-        then = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
-        payoff, best = (books.payoff[DGO] + books.payoff[CA] for books in (now, then))
-        turnover = max(now.regular_bill, now.network_bill)
+    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
+        supply, now = Supply(self.intraday.feeder, at.no_price), self.accounts(at)
+
+        def joint(ev_kw: Floats) -> float:
+            books = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
+            return books.payoff[DGO] + books.payoff[CA]
+
+        payoff, turnover = now.payoff[DGO] + now.payoff[CA], max(now.regular_bill, now.network_bill)
+        best = joint(dgo.joint_load_kw(self.demand, supply))
+        as_planned = joint(self.demand.dissatisfaction.plan_kw)
+        stake = stake_beyond(as_planned, best, now.ev_bill, stake_of(payoff, turnover))
         return [
             self._operator_standing(self.operator, at),
-            Standing(self.buyers, payoff, best, turnover, at.ev_kw),
+            Standing(self.buyers, payoff, best, turnover, at.ev_kw, stake=stake),
         ]
 
 
@@ -237,9 +270,10 @@ class SellersUnite(Case):
         prices = self.intraday.no_reference, self.sellers.strategy
         return Position(*prices, self.agent.strategy, self.sellers.purchase_kw)
 
-    def standings(self, at: Position, thorough: bool) -> list[Standing]:
+    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
+        supply = self.intraday.at_cost
         return [
-            self._leader_standing(self.sellers, [NO, DGO], self.intraday.at_cost, at, thorough),
+            self._leader_standing(self.sellers, [NO, DGO], supply, at, known, thorough),
             self._agent_standing(self.agent, at),
         ]
 

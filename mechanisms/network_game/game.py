@@ -15,11 +15,15 @@ from gridgames.mechanisms.network_game.outcome import Report
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario
 from gridgames.mechanisms.network_game.shapley import cases_needed
 from gridgames.mechanisms.typical_day import beside_real_days
+from gridgames.mechanisms.update_rules import update_rule
 
 SEARCH_NOTE = (
-    "The best charging price is searched for from up to {starts} starts, with the charging agent's "
-    "answer anticipated. All other deviations are exact."
+    "The best charging price is searched for, with the charging agent's answer anticipated, and a "
+    "better one may exist. All other deviations are exact. The network operator's leaves the "
+    "charging price and load as they are."
 )
+KNOWN = "best_known_price"
+"""The leader's best answer to the network's price. With it, an audit knows all that play knew."""
 
 
 class NetworkGame(Mechanism[NetworkGameScenario]):
@@ -81,23 +85,33 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
     def strategies(self) -> Strategies:
         at = self.case.position()
         schedule_kw = split_load(self.intraday.day.fleet, at.ev_kw)
-        return {**at.named(), "schedule_kw": schedule_kw, **self._others}
+        known = {} if (price := self.case.best_known_price()) is None else {KNOWN: price}
+        return {**at.named(), "schedule_kw": schedule_kw, **known, **self._others}
 
-    def estimate(self, strategies: Strategies) -> Audit:
-        return self._audit(strategies, thorough=False)
+    def estimate(self, strategies: Strategies) -> Audit | None:
+        return None if self.is_baseline else self._audit(strategies, thorough=False)
+
+    def take_up(self, audit: Audit) -> bool:
+        leader = self.case.leader
+        prices = [each.deviation for each in audit.standings if each.deviation is not None]
+        if not (leader and prices and leader.learn(np.asarray(prices[0]))):
+            return False
+        # What the rule has averaged or tuned so far belongs to the summit that is being left.
+        self.case.rule = update_rule(self.scenario.mechanism)
+        return True
 
     def audit(self, strategies: Strategies) -> Audit:
         return self._audit(strategies, thorough=True)
 
     def _audit(self, strategies: Strategies, thorough: bool) -> Audit:
         at = Position.of(strategies)
-        standings = self.case.standings(at, thorough)
+        standings = self.case.standings(at, strategies.get(KNOWN), thorough)
         checks = self.intraday.checks(at, strategies["schedule_kw"], self.case.accounts(at).cut_kwh)
         if thorough:
             checks += [self._check_other(case, strategies) for case in self.other_cases]
-        note = SEARCH_NOTE.format(starts=2 * self.scenario.mechanism.search_starts + 1)
         searched = any(standing.scope == "local" for standing in standings)
-        return Audit(standings, [*checks, *self.case.checks(at)], [note] if searched else [])
+        notes = [SEARCH_NOTE] if searched else []
+        return Audit(standings, [*checks, *self.case.checks(at)], notes)
 
     def _check_other(self, case: str, strategies: Strategies) -> Check:
         """A case that is only compared with must keep the same rules. Gives the worst check."""

@@ -33,8 +33,8 @@ class NetworkGameSettings(IterationSettings):
     max_rounds: int = Field(default=30, ge=1, le=1_000_000)
     """Play stops after this many rounds."""
     search_starts: int = Field(default=4, ge=2, le=1000)
-    """The most prices from which the DGO searches for its best one. The certificate also starts
-    from as many random ones, and from the price in force."""
+    """The most prices from which the DGO searches for its best one. The certificate also tries
+    leaps and random prices, and follows up this many of them."""
 
 
 class NetworkSettings(PriceLimitSettings):
