@@ -24,6 +24,7 @@ CUTOFF = 0.5
 PATIENCE = 20
 """So many boxes are searched for a tariff within the grid limit, before giving up."""
 MOST_VERTICES = 300
+MOST_TIES = 24
 NOTABLE = 0.1
 """A round ends once the gap has shrunk by this share."""
 
@@ -78,6 +79,8 @@ class PooledSearch:
         if start is not None:
             self._try(start)
         self._try(dearest)
+        if self._best and self._best.steered.overloaded and not cheapest.overloaded:
+            yield from self._try_wide_ties()
         self._try(problem.rules.nearest(cheapest.marginal_cost))
         if self._best is None:
             self._try(self._lowest_bill_tariff())
@@ -170,6 +173,21 @@ class PooledSearch:
             yield
             if self._best.profit - before.profit <= 0.01 * self._tolerance * self._stake:
                 return
+
+    def _try_wide_ties(self) -> Iterator[None]:
+        """EVs can be spread only over slots of one price. So these tariffs tie all that can have
+        a given price, and they are the likeliest to keep a tight limit."""
+        rules = self._problem.rules
+        ends = np.unique([rules.floor, rules.cap])
+        ends = ends[np.unique(np.linspace(0, len(ends) - 1, MOST_TIES).round().astype(int))]
+        for tied in [rules.mean, *ends[np.argsort(np.abs(ends - rules.mean))]]:
+            if self._out_of_time() or not self._plan.steered.overloaded:
+                return
+            before = self._plan
+            self._try_order(np.clip(tied, rules.floor, rules.cap))
+            if self._plan is not before:
+                yield
+                yield from self._descend()
 
     def _try(self, price: Floats) -> None:
         if self._best is None:
