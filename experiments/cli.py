@@ -6,7 +6,8 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NoReturn
 
 import typer
@@ -16,7 +17,7 @@ from gridgames.experiments.commands.dashboard import dashboard
 from gridgames.experiments.commands.init import init
 from gridgames.experiments.commands.inspect import inspect
 from gridgames.experiments.commands.listing import list_all
-from gridgames.experiments.commands.options import BAD_INPUT
+from gridgames.experiments.commands.options import BAD_INPUT, NOT_CONVERGED
 from gridgames.experiments.commands.price import price
 from gridgames.experiments.commands.report import report
 from gridgames.experiments.commands.reproduce import reproduce
@@ -27,7 +28,8 @@ from gridgames.experiments.commands.verify import verify
 app = typer.Typer(
     help="Pricing games in power grids: post a price, see what everyone does, and whether anyone "
     "can do better.\n\nStart with: gridgames run xiong2022",
-    epilog="Exit status: 0 done, 1 a failed verify, 2 bad or infeasible input, 3 not converged.",
+    epilog="Exit status: 0 done, 1 a failed verify, 2 bad or infeasible input, 3 not converged, "
+    "130 interrupted.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -44,6 +46,7 @@ app.command()(sweep)
 app.command()(converge)
 app.command()(reproduce)
 app.command()(dashboard)
+_signals_heard: list[int] = []
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
@@ -54,23 +57,44 @@ def main(arguments: Sequence[str] | None = None) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name from a file may have letters that the terminal's encoding lacks.
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Unwinding lets a run that is told to stop remove its half-written folder.
-    earlier_handler = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        app(arguments, prog_name="gridgames")
-    except OSError as error:
-        place = f"{error.filename}: " if error.filename else ""
-        _fail(f"{place}{error.strerror or error}. Check the path, its permissions and free space.")
-    except MemoryError:
-        _fail("there is not enough memory. Use fewer agents or longer slots.")
-    except ValueError as error:
-        from gridgames.environment.errors import InputError
+    with _stopped_by_signals():
+        try:
+            app(arguments, prog_name="gridgames")
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            remedy = "Check the path, its permissions and free space."
+            _fail(f"{place}{error.strerror or error}. {remedy}")
+        except MemoryError:
+            _fail("there is not enough memory. Use fewer agents or longer slots.")
+        except (ValueError, ArithmeticError) as error:
+            from gridgames.environment.errors import InputError, SolverError
 
-        if not isinstance(error, InputError):
-            raise
-        _fail(str(error))
+            if not isinstance(error, InputError | SolverError):
+                raise
+            _fail(str(error), BAD_INPUT if isinstance(error, InputError) else NOT_CONVERGED)
+
+
+@contextmanager
+def _stopped_by_signals() -> Iterator[None]:
+    """Unwinding lets a run that is told to stop remove its half-written folder.
+
+    A library may turn the exception into an error of its own, so the signal decides the status.
+    """
+
+    def stop(number: int, frame: object) -> NoReturn:
+        _signals_heard.append(number)
+        raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+
+    numbers = [n for n in (signal.SIGINT, signal.SIGTERM) if signal.getsignal(n) != signal.SIG_IGN]
+    earlier = {number: signal.signal(number, stop) for number in numbers}
+    _signals_heard.clear()
+    try:
+        yield
     finally:
-        signal.signal(signal.SIGTERM, earlier_handler)
+        for number, handler in earlier.items():
+            signal.signal(number, handler)
+        if _signals_heard:
+            sys.exit(128 + _signals_heard[0])
 
 
 def _collect_garbage_rarely() -> None:
@@ -79,8 +103,9 @@ def _collect_garbage_rarely() -> None:
     atexit.register(gc.freeze)
 
 
-def _fail(message: str) -> NoReturn:
+def _fail(message: str, status: int = BAD_INPUT) -> NoReturn:
     from gridgames.experiments.terminal import complain
 
-    complain(message)
-    sys.exit(BAD_INPUT)
+    if not _signals_heard:
+        complain(message)
+    sys.exit(status)

@@ -13,7 +13,7 @@ from pydantic_core import ErrorDetails
 
 from gridgames.environment.errors import InputError, suggest
 from gridgames.experiments.bundled import bundled_file, bundled_names
-from gridgames.experiments.overrides import apply_overrides
+from gridgames.experiments.overrides import apply_overrides, plain_value
 from gridgames.mechanisms.registry import find_mechanism, mechanism_names
 from gridgames.mechanisms.scenario import SCENARIO_FORMAT, Scenario
 
@@ -34,7 +34,7 @@ def scenario_loader(source: ScenarioSource) -> Callable[[Mapping[str, Any]], Sce
     if isinstance(source, Scenario):
         table = source.model_dump(exclude_unset=True)
     elif isinstance(source, Mapping):
-        table = dict(source)
+        table = plain_value(source)
     else:
         label, path = os.fspath(source), scenario_file(source)
         table = read_toml(path)

@@ -5,7 +5,10 @@ import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+import pandas as pd
+
 from gridgames.environment.errors import InputError
+from gridgames.experiments.pandas_data import as_setting
 
 
 def parse_value(text: str) -> Any:
@@ -41,7 +44,7 @@ def apply_overrides(table: Mapping[str, Any], overrides: Mapping[str, Any]) -> d
             parent = _descend(parent, _address(parent, part, key), following)
         address = _address(parent, last, key)
         if value is not None:
-            parent[address] = plain_value(value)
+            parent[address] = plain_value(value, key)
         elif isinstance(parent, list) or address in parent:
             del parent[address]
     return changed
@@ -80,12 +83,16 @@ def _address(parent: Any, part: str, key: str) -> Any:
     return int(part)
 
 
-def plain_value(value: Any) -> Any:
-    """NumPy values and tuples as the plain types that a TOML file would give."""
+def plain_value(value: Any, key: str = "") -> Any:
+    """NumPy and pandas values and tuples as the plain types that a TOML file would give."""
+    if isinstance(value, pd.Series | pd.DataFrame):
+        return as_setting(key, value)
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple):
-        return [plain_value(item) for item in value]
+        return [plain_value(item, f"{key}.{index}") for index, item in enumerate(value)]
     if isinstance(value, Mapping):
-        return {key: plain_value(item) for key, item in value.items()}
+        return {
+            name: plain_value(item, f"{key}.{name}".lstrip(".")) for name, item in value.items()
+        }
     return value

@@ -1,6 +1,5 @@
 """Saves a result as a folder that stands alone, and opens it again."""
 
-import hashlib
 import json
 import math
 import os
@@ -23,20 +22,29 @@ from pydantic import TypeAdapter
 from gridgames.environment.errors import InputError, suggest
 from gridgames.experiments.atomic import atomic_folder, new_folder_name
 from gridgames.experiments.loading import read_toml
+from gridgames.experiments.manifest import (
+    ARRAY_FILES,
+    CONTENTS,
+    CORE_TABLES,
+    FIGURE_FORMATS,
+    SCENARIO,
+    SUMMARY,
+    checksum,
+    run_files,
+)
 from gridgames.experiments.overrides import map_leaves
 from gridgames.experiments.tables import read_table, text_columns, write_table
 from gridgames.mechanisms.audit import Check
-from gridgames.mechanisms.certificate import Certificate, Regret
+from gridgames.mechanisms.certificate import FINDINGS, Certificate, Regret
 from gridgames.mechanisms.charts import Chart
 from gridgames.mechanisms.result import RUN_FORMAT, Ending, Result
 
-SUMMARY = "summary.json"
-CONTENTS = "contents.json"
-SCENARIO = "scenario.toml"
-REPORT = "report.html"
-CORE_TABLES = ("series", "rounds", "convergence", "messages", "regrets")
-ARRAY_FILES = ("strategies", "arrays", "draws")
-FIGURE_FORMATS = ("png", "svg", "pdf")
+FIRST_RELEASE = "0.1.0"
+"""Its runs do not record their version."""
+
+
+class NewerFormatError(InputError):
+    """The run may well be sound."""
 
 
 def save_run(
@@ -48,10 +56,11 @@ def save_run(
     figures: Collection[str] = (),
     warn: Callable[[str], None] = warnings.warn,
 ) -> Path:
-    """Write a run folder, by default a new one under `runs/`. Only `force` replaces a run.
+    """Write a run folder, by default a new one under `runs/`. Only `force` replaces a run,
+    and then only the files that gridgames wrote.
 
     `report` adds `report.html` and PNG figures; `figures` names further formats, 'svg' or 'pdf'.
-    `warn` hears of a fault in drawing, which never costs the run's data.
+    `warn` hears of a fault in drawing, which never costs the run's data, and of files set aside.
     """
     figures = [figures] if isinstance(figures, str) else figures
     if unknown := sorted(set(figures) - set(FIGURE_FORMATS)):
@@ -59,7 +68,7 @@ def save_run(
         raise InputError("figures", cause, suggest(unknown[0], FIGURE_FORMATS))
     target = new_folder_name(_file_stem(result.mechanism)) if folder is None else Path(folder)
     faults: list[str] = []
-    with atomic_folder(target, CONTENTS, force) as draft:
+    with atomic_folder(target, run_files, force, last=CONTENTS, warn=warn) as draft:
         pending = None
         if report:
             with _sparing_the_data(faults):
@@ -81,21 +90,15 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
     if not (path / SUMMARY).is_file():
         cause = f"this is not a run folder: it has no {SUMMARY}"
         raise InputError(str(path), cause, "Name the folder that `gridgames run` wrote.")
-    summary = _read(path / SUMMARY, _read_json)
+    summary = read_summary(path)
     if isinstance(version := summary.get("format"), int) and version > RUN_FORMAT:
         cause = f"run format {version} is newer than this release, which reads {RUN_FORMAT}"
-        raise InputError(str(path), cause, "Upgrade gridgames.")
+        raise NewerFormatError(str(path), cause, "Upgrade gridgames.")
     return _read(path, lambda _: _read_result(path, summary))
 
 
-def changed_files(folder: Path) -> list[str]:
-    """The data files that are no longer as they were written."""
-    checksums = _read(folder / CONTENTS, lambda file: dict(_read_json(file)["sha256"]))
-    return [
-        name
-        for name, checksum in checksums.items()
-        if not _inside(folder, name).is_file() or _checksum(folder / name) != checksum
-    ]
+def read_summary(folder: Path) -> dict[str, Any]:
+    return _read(folder / SUMMARY, _read_json)
 
 
 def to_json(value: Any, indent: int | None = 2) -> str:
@@ -126,7 +129,8 @@ def _write_data(result: Result, folder: Path) -> None:
         "parties": dict(result.network.nodes(data=True)),
         "links": list(result.network.edges),
         "charts": [chart.model_dump() for chart in result.charts],
-        "sha256": {file.relative_to(folder).as_posix(): _checksum(file) for file in files},
+        "drawn": {},
+        "sha256": {file.relative_to(folder).as_posix(): checksum(file) for file in files},
     }
     (folder / CONTENTS).write_text(to_json(contents) + "\n", encoding="utf-8")
 
@@ -186,6 +190,7 @@ def _read_result(folder: Path, summary: dict[str, Any]) -> Result:
         charts=tuple(TypeAdapter(list[Chart]).validate_python(contents["charts"])),
         assumptions=tuple(summary["assumptions"]),
         warnings=tuple(summary["warnings"]),
+        version=str(summary.get("version", FIRST_RELEASE)),
         **{name: _read(folder / f"{name}.npz", _read_arrays) for name in ARRAY_FILES},
     )
     result.summary()  # Fails here, with a clear message, if a part is missing.
@@ -201,6 +206,7 @@ def _read_certificate(saved: dict[str, Any], regrets: pd.DataFrame) -> Certifica
         checks=tuple(Check(c["name"], c["violation"], c["allowed"]) for c in saved["checks"]),
         notes=tuple(saved["notes"]),
         regrets=tuple(Regret(*row) for row in regrets.itertuples(index=False)),
+        **{name: saved.get(name) for name in FINDINGS},
     )
 
 
@@ -263,11 +269,3 @@ def _finite(value: Any) -> Any:
         return None if isinstance(leaf, float) and not math.isfinite(leaf) else leaf
 
     return map_leaves(value, plain)
-
-
-def _checksum(file: Path) -> str:
-    """Line ends do not count in text, since git and editors change them."""
-    if file.suffix == ".npz":
-        with file.open("rb") as handle:
-            return hashlib.file_digest(handle, "sha256").hexdigest()
-    return hashlib.sha256(file.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

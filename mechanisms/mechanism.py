@@ -111,12 +111,13 @@ class Mechanism(ABC, Generic[SettingsT]):
         when it changes all that it controls at once, and the market answers."""
         return {}
 
-    def recall(self, search_metrics: Mapping[str, float]) -> None:
+    def recall(self, search_metrics: Mapping[str, float]) -> Sequence[str]:
         """From now on, take these values of `search_metrics` for what a search would find.
 
         `gridgames verify` first searches anew, then checks all that follows from the saved ones.
+        Gives, in words, where the new search refutes them.
         """
-        return
+        return ()
 
     @property
     def is_baseline(self) -> bool:

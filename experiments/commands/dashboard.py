@@ -1,6 +1,5 @@
 """`gridgames dashboard`."""
 
-from contextlib import suppress
 from ipaddress import ip_address
 from typing import Annotated
 
@@ -23,7 +22,7 @@ def dashboard(
 
     server.require_extra()
     settings = load_scenario(scenario, parse_assignments(assignments or []))
-    with server.listen(host, port) as listener, suppress(KeyboardInterrupt):
+    with server.listen(host, port) as listener:
         if not ip_address(listener.getsockname()[0]).is_loopback:
             terminal.warn("the page has no login: anyone who can reach this address can use it.")
         terminal.say(f"The dashboard is at {server.address(listener)} (Ctrl+C stops it).")

@@ -15,9 +15,9 @@ def init(
 ) -> None:
     """Write a commented copy of a bundled scenario to edit."""
     from gridgames.environment.errors import InputError
-    from gridgames.experiments.atomic import atomic_file
+    from gridgames.experiments.atomic import atomic_file, set_aside
     from gridgames.experiments.bundled import bundled_file
-    from gridgames.experiments.terminal import say
+    from gridgames.experiments.terminal import say, warn
 
     original = bundled_file(name)
     target = file or Path(original.name)
@@ -26,4 +26,6 @@ def init(
     target.parent.mkdir(parents=True, exist_ok=True)
     with atomic_file(target) as draft:
         draft.write_bytes(original.read_bytes())
+        if target.is_file() and target.read_bytes() != original.read_bytes():
+            set_aside(target, warn)
     say(f"Wrote {target}. Edit it, then: gridgames run {target}")

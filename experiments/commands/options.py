@@ -33,7 +33,9 @@ OutOption = Annotated[
     Path | None,
     typer.Option("--out", metavar="DIR", help="Where to write. Default: a new folder in runs/."),
 ]
-ForceOption = Annotated[bool, typer.Option("--force", help="Replace what was written before.")]
+ForceOption = Annotated[
+    bool, typer.Option("--force", help="Replace what gridgames wrote there, and keep all else.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone.")]
 NoReportOption = Annotated[
     bool, typer.Option("--no-report", help="Skip the figures and report.html.")

@@ -56,13 +56,14 @@ def play_and_save(
     from gridgames.environment.errors import InputError
     from gridgames.experiments import running, terminal
     from gridgames.experiments.atomic import require_free
-    from gridgames.experiments.run_folder import CONTENTS, save_run, to_json
+    from gridgames.experiments.manifest import REPORT, run_files
+    from gridgames.experiments.run_folder import save_run, to_json
 
     if figures and not report:
         raise InputError("--figures", "--no-report skips the figures", "Leave out one of the two.")
     faults: list[str] = []
     if out is not None:
-        require_free(out, CONTENTS, force)
+        require_free(out, run_files, force, [REPORT] * report)
     with terminal.progress_display() as progress:
         result = running.run(scenario, progress=progress)
         progress("saving")
@@ -81,7 +82,7 @@ def play_and_save(
 
 
 def _print_summary(result: "Result", folder: Path) -> None:
-    from gridgames.experiments.run_folder import REPORT
+    from gridgames.experiments.manifest import REPORT
     from gridgames.experiments.terminal import say, say_rows
 
     summary, report = result.summary(), folder / REPORT

@@ -8,6 +8,7 @@ import typer
 
 from gridgames.experiments.commands.options import (
     BAD_INPUT,
+    NOT_CONVERGED,
     ScenarioArgument,
     SetOption,
     WorkersOption,
@@ -48,6 +49,7 @@ def sweep(
     from gridgames.experiments.overrides import parse_assignments
     from gridgames.experiments.sweeps import sweeping
     from gridgames.experiments.sweeps.axes import parse_axes
+    from gridgames.experiments.sweeps.jobs import Failure
     from gridgames.experiments.sweeps.rows import FAILED
     from gridgames.experiments.sweeps.wording import print_sweep
 
@@ -67,4 +69,5 @@ def sweep(
     print_sweep(table, out)
     if table["status"].isin(FAILED).all():
         terminal.complain("no run gave a result.")
-        raise typer.Exit(BAD_INPUT)
+        gave_up = any(Failure("crashed", cause).gave_up for cause in table["cause"])
+        raise typer.Exit(NOT_CONVERGED if gave_up else BAD_INPUT)

@@ -6,8 +6,8 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from gridgames.environment.errors import InputError
-from gridgames.experiments.atomic import atomic_folder, require_free
+from gridgames.environment.errors import InputError, SolverError
+from gridgames.experiments.atomic import Written, atomic_folder, plain_files, require_free
 from gridgames.experiments.convergence.cases import iterating_scenario, list_cases
 from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.plot import plot_convergence
@@ -35,9 +35,8 @@ def converge(
 
     `damped` is played at each of `dampings`. Tables and a figure are saved only with `out`.
     """
-    # A run folder has a convergence.csv too, so that name cannot mark a folder as ours.
     if out is not None:
-        require_free(Path(out), REGRETS, force)
+        require_free(Path(out), _study_files, force, (TABLE, REGRETS, PLOT))
     settings = iterating_scenario(scenario, overrides or {})
     cases = list_cases(settings, overrides or {}, dampings, starts)
     jobs = [
@@ -54,16 +53,32 @@ def converge(
     title = settings.title or settings.mechanism.name
     study = Convergence.of(title, settings.mechanism.tolerance, cases, answers)
     if out is not None:
-        with atomic_folder(Path(out), REGRETS, force) as draft:
+        with atomic_folder(Path(out), _study_files, force, last=REGRETS) as draft:
             write_table(study.runs, draft / TABLE)
             write_table(study.regrets, draft / REGRETS)
             (draft / PLOT).write_bytes(plot_convergence(study))
     return study
 
 
+def _study_files(folder: Path) -> Written | None:
+    """A study is known by the headers of its tables."""
+    headers = {
+        REGRETS: b"rule,damping,start,round,max_regret",
+        TABLE: b"rule,damping,start,status,",
+    }
+    tables = [
+        name
+        for name in plain_files(folder, headers)
+        if (folder / name).read_bytes().startswith(headers[name])
+    ]
+    return Written([*tables, *plain_files(folder, [PLOT])]) if REGRETS in tables else None
+
+
 def _require_play(answers: Mapping[int, Trial | Failure]) -> None:
     trials = [answer for answer in answers.values() if isinstance(answer, Trial)]
     if not trials and isinstance(failure := answers[0], Failure):
+        if failure.gave_up:
+            raise SolverError(failure.cause)
         raise InputError("", failure.cause)
     if all(trial.ending.status == "baseline" for trial in trials):
         cause = "this scenario has nothing to iterate: it is a baseline in which nobody plays"

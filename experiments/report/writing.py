@@ -1,16 +1,15 @@
 """Adds the figures and the report to a run folder."""
 
-from collections.abc import Collection, Iterator
+import warnings
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gridgames.experiments.atomic import atomic_file
+from gridgames.experiments.atomic import Written, atomic_file, require_clear, set_aside
 from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.figures.painter import commission
-from gridgames.experiments.run_folder import REPORT
+from gridgames.experiments.manifest import FIGURES, REPORT, Manifest, record_drawings
 from gridgames.mechanisms.result import Result
-
-FIGURES = "figures"
 
 
 class PendingReport:
@@ -23,10 +22,23 @@ class PendingReport:
             with _noting(self._faults, f"the figure {entry.name!r}"):
                 self._sketches[entry.name] = entry.sketch()
         endings = list(dict.fromkeys(["png", *map(str, formats)]))
+        self._names = [REPORT, *(f"{FIGURES}/{n}.{e}" for n in self._sketches for e in endings)]
         self._orders = commission(list(self._sketches.values()), endings)
 
-    def write(self, folder: Path) -> list[str]:
-        """Writes all that can be drawn, and returns what went wrong."""
+    def write(self, folder: Path, warn: Callable[[str], None] = warnings.warn) -> list[str]:
+        """Writes all that can be drawn, and returns what went wrong. It replaces only its own."""
+        manifest = Manifest.of(folder)
+        earlier = manifest.drawings() if manifest else Written()
+        require_clear(folder, earlier, self._names)
+        for name in {*earlier.edited} & {*self._names}:
+            set_aside(folder / name, warn)
+        try:
+            return self._draw(folder)
+        finally:
+            own = {*self._names, *({*earlier.files} - {*earlier.edited})}
+            record_drawings(folder, [name for name in own if (folder / name).is_file()])
+
+    def _draw(self, folder: Path) -> list[str]:
         # While the painter draws, there is time for these imports and the replay.
         from gridgames.experiments.report.page import Page, Picture
         from gridgames.experiments.report.replay import replay_data

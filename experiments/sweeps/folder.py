@@ -14,15 +14,24 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.atomic import atomic_file, atomic_folder, require_free
-from gridgames.experiments.run_folder import CONTENTS, to_json
+from gridgames.experiments.atomic import (
+    Written,
+    atomic_file,
+    atomic_folder,
+    is_draft,
+    remove,
+    require_free,
+)
+from gridgames.experiments.manifest import CONTENTS, run_files
+from gridgames.experiments.run_folder import to_json
+from gridgames.experiments.sweeps.grid import DAY
 from gridgames.experiments.sweeps.jobs import Failure
+from gridgames.experiments.sweeps.layout import PLOT, RUNS, TABLE, TOTALS, run_name, sweep_files
 from gridgames.experiments.sweeps.plan import PLAN, read_plan, require_same
 from gridgames.experiments.sweeps.rows import FAILED, Row, record_of, tabulate
 from gridgames.experiments.tables import write_table
 
-TABLE, TOTALS, PLOT = "sweep.csv", "backtest.csv", "sweep.png"
-RUNS, LOCK = "runs", ".lock"
+LOCK = ".lock"
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
@@ -35,7 +44,6 @@ class SweepFolder:
     """Nothing is written until `writing()`, so a sweep that is refused leaves no trace."""
 
     def __init__(self, path: Path, plan: dict[str, Any], force: bool, keep_runs: bool) -> None:
-        require_free(path, PLAN, force=True)
         self.path, self.plan = path, plan
         self.rows: dict[int, Row] = {}
         self._force = force
@@ -45,16 +53,17 @@ class SweepFolder:
             self.rows = {
                 number: row
                 for number, row in _read_rows(path, plan).items()
-                if not keep_runs or row.status in FAILED or _run_folder(path, number).is_dir()
+                if not keep_runs or row.status in FAILED or run_files(path / run_name(number))
             }
             if saved["gridgames"] != plan["gridgames"]:
                 releases = f"{saved['gridgames']}, and goes on with {plan['gridgames']}"
                 warnings.warn(f"{path} was begun with gridgames {releases}.", stacklevel=3)
+        require_free(path, sweep_files, True, _names_needed(plan, keep_runs))
 
     @contextmanager
     def writing(self) -> Iterator[None]:
         if not self.path.is_dir():
-            with atomic_folder(self.path, PLAN) as draft:
+            with atomic_folder(self.path, sweep_files, last=PLAN) as draft:
                 self._write_plan(draft)
         elif not (self.path / PLAN).is_file():
             self._write_plan(self.path)
@@ -71,9 +80,9 @@ class SweepFolder:
 
     def save(self, number: int, answer: Failure | Mapping[str, Any]) -> None:
         """The record goes last: a run counts as finished once that is there."""
-        folder, record = _run_folder(self.path, number), record_of(answer)
+        folder, record = self.path / run_name(number), record_of(answer)
         if not isinstance(answer, Failure) and answer["files"]:
-            with atomic_folder(folder, CONTENTS, force=True) as draft:
+            with atomic_folder(folder, _kept_run, force=True, last=CONTENTS) as draft:
                 for name, content in answer["files"].items():
                     (draft / name).parent.mkdir(parents=True, exist_ok=True)
                     (draft / name).write_bytes(content)
@@ -95,10 +104,9 @@ class SweepFolder:
     def _start_anew(self) -> None:
         """The old runs go before the new plan comes, so that a kill cannot mix the two."""
         self._remove_drafts()
-        if (self.path / RUNS).is_dir():
-            (self.path / RUNS).rename(self.path / ".partial-runs")
-        for name in (TABLE, TOTALS, PLOT):
-            (self.path / name).unlink(missing_ok=True)
+        if earlier := sweep_files(self.path):
+            replaced_later = PLAN not in earlier.edited
+            remove(self.path, Written(earlier.files[replaced_later:], earlier.edited))
         self._write_plan(self.path)
 
     @contextmanager
@@ -116,18 +124,28 @@ class SweepFolder:
             lock.release()
 
     def _remove_drafts(self) -> None:
-        for draft in [*self.path.glob(".partial-*"), *self.path.glob(f"{RUNS}/.partial-*")]:
+        places = ".partial-*", f"{RUNS}/.partial-*", f"{RUNS}/{'[0-9]' * 6}/.partial-*"
+        for draft in [p for place in places for p in self.path.glob(place) if is_draft(p)]:
             shutil.rmtree(draft) if draft.is_dir() else draft.unlink()
 
 
-def _run_folder(path: Path, number: int) -> Path:
-    return path / RUNS / f"{number:06}"
+def _kept_run(folder: Path) -> Written:
+    """Within a sweep, a run may be saved beside the notes that were left from an earlier one."""
+    return run_files(folder) or Written()
+
+
+def _names_needed(plan: Mapping[str, Any], keep_runs: bool) -> Iterator[str]:
+    yield from (TABLE, PLOT, *[TOTALS] * (DAY in plan["vary"]))
+    for number in range(1, math.prod(map(len, plan["vary"].values())) + 1):
+        yield f"{run_name(number)}.json"
+        if keep_runs:
+            yield f"{run_name(number)}/{CONTENTS}"
 
 
 def _read_rows(path: Path, plan: Mapping[str, Any]) -> dict[int, Row]:
     rows = {}
     for number in range(1, math.prod(map(len, plan["vary"].values())) + 1):
-        file = _run_folder(path, number).with_suffix(".json")
+        file = path / f"{run_name(number)}.json"
         try:
             with suppress(FileNotFoundError):
                 rows[number] = Row.of(json.loads(file.read_text(encoding="utf-8-sig")))

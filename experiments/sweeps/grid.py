@@ -12,6 +12,7 @@ from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.horizon import Horizon
 from gridgames.experiments.loading import ScenarioSource, scenario_loader
 from gridgames.experiments.overrides import map_leaves, plain_value
+from gridgames.experiments.pandas_data import is_stand_in
 from gridgames.experiments.sweeps.axes import MOST_RUNS, too_many_runs
 from gridgames.experiments.sweeps.data_files import DataFiles
 from gridgames.mechanisms.scenario import Scenario
@@ -110,14 +111,19 @@ def as_cell(value: Any) -> bool | int | float | str:
     if isinstance(value, bool | int | float):
         return value
     if value is None or isinstance(value, list | Mapping):
-        return json.dumps(value, default=str, ensure_ascii=False)
-    return str(value)
+        return json.dumps(value, default=_in_words, ensure_ascii=False)
+    return _in_words(value)
+
+
+def _in_words(value: Any) -> str:
+    """The file that stands in for a pandas Series lies elsewhere when the sweep is resumed."""
+    return value.name if isinstance(value, Path) and is_stand_in(value) else str(value)
 
 
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(key, f"{values!r} is not a list of values", "Put it in a list.")
-    axis = [plain_value(value) for value in islice(values, MOST_RUNS + 1)]
+    axis = [plain_value(value, key) for value in islice(values, MOST_RUNS + 1)]
     if not axis:
         raise InputError(key, "there are no values to try", "Give at least one.")
     if len(axis) > MOST_RUNS:

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 import cloudpickle
 
-from gridgames.environment.errors import InfeasibleError, InputError
+from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.experiments.loading import load_scenario
 from gridgames.experiments.overrides import map_leaves
 from gridgames.mechanisms.registry import find_mechanism, register_mechanism
@@ -30,6 +30,11 @@ class Failure(NamedTuple):
             return cls("infeasible" if infeasible else "bad-input", str(error))
         cause = f"{type(error).__name__}: {error}"
         return cls("crashed", cause, "".join(traceback.format_exception(error)))
+
+    @property
+    def gave_up(self) -> bool:
+        """Whether a solver did, which says nothing against the input."""
+        return self.cause.startswith(f"{SolverError.__name__}:")
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,10 @@ from gridgames.experiments.atomic import atomic_file
 from gridgames.experiments.loading import ScenarioSource
 from gridgames.experiments.sweeps import tasks
 from gridgames.experiments.sweeps.backtest import backtest_totals, is_backtest
-from gridgames.experiments.sweeps.folder import PLOT, TOTALS, SweepFolder
+from gridgames.experiments.sweeps.folder import SweepFolder
 from gridgames.experiments.sweeps.grid import Grid
 from gridgames.experiments.sweeps.jobs import Failure, Job
+from gridgames.experiments.sweeps.layout import PLOT, TOTALS
 from gridgames.experiments.sweeps.plan import plan_of
 from gridgames.experiments.sweeps.pool import LocalPool, Pool
 from gridgames.experiments.sweeps.rows import FAILED

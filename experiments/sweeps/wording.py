@@ -7,8 +7,8 @@ import pandas as pd
 
 from gridgames.experiments.figures.wording import counted
 from gridgames.experiments.sweeps.backtest import FLAT_TWINS, backtest_totals, is_backtest
-from gridgames.experiments.sweeps.folder import PLOT, TABLE, TOTALS
 from gridgames.experiments.sweeps.grid import DAY
+from gridgames.experiments.sweeps.layout import PLOT, TABLE, TOTALS
 from gridgames.experiments.sweeps.plan import read_plan
 from gridgames.experiments.sweeps.plot import telling_metrics
 from gridgames.experiments.sweeps.rows import WARNINGS_APART, varied_keys

@@ -42,8 +42,8 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         super().__init__(model, scenario)
         building = build_building(scenario, model.inputs)
         self.tenants, parked = build_tenants(model, scenario.tenants), scenario.fleet
-        self._fleet = build_fleet(parked, model.inputs) if parked and parked.names_any_ev else None
-        self.evs = None if self._fleet is None else build_evs(model, self._fleet, scenario.v2g)
+        self.fleet = build_fleet(parked, model.inputs) if parked and parked.names_any_ev else None
+        self.evs = None if self.fleet is None else build_evs(model, self.fleet, scenario.v2g)
         evs = None if self.evs is None else self.evs.name
         self.supplier = Supplier(model, building, self.tenants.name, evs)
         model.post.connect(self.supplier, *filter(None, [self.tenants, self.evs]))
@@ -81,9 +81,9 @@ class BuildingResponse(Mechanism[BuildingScenario]):
 
     def outcome(self, strategies: Strategies) -> Outcome:
         day = outcome(self._play(strategies), self.scenario, self.horizon)
-        if self._fleet is None:
+        if self.fleet is None:
             return day
-        return beside_real_days(day, self._fleet, strategies["ev_kw"], self.model.inputs)
+        return beside_real_days(day, self.fleet, strategies["ev_kw"], self.model.inputs)
 
     def _post_from_declarations(self) -> Progress:
         supplier = self.supplier

@@ -1,6 +1,6 @@
 """The rounds of `retail-pricing`: EVs declare, the operator posts a tariff, EVs answer."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +15,7 @@ from gridgames.mechanisms.audit import Audit, Standing
 from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.retail_pricing.outcome import work_out
 from gridgames.mechanisms.retail_pricing.position import Position
-from gridgames.mechanisms.retail_pricing.problem import Offer, Problem, pricing_stake
+from gridgames.mechanisms.retail_pricing.problem import TYPICAL_KW, Offer, Problem, pricing_stake
 from gridgames.mechanisms.retail_pricing.search import Findings, Search
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.swarm import Answer, swarm
@@ -97,9 +97,22 @@ class RetailPricing(Mechanism[RetailScenario]):
         findings, search = self._findings(position), self._searched()
         return work_out(position, findings, search, self.scenario, self.model.inputs)
 
-    def recall(self, search_metrics: Mapping[str, float]) -> None:
-        found = search_metrics.get("best_profit_found", -np.inf)
-        self._recalled = Findings(found, search_metrics["profit_bound"])
+    def recall(self, search_metrics: Mapping[str, float]) -> Sequence[str]:
+        fresh = self._searched().findings
+        found, bound = self._recalled = Findings(
+            search_metrics.get("best_profit_found", fresh.found),
+            search_metrics.get("profit_bound", fresh.bound),
+        )
+        slack = 1e-5 * self._searched().problem.money_unit * TYPICAL_KW
+        refuted = {
+            f"profit_bound is {bound:.6g}, but a tariff earns {fresh.found:.6g}": (
+                bound < fresh.found - slack
+            ),
+            f"best_profit_found is {found:.6g}, but no tariff earns over {fresh.bound:.6g}": (
+                fresh.bound + slack < found < bound
+            ),
+        }
+        return [text for text, is_so in refuted.items() if is_so]
 
     def _hear_declarations(self) -> Progress:
         schedule_kw = np.empty(self.fleet.plugged.shape)
