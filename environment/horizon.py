@@ -16,6 +16,8 @@ from gridgames.environment.errors import InputError, abridge, suggest
 from gridgames.environment.settings import Section
 
 MINUTES_PER_DAY = 1440
+MOST_SOLVED_SLOTS = 10_080
+"""A week of minutes. Beyond it, work that links every slot with the others outgrows a machine."""
 
 
 def clock_minutes(text: str) -> int:
@@ -161,6 +163,15 @@ class Horizon:
         if count * self.slots > most:
             cause = f"{count:,} {things} × {self.slots:,} slots is beyond the limit of {most:,}"
             raise InputError(key, cause, remedy)
+
+    def require_slots(self, work: str, most: int = MOST_SOLVED_SLOTS) -> None:
+        """Refuses a horizon that is too fine for some `work`, before that starts."""
+        if self.slots > most:
+            lengths = (m for m in range(1, MINUTES_PER_DAY + 1) if MINUTES_PER_DAY % m == 0)
+            shortest = next(m for m in lengths if self._minutes <= m * most)
+            cause = f"{self.slots:,} slots are beyond the limit of {most:,} for {work}"
+            remedy = f"Set time.slot_minutes to {shortest} or more, or play fewer time.days."
+            raise InputError("time", cause, remedy)
 
     def describe(self, slots: Bools) -> str:
         """The marked slots as spans for a message: '22:00-01:00, 04:00-05:00'."""

@@ -65,7 +65,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             remedy = "Check the path, its permissions and free space."
             _fail(f"{place}{error.strerror or error}. {remedy}")
         except MemoryError:
-            _fail("there is not enough memory. Use fewer agents or longer slots.")
+            _fail(f"there is not enough memory{_memory_limit()}. Use fewer agents or longer slots.")
         except (ValueError, ArithmeticError) as error:
             from gridgames.environment.errors import InputError, SolverError
 
@@ -95,6 +95,15 @@ def _stopped_by_signals() -> Iterator[None]:
             signal.signal(number, handler)
         if _signals_heard:
             sys.exit(128 + _signals_heard[0])
+
+
+def _memory_limit() -> str:
+    if sys.platform == "win32":
+        return ""
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return "" if limit == resource.RLIM_INFINITY else f" within the limit of {limit / 2**30:.3g} GB"
 
 
 def _collect_garbage_rarely() -> None:

@@ -51,16 +51,16 @@ class Manifest:
             return None
         return cls(folder, {name: checksums.get(name) for name in names}, drawn)
 
-    def faults(self) -> list[str]:
-        """In words, each data file that is no longer known to be as it was written."""
-        found = []
+    def faults(self) -> dict[str, str]:
+        """Each data file that is no longer known to be as it was written, and why."""
+        found = {}
         for name, recorded in self.data.items():
             if not (self.folder / name).is_file():
-                found.append(f"{name} is missing")
+                found[name] = f"{name} is missing"
             elif not recorded:
-                found.append(f"{name} has no checksum in {CONTENTS}")
+                found[name] = f"{name} has no checksum in {CONTENTS}"
             elif checksum(self.folder / name) != recorded:
-                found.append(f"{name} was changed after the run")
+                found[name] = f"{name} was changed after the run"
         return found
 
     def drawings(self) -> Written:

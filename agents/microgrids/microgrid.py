@@ -61,7 +61,7 @@ class Microgrid(Player):
     @property
     def can_shift(self) -> bool:
         """Whether it has a plan to choose, beside its bids and offers."""
-        return self.scheduler.range_kw > 0
+        return any((store.max_kwh - store.min_kwh).max() > 1e-9 for store in self.site.stores)
 
     def traders(self, book: OrderBook, types: Types | None = None) -> tuple[Buyer, Seller]:
         """With the types that it declared, unless others are given."""

@@ -15,6 +15,7 @@ from gridgames.agents.microgrids.order_book import OrderBook
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.agents.microgrids.traders import HALVINGS
 from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import SolverError
 
 SAMPLES = np.array([-1, -0.6, -0.3, -0.1, 0, 0.1, 0.3, 0.6, 1])
 """Of the room to either side of the present shortfall."""
@@ -48,7 +49,10 @@ class PriceMaker:
         scheduler = self._microgrid.scheduler
         radius_kw = np.full(start.plan_kwh.shape[1], reach * scheduler.range_kw)
         ladder = self._ladder(start.plan_kwh, radius_kw)
-        found = self.with_best_orders(scheduler.best_near(ladder, start.plan_kwh, radius_kw))
+        try:
+            found = self.with_best_orders(scheduler.best_near(ladder, start.plan_kwh, radius_kw))
+        except SolverError:  # As from a plan that breaks the rules, which a check reports.
+            return start
         return found if found.payoff > start.payoff else start
 
     def _ladder(self, plan_kwh: Floats, radius_kw: Floats) -> PriceLadder:

@@ -132,6 +132,7 @@ def _stated(key: str, plant: RenewableSource, size_kw: float, inputs: Inputs) ->
 def _drawn(
     key: str, power_kw: Callable[[Floats], Floats], weather: Weather, inputs: Inputs
 ) -> Output:
+    inputs.horizon.require_slots("drawn weather")
     minutes = inputs.horizon.slot_minutes
     step = np.arange(inputs.horizon.slots) * minutes // max(minutes, WEATHER_MINUTES)
 

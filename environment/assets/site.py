@@ -58,6 +58,8 @@ class Site:
     @classmethod
     def of(cls, key: str, settings: SiteSettings, inputs: Inputs) -> "Site":
         horizon, evs = inputs.horizon, settings.evs
+        if evs.count or settings.battery.capacity_kwh:
+            horizon.require_slots("a microgrid with a battery or EVs")
         load, pv, wind = (
             inputs.series(f"{key}.{name}", getattr(settings, name), "power", minimum=0)
             for name in ("load_kw", "pv_kw", "wind_kw")

@@ -60,15 +60,15 @@ def draw_trips(
 ) -> Floats:
     """EVs × slots: `AWAY`, or the km that an EV has just driven; 0 while it stays plugged in.
 
-    A trip within one slot counts in full, though the EV is away in none. One that last came home
-    on the day before the horizon arrives in the first slot.
+    A trip within one slot counts in full, though the EV is away in none. One that is back from a
+    trip begun in the 24 hours before the horizon arrives in the first slot.
     """
     times, slots = (settings.departure_h, settings.arrival_h), horizon.slots
     ev, out, back = trip_slots(*times, settings.trip_probability, horizon, count, rng)
     km = np.maximum(draw(settings.distance_km, len(ev), rng), 0)
     goes_on = np.append(ev[1:] == ev[:-1], False)[: len(ev)]
     next_out = np.where(goes_on, np.roll(out, -1), slots + 1)
-    charged_before = (back < 0) & ((next_out <= 0) | (back * horizon.slot_hours <= -24))
+    charged_before = (back < 0) & ((next_out <= 0) | (out * horizon.slot_hours < -24))
     changes, driven_km = np.zeros((2, count, slots + 1))
     np.add.at(changes, (ev, np.clip(out, 0, slots)), 1)
     np.add.at(changes, (ev, np.clip(back, 0, slots)), -1)
@@ -114,11 +114,7 @@ class Commuters:
         stays_on[:, :-1] &= trips_km[:, 1:] <= 0
         lowest = np.where(stays_on, loose.min_kwh, highest)
         # The horizon starts with the day before's trip still to be charged, and ends likewise.
-        owed = np.zeros(len(drain))
-        for slot in range(
-            max(horizon.slots + 1 - round(24 / horizon.slot_hours), 1), horizon.slots
-        ):
-            owed = np.where(drain[:, slot] > 0, drain[:, slot], owed)
+        owed = _last_days_trip_kwh(plugged, drain, round(24 / horizon.slot_hours))
         lowest[:, -1] = np.clip(full - owed, lowest[:, -1], highest[:, -1])
         bounded = replace(loose, min_kwh=lowest, max_kwh=highest, drain_kwh=drain)
         return cls(plugged, bounded.tightened())
@@ -163,6 +159,16 @@ class Commuters:
         highest[:, -1] = own.min_kwh[:, -1]
         shedding = replace(own, max_kwh=highest, max_discharge_kw=own.max_discharge_kw * feeding)
         return replace(own, max_kwh=np.maximum(shedding.tightened().max_kwh, own.min_kwh))
+
+
+def _last_days_trip_kwh(plugged: Bools, drain_kwh: Floats, slots_per_day: int) -> Floats:
+    """Of the last trip that each EV both began and ended in the horizon's last day."""
+    owed, was_home = np.zeros(len(plugged)), np.zeros(len(plugged), dtype=bool)
+    slots = plugged.shape[1]
+    for slot in range(max(slots - slots_per_day, 1), slots if slots_per_day > 1 else 0):
+        was_home |= plugged[:, slot - 1]
+        owed = np.where(was_home & (drain_kwh[:, slot] > 0), drain_kwh[:, slot], owed)
+    return owed
 
 
 def _share(part: Floats, whole: Floats) -> Floats:

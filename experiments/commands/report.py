@@ -13,15 +13,15 @@ def report(
     context.with_resource(standing_by())
     from gridgames.environment.errors import InputError, abridge
     from gridgames.experiments import terminal
-    from gridgames.experiments.manifest import FIGURES, REPORT, Manifest
+    from gridgames.experiments.manifest import CONTENTS, FIGURES, REPORT, Manifest
     from gridgames.experiments.report.writing import PendingReport
     from gridgames.experiments.run_folder import load_run
 
     result = load_run(folder)
     # The report vouches for its numbers with a certificate, so they must be the certified ones.
     manifest = Manifest.of(folder)
-    if damage := manifest.faults() if manifest else ["its list of files cannot be read"]:
-        cause = f"the run is damaged: {abridge(damage)}"
+    if damaged := list(manifest.faults()) if manifest else [CONTENTS]:
+        cause = f"the run is damaged: {abridge(damaged)} changed, vanished or lost its checksum"
         remedy = "Restore the run folder from a copy, or run its scenario again."
         raise InputError(str(folder), cause, remedy)
     faults = PendingReport(result, figures or ()).write(folder, terminal.warn)

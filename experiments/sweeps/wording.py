@@ -6,7 +6,12 @@ from pathlib import Path
 import pandas as pd
 
 from gridgames.experiments.figures.wording import counted
-from gridgames.experiments.sweeps.backtest import FLAT_TWINS, backtest_totals, is_backtest
+from gridgames.experiments.sweeps.backtest import (
+    FLAT_TWINS,
+    backtest_totals,
+    is_backtest,
+    managed_flat_profits,
+)
 from gridgames.experiments.sweeps.grid import DAY
 from gridgames.experiments.sweeps.layout import PLOT, TABLE, TOTALS
 from gridgames.experiments.sweeps.plan import read_plan
@@ -45,7 +50,7 @@ def _print_runs(table: pd.DataFrame) -> None:
 
 def _print_totals(table: pd.DataFrame, currency: str) -> None:
     labels = [f"Operator profit ({currency})", f"Drivers' bill ({currency})", "Highest peak (kW)"]
-    totals = backtest_totals(table)
+    totals = backtest_totals(table).assign(managed=managed_flat_profits(table))
     for case in totals.head(MOST_ROWS).to_dict("records"):
         settings = [f"{key}={case[key]}" for key in varied_keys(table) if key != DAY]
         left_out = [f"{case['days_left_out']:,} left out"] if case["days_left_out"] else []
@@ -55,6 +60,10 @@ def _print_totals(table: pd.DataFrame, currency: str) -> None:
             for label, (name, flat) in zip(labels, FLAT_TWINS.items(), strict=True)
         ]
         say_table([heading, "game's tariff", "flat tariff", "difference"], rows)
+        if pd.notna(managed := case["managed"]):
+            steering, prices = managed - case["flat_profit"], case["operator_profit"] - managed
+            parts = f"steering adds {steering:+,.2f} and the prices add {prices:+,.2f}"
+            say(f"  To the profit, {parts} {currency}.")
     if len(totals) > MOST_ROWS:
         say(f"  and {len(totals) - MOST_ROWS:,} more")
 

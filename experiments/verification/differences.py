@@ -42,7 +42,7 @@ def contradictions(written: Mapping[str, Any], saved: Result) -> Iterator[str]:
     rows = certificate.regrets
     worst = max((row.relative_regret for row in rows), default=0)
     if abs(worst - certificate.max_regret) > 1e-9 * (1 + worst):
-        yield f"{SUMMARY}: the largest regret is {certificate.max_regret}, but regrets.csv has {worst}"
+        yield f"{SUMMARY}: 'max_regret' is {certificate.max_regret}, but regrets.csv has {worst}"
     if saved.status == "equilibrium" and not certificate.holds:
         yield f"{SUMMARY}: the status is equilibrium, but its own certificate does not hold"
     if (ending.cause is None) == (saved.status == "not-converged"):

@@ -43,7 +43,7 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
     """Recompute the certificate and all results of a saved run, and compare them with its files."""
     path = Path(folder)
     manifest = Manifest.of(path)
-    damage = manifest.faults() if manifest else [f"{CONTENTS} is missing or damaged"]
+    damage = list(manifest.faults().values()) if manifest else [f"{CONTENTS} is missing or damaged"]
     try:
         saved = load_run(path)
     except InputError as error:

@@ -9,11 +9,13 @@ from scipy import sparse
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.building import Building, Schedule
 from gridgames.environment.assets.storage import LinearModel
+from gridgames.environment.errors import InputError
 from gridgames.mechanisms import highs as lp
 from gridgames.mechanisms.building_response.proposals import Proposal, Proposals
 
 MOST_STEPS = 40
 """The cost of the tenants' cut is a staircase of at most this many marginal costs per slot."""
+BEYOND_THE_SOLVER = 1e15
 _OPTIONS = {
     # The primal simplex method, as a new column leaves the last solution feasible.
     "simplex_strategy": 4,
@@ -98,6 +100,9 @@ class DispatchProgram:
     def _optimise(self) -> Floats:
         """Gives what one more kWh of load would cost in each slot."""
         if not lp.solve(self._highs):
+            if np.abs(self._highs.getLp().col_cost_).max() >= BEYOND_THE_SOLVER:
+                cause = "the building's prices are too large for the solver"
+                raise InputError("", cause, "Check their units: prices are per kWh.")
             raise lp.failure(self._highs)  # The baseline is feasible.
         return -np.array(self._highs.getSolution().row_dual[: self._slots])
 

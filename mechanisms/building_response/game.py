@@ -40,6 +40,7 @@ class BuildingResponse(Mechanism[BuildingScenario]):
 
     def __init__(self, model: GameModel, scenario: BuildingScenario) -> None:
         super().__init__(model, scenario)
+        self.horizon.require_slots("building-response")
         building = build_building(scenario, model.inputs)
         self.tenants, parked = build_tenants(model, scenario.tenants), scenario.fleet
         self.fleet = build_fleet(parked, model.inputs) if parked and parked.names_any_ev else None

@@ -41,8 +41,8 @@ def certificate_notes(found: Examination) -> list[str]:
     notes = [f"Each type is certified in each of the {len(found.slot_regret):,} slots."]
     if any(standing.scope == "price-taking" for standing in found.standings):
         notes.append(
-            "A plan for a battery or EVs is judged at fixed prices. The strategic regret comes "
-            "from a search in which a microgrid changes plan, bids and offers together."
+            "The regret of a plan for a battery or EVs is a price taker's. A further search let "
+            "each microgrid change its plan, bids and offers together."
         )
     if found.sampled_slots:
         notes.append(

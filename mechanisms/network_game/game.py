@@ -22,6 +22,8 @@ SEARCH_NOTE = (
     "better one may exist. All other deviations are exact. The network operator's leaves the "
     "charging price and load as they are."
 )
+MOST_SLOTS = 1_500
+"""The search for a price keeps a slots × slots matrix, and its time grows faster still."""
 KNOWN = "best_known_price"
 """The leader's best answer to the network's price. With it, an audit knows all that play knew."""
 
@@ -41,6 +43,7 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
 
     def __init__(self, model: GameModel, scenario: NetworkGameScenario) -> None:
         super().__init__(model, scenario)
+        self.horizon.require_slots("network-game", MOST_SLOTS)
         self.intraday = Intraday(scenario, model.inputs)
         compare = scenario.mechanism.case == "all"
         name = "stackelberg" if compare else scenario.mechanism.case

@@ -62,21 +62,23 @@ class LocalSearch:
         price = self._dearest(np.unique(places, return_inverse=True)[1])
         return None if price is None else self.plan(price, rival)
 
-    def polish(self, plan: Plan) -> Plan:
+    def polish(self, plan: Plan, stop: Callable[[], bool] = lambda: False) -> Plan:
         """Raise the tariff as far as its load allows, steer again, and so on."""
         while better := self.best_in_order(needed_order(plan), plan):
             plan = better
+            if stop():
+                break
         return plan
 
     def sweep(self, plan: Plan, stop: Callable[[], bool] = lambda: False) -> Plan:
         """Move each slot, and each set of tied slots, up and down the order. Keep what gains."""
-        plan = self.polish(plan)
+        plan = self.polish(plan, stop)
         for slot in range(self._problem.slots):
             for places in _moves(needed_order(plan), slot):
                 if stop():
                     return plan
                 if better := self.best_in_order(places, plan):
-                    plan = self.polish(better)
+                    plan = self.polish(better, stop)
                     break
         return plan
 

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 LEARNERS = ("best-response", "swarm")
 """These see only the EVs' answers. A search still runs beside them, for the certificate's bound."""
+MOST_WINDOW_SLOTS = 15_000_000
+MOST_SETTLED_SLOTS = 20_000_000
 NOTES = {
     "global": (),
     "local": (
@@ -46,7 +48,13 @@ class RetailPricing(Mechanism[RetailScenario]):
     def __init__(self, model: "GameModel", scenario: RetailScenario) -> None:
         super().__init__(model, scenario)
         inputs, settings = model.inputs, scenario.mechanism
+        self.horizon.require_slots("retail-pricing")
         self.fleet = build_fleet(scenario.fleet, inputs)
+        windows, remedy = len(self.fleet.windows[0]), "Use longer slots, or fewer days."
+        self.horizon.require_room("fleet", windows, "distinct stays", MOST_WINDOW_SLOTS, remedy)
+        if scenario.settlement:
+            days, remedy = scenario.settlement.days, "Settle fewer days, or use longer slots."
+            self.horizon.require_room("settlement.days", days, "days", MOST_SETTLED_SLOTS, remedy)
         assets = scenario.storage, scenario.wind, scenario.flexible_load
         self.plant = Plant.of(inputs, scenario.market, *assets)
         self.rules = rules = TariffRules.of(scenario.tariff, self.plant.price, inputs)

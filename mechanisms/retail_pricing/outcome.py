@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.plant import Dispatch, Plant
+from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms.mechanism import Outcome, Table
 from gridgames.mechanisms.retail_pricing import wording
 from gridgames.mechanisms.retail_pricing.charts import SAMPLED_SCHEDULES, charts
+from gridgames.mechanisms.retail_pricing.managed_charging import managed_load_kw
 from gridgames.mechanisms.retail_pricing.position import Position
 from gridgames.mechanisms.retail_pricing.search import Findings, Search
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.settlement import settle
-from gridgames.mechanisms.retail_pricing.steering import Steering
 from gridgames.mechanisms.retail_pricing.supply import Dispatcher
 from gridgames.mechanisms.typical_day import beside_real_days
 
@@ -55,6 +55,8 @@ def work_out(
     dispatcher = search.dispatcher
     flat = Alternative.of(np.full(fleet.slots, position.rules.mean), position, dispatcher)
     unguided = Alternative.of(position.price, position, dispatcher)
+    # Under a flat tariff every slot is as cheap, so the EVs accept any suggestion.
+    managed = dispatcher.serve(managed_load_kw(search.problem))
     metrics = {
         "operator_profit": position.profit,
         "profit_bound": max(position.profit, findings.bound),
@@ -65,7 +67,7 @@ def work_out(
         "peak_kw": float(dispatch.purchase_kw.max()),
         "ev_peak_kw": float(position.load_kw.max()),
         "flat_profit": flat.profit,
-        "managed_flat_profit": flat.bill - _least_cost(search, plant),
+        "managed_flat_profit": flat.bill - plant.cost(managed),
         "flat_bill": flat.bill,
         "flat_peak_kw": float(flat.dispatch.purchase_kw.max()),
         "unguided_profit": unguided.profit,
@@ -95,14 +97,6 @@ def work_out(
     limits = ["market.limit_kw"] * bool(np.isfinite(plant.limit_kw))
     limits += ["market.peak_charge_per_kw"] * bool(plant.peak_charge_per_kw)
     return beside_real_days(outcome, fleet, position.schedule_kw, inputs, limits)
-
-
-def _least_cost(search: Search, plant: Plant) -> float:
-    """Of any load that the EVs could draw. Under a flat tariff they accept every suggestion."""
-    problem = search.problem
-    steered = Steering(problem).cheapest(np.zeros(problem.slots, np.int64), problem.plant.price)
-    assert steered is not None
-    return plant.cost(search.dispatcher.serve(steered.load * problem.unit_kw))
 
 
 def _headcount(position: Position) -> Floats:

@@ -37,10 +37,11 @@ class PooledSearch:
         tolerance: float,
         out_of_time: Callable[[], bool],
         known_bound: float = np.inf,
+        seconds_left: Callable[[], float] = lambda: np.inf,
     ) -> None:
         self._problem, self._dispatcher, self._tolerance = problem, dispatcher, tolerance
         self._out_of_time = out_of_time
-        self._steering = Steering(problem)
+        self._steering = Steering(problem, seconds_left)
         self._local = LocalSearch(problem, self._steering)
         self._revenue = CuttingPlanes(problem.rules, [])
         self._energy = float(problem.energy(problem.plant.price).sum())
@@ -202,10 +203,11 @@ class PooledSearch:
 
     def _try_order(self, price: Floats) -> None:
         levels = price_levels(price)
-        if levels.tobytes() not in self._tried:
+        late = self._best and not self._best.steered.overloaded and self._out_of_time()
+        if levels.tobytes() not in self._tried and not late:
             self._tried.add(levels.tobytes())
             if plan := self._local.best_in_order(levels):
-                plan = self._local.polish(plan)
+                plan = self._local.polish(plan, self._out_of_time)
                 if self._best is None or plan.profit > self._best.profit:
                     self._best = plan
 

@@ -102,7 +102,9 @@ class Search:
                 yield replace(step, final=not step.out_of_time)
                 start = step.offer.price if step.offer else start
         tolerance, bound = self._settings.tolerance, self.step.bound
-        pooled = PooledSearch(problem, self.dispatcher, tolerance, self._out_of_time, bound)
+        pooled = PooledSearch(
+            problem, self.dispatcher, tolerance, self._out_of_time, bound, self._seconds_left
+        )
         try:
             yield from pooled.steps(start, self._report)
         except NoTariffError as failure:

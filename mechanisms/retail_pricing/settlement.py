@@ -16,6 +16,7 @@ from gridgames.mechanisms.retail_pricing.settings import SettlementSettings
 
 MOST_DRAWN_SINGLY = 500
 """The absent load of more rows than this is drawn as a normal of the same mean and covariance."""
+MANY_SLOTS = 1_500
 TAIL = 0.05
 
 
@@ -65,7 +66,8 @@ def _absent_load_kw(position: Position, settings: SettlementSettings, inputs: In
     if chance == 0:
         return np.zeros((days, fleet.slots))
     evs = np.maximum(fleet.count.round(), 1).astype(np.int64)
-    if len(fleet) <= MOST_DRAWN_SINGLY:
+    # With more slots than rows, the covariance would be the larger array.
+    if len(fleet) <= MOST_DRAWN_SINGLY or fleet.slots > max(len(fleet), MANY_SLOTS):
         absent = inputs.drawn(
             "settlement.absence", lambda rng: rng.binomial(evs, chance, (days, len(evs))) / evs
         )

@@ -4,6 +4,8 @@ Within one price level the EVs are indifferent, and what they can draw there is 
 their greedy loads. A column is one such load; the duals give the order that yields the next.
 """
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import highspy
@@ -17,6 +19,8 @@ from gridgames.mechanisms.retail_pricing.supply import NOISE, OVERLOAD_PRICE, Su
 
 PRECISION = 1e-6
 MOST_ITERATIONS = 400
+SHARE_OF_TIME, LEAST_SECONDS = 0.25, 1.0
+"""On a long horizon one load could take all the time. It is cut short, and stays feasible."""
 SMOOTHING = 0.7
 """Duals jump about, so columns are also priced at a running average of them."""
 
@@ -36,7 +40,10 @@ class Steered:
 
 
 class Steering:
-    def __init__(self, problem: Problem) -> None:
+    def __init__(
+        self, problem: Problem, seconds_left: Callable[[], float] = lambda: np.inf
+    ) -> None:
+        self._seconds_left = seconds_left
         self._problem, slots = problem, problem.slots
         self._highs = highs = lp.new_solver(presolve="off", simplex_strategy=4)
         self._supply = Supply(highs, problem)
@@ -109,6 +116,7 @@ class Steering:
     ) -> tuple[Floats, float, Floats, float] | None:
         highs, cohorts, levels = self._highs, self._problem.cohorts, self._levels
         average = None
+        deadline = time.monotonic() + max(SHARE_OF_TIME * self._seconds_left(), LEAST_SECONDS)
         for _ in range(MOST_ITERATIONS):
             values, objective = lp.require_solution(highs), highs.getObjectiveValue()
             row_duals = np.array(highs.getSolution().row_dual)
@@ -122,7 +130,7 @@ class Steering:
             gain, slack = np.maximum(gains, 0).sum(), precision * load.sum() * self._hours
             if objective - gain > cutoff:
                 return None
-            if gain <= slack:
+            if gain <= slack or time.monotonic() > deadline:
                 break
             useful = np.flatnonzero(gains > slack / len(gains))
             self._add(order, load, useful)

@@ -50,6 +50,7 @@ def test_totals_by_hand(gridgames, tmp_path, monkeypatch):
             "flat_peak_kw": 10,
         }
     )
+    assert f"steering adds {90 * 0.1:+.2f} and the prices add {90 * 0.1:+.2f}" in done.out
     assert "2 days, 1 left out" in done.out
     assert "time.day=2024-03-03), bad-input" in done.err
     assert sorted(call.args[0].name for call in opened.call_args_list) == ["log.csv", "prices.csv"]

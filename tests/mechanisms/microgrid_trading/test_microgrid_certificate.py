@@ -140,7 +140,7 @@ def test_a_sampled_certificate_says_so_and_agrees_with_the_full_one():
     result = run(community(homes, mechanism__profiles=256))
     full = GameModel(community(homes, mechanism__profiles=1024)).certify(result.strategies)
     assert result.status == "equilibrium"
-    assert (result.certificate.scope, full.scope) == ("local", "global")
+    assert not any("fresh sample" in note for note in full.notes)
     assert "fresh sample" in result.certificate.notes[-1]
     assert 0 < result.metrics["sampling_error"] < 0.01
     assert abs(result.certificate.max_regret - full.max_regret) <= result.metrics["sampling_error"]

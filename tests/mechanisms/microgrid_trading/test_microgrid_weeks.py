@@ -15,7 +15,7 @@ def week():
 
 
 def test_yu2020_is_an_equilibrium_in_every_slot(week):
-    assert (week.status, week.certificate.scope) == ("equilibrium", "global")
+    assert (week.status, week.certificate.scope) == ("equilibrium", "price-taking")
     assert len(week.series) == 120
     assert week.series["slot_regret"].max() <= 0.01
     assert week.metrics["total_cost"] < week.metrics["static_cost"]

@@ -24,7 +24,9 @@ def test_a_swarm_improves_and_is_measured_against_the_exact_bound():
     assert result.metrics["operator_profit"] == pytest.approx(profits.max())
     assert profits.iloc[:12].max() < 0.997 * EXACT < profits.max() < EXACT
     assert result.metrics["profit_bound"] == pytest.approx(EXACT)
-    assert result.certificate.max_regret == pytest.approx(EXACT / profits.max() - 1, rel=1e-3)
+    from_pricing = EXACT - result.metrics["profit_without_evs"]
+    left = (EXACT - profits.max()) / from_pricing
+    assert result.certificate.max_regret == pytest.approx(left, rel=1e-3)
 
 
 def test_every_candidate_keeps_the_tariff_rules():
