@@ -117,7 +117,7 @@ class RetailPricing(Mechanism[RetailScenario]):
                 bound < fresh.found - slack
             ),
             f"best_profit_found is {found:.6g}, but no tariff earns over {fresh.bound:.6g}": (
-                fresh.bound + slack < found < bound
+                found > fresh.bound + slack and found != bound
             ),
         }
         return [text for text, is_so in refuted.items() if is_so]

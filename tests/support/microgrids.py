@@ -71,3 +71,16 @@ def expected_payoff(seat, buys, choices, slot, satisfaction):
             )
             total += odds * (proceeds * offer / np.maximum(supply + offer, 1e-300) - loss)
     return total
+
+
+def night_shop():
+    """By day, two factories want more than the sun gives. The shop can store for its night."""
+    battery = {"capacity_kwh": 240, "power_kw": 20, "initial_kwh": 0}
+    lossless = {"charge_efficiency": 1, "discharge_efficiency": 1}
+    members = [
+        {"name": "sun", "pv_kw": [80, 0]},
+        {"load_kw": [150, 0]},
+        {"load_kw": [150, 0]},
+        {"name": "shop", "load_kw": [0, 20], "battery": battery | lossless},
+    ]
+    return community(members, 0.3, 0.05, time__slot_minutes=720)

@@ -36,3 +36,16 @@ def random_network(seed, slots=12, **mechanism):
         "dgo": {"shedding_penalty": float(rng.choice([2, 5])), "mean": {"factor": 1}},
         "charging_agent": {"bill_weight": weight, "dissatisfaction_weight": round(1 - weight, 1)},
     }
+
+
+def with_sunk_costs(**mechanism):
+    """A few EVs beside a wind farm whose costs dwarf all that a charging price can earn."""
+    evs = {"count": 10, "energy_kwh": 30, "power_kw": 7, "plugged": ["16:00-08:00"]}
+    return {
+        "mechanism": {"name": "network-game", "rule": "damped", **mechanism},
+        "time": {"slot_minutes": 240},
+        "fleet": {"group": [evs]},
+        "load": {"regular_kw": 100, "tariff": [0.7, 0.7, 1, 1, 1.3, 1]},
+        "wind": {"forecast_kw": 400, "actual_kw": [500, 400, 300, 300, 400, 450], "cost": 2},
+        "dgo": {"mean": {"factor": 1}},
+    }

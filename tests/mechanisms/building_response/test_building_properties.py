@@ -1,10 +1,15 @@
 """What holds in every building, recomputed from the results alone."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gridgames.environment.assets.building import Schedule
+from gridgames.experiments import load_scenario
+from gridgames.mechanisms import GameModel
 from support.buildings import LOGARITHMIC, run_bundled
 
 TINY = 1e-6
@@ -87,3 +92,31 @@ def test_adding_storage_never_lowers_profit(changes):
     assert tenants <= min(cooling, evs) + TINY
     assert max(cooling, evs) <= both + TINY
     assert result.metrics["supplier_gain"] == pytest.approx(both - nothing, rel=1e-3)
+
+
+@settings(max_examples=10)
+@given(buildings(), st.sampled_from([1, 200]))
+def test_random_incentives_and_cuts_never_beat_the_certificate(changes, max_rounds):
+    model = GameModel(load_scenario("huang2024", changes | {"mechanism.max_rounds": max_rounds}))
+    model.run_model()
+    result, rng = model.result(), np.random.default_rng(changes["seed"])
+    at = model.mechanism._play(result.strategies)
+    building, preferences = at.building, at.tenants.preferences
+    supplier, *others = result.certificate.regrets
+    most = np.array([row.payoff + row.regret for row in others if row.party == at.tenants.name])
+    lowest = np.maximum(building.least_incentive, -3)
+    for step in np.geomspace(1e-3, 1, 40):
+        aim = rng.uniform(lowest, np.minimum(building.most_incentive, 3))
+        incentive = at.incentive + step * (aim - at.incentive)
+        # The storage's limits are convex, so any blend with its baseline keeps them.
+        share = step * rng.random()
+        pairs = zip(at.schedule, building.baseline, strict=True)
+        schedule = Schedule(*(kw + share * (idle_kw - kw) for kw, idle_kw in pairs))
+        cut_kw = preferences.answer_kw(incentive)
+        moved = replace(at, incentive=incentive, tenant_cut_kw=cut_kw, schedule=schedule)
+        gain = moved.books.profit - at.baseline_profit
+        assert gain <= supplier.payoff + supplier.regret + 1e-4
+
+        aim_kw = rng.random(cut_kw.shape) * preferences.limit_kw
+        cut_kw = at.tenant_cut_kw + step * (aim_kw - at.tenant_cut_kw)
+        assert (at.tenants.gain(at.incentive, cut_kw) <= most + TINY).all()

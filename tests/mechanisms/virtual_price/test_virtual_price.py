@@ -3,7 +3,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridgames.agents.network.booking import PriceCurve
@@ -152,3 +152,25 @@ def test_a_solver_that_misses_the_best_booking_fails_the_certificate(monkeypatch
     changes = {"fleet.travel.count": 5, "weather.scenarios": 20}
     result = run(load_scenario("lin2023-day-ahead", changes))
     assert "no shift improves a best booking" in [c.name for c in result.certificate.failed_checks]
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10**6), st.sampled_from([1, 2, 50]))
+def test_random_bookings_never_beat_the_certificate(seed, max_rounds):
+    """Each EV pays the price of equation 6, which its own booking raises."""
+    rng = np.random.default_rng(seed)
+    net_kw, needs_kw = rng.uniform(10, 40, 4), rng.uniform(2, 25, 3)
+    evs = [
+        {"count": 1, "energy_kwh": 6 * kw, "power_kw": 10, "plugged": ["00:00-24:00"]}
+        for kw in needs_kw
+    ]
+    changes = {"load.regular_kw": net_kw, "wind.forecast_kw": 0, "fleet.group": evs}
+    result = run(two_evs(changes | {"mechanism.max_rounds": max_rounds}))
+    booked_kw, price = result.strategies["schedule_kw"], result.series["price"].to_numpy()
+    slope = np.polyfit(net_kw + booked_kw.sum(axis=0), price, 1)[0]
+    for own_kw, row in zip(booked_kw, result.certificate.regrets, strict=True):
+        for step in np.geomspace(1e-3, 1, 60):
+            filled_kw = np.diff(np.minimum(10 * np.arange(5), own_kw.sum()))
+            tried_kw = own_kw + step * (rng.permutation(filled_kw) - own_kw)
+            saving = 6 * (price @ own_kw - (price + slope * (tried_kw - own_kw)) @ tried_kw)
+            assert saving <= row.regret + 1e-6
