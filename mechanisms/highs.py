@@ -116,7 +116,7 @@ def _signals_kept_in(raised: list[BaseException]) -> Iterator[None]:
     """A handler may run anywhere, also in highspy's own code around our callback."""
     in_main = threading.current_thread() is threading.main_thread()
     every = {number: signal.getsignal(number) for number in signal.valid_signals() if in_main}
-    handlers = {number: handler for number, handler in every.items() if callable(handler)}
+    handlers = {int(number): handler for number, handler in every.items() if callable(handler)}
 
     def handle(number: int, frame: Any) -> None:
         with _kept_in(raised):

@@ -1,7 +1,7 @@
 """Every way in which a saved run differs from what is recomputed, by the part that it concerns."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 from gridgames.experiments.manifest import CONTENTS, SUMMARY
@@ -88,7 +88,8 @@ def in_certificate(saved: Result, fresh: Certificate, model: GameModel) -> Itera
 
 
 def in_outcome(saved: Result, fresh: Outcome, model: GameModel) -> Iterator[Difference]:
-    whole = saved.version == RELEASE
+    # A plug-in has releases of its own, in which it may report more or in other words.
+    whole = saved.version == RELEASE and type(model.mechanism).__module__.startswith("gridgames.")
     searched = model.mechanism.search_metrics
     metrics = {n: v for n, v in saved.metrics.items() if n not in searched}
     fresh_metrics = {n: v for n, v in fresh.metrics.items() if n not in searched}
@@ -105,7 +106,7 @@ def in_outcome(saved: Result, fresh: Outcome, model: GameModel) -> Iterator[Diff
         texts += [f"{name}.csv is missing" for name in fresh.tables if name not in tables]
         texts += _in_words(saved, fresh, model)
     else:
-        texts += _in_earlier_headline(saved, fresh)
+        texts += _in_earlier_headline(saved, fresh, searched)
     yield from (Difference("results", text) for text in texts)
 
 
@@ -161,9 +162,14 @@ def _in_words(saved: Result, fresh: Outcome, model: GameModel) -> Iterator[str]:
     yield from value_differences(CONTENTS, layout(saved, saved.network.nodes), now)
 
 
-def _in_earlier_headline(saved: Result, fresh: Outcome) -> Iterator[str]:
+def _in_earlier_headline(saved: Result, fresh: Outcome, searched: Sequence[str]) -> Iterator[str]:
     """The wording changes between releases, so only its numbers are compared."""
     known = [*fresh.metrics.values(), *numbers_in(" ".join(fresh.headline.values()))]
+    known += [value for name, value in saved.metrics.items() if name in searched]
+    if {"operator_profit", "profit_bound"} <= saved.metrics.keys():
+        # Release 0.1.0 gave the gap as a percentage of the profit.
+        profit, bound = saved.metrics["operator_profit"], saved.metrics["profit_bound"]
+        known.append(100 * (bound - profit) / (profit or 1))
     for label, line in saved.headline.items():
         if numbers := unfounded_numbers(line, known):
             yield f"{SUMMARY}: the {numbers[0]} in the headline '{label}' does not follow"

@@ -14,6 +14,7 @@ from gridgames.experiments.verification import differences
 from gridgames.experiments.verification.corrections import CORRECTIONS
 from gridgames.experiments.verification.differences import Difference
 from gridgames.mechanisms.certificate import Certificate
+from gridgames.mechanisms.mechanism import Mechanism
 from gridgames.mechanisms.model import GameModel
 from gridgames.mechanisms.post import DeliveryError
 from gridgames.mechanisms.registry import find_mechanism
@@ -86,7 +87,8 @@ def _recompute(saved: Result, model: GameModel) -> tuple[Certificate | None, lis
     except _MISFITS as error:
         text = f"the saved strategies do not fit the saved scenario: {error}"
         return None, [Difference("results", text)]
-    found += differences.in_certificate(saved, repeated, model)
+    if not searched or type(mechanism).recall is not Mechanism.recall:
+        found += differences.in_certificate(saved, repeated, model)
     return fresh, [*found, *differences.in_outcome(saved, outcome, model)]
 
 

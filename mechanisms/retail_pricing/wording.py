@@ -36,7 +36,7 @@ def headline(
     if metrics["best_profit_found"] - profit > noise:
         lines["Best found"] = f"a search found a tariff that earns {money('best_profit_found', 4)}"
     if bound - profit > noise:
-        gap = f", a gap of {(bound - profit) / abs(profit):.2%}" if profit else ""
+        gap = f", a gap of {bound - profit:.4f} {scenario.currency}"
         lines["Proven bound"] = f"no tariff earns more than {money('profit_bound', 4)}{gap}"
     lines |= {
         "Drivers' bill": f"{money('ev_bill')} (flat tariff: {money('flat_bill')}) "

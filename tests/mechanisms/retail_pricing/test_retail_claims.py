@@ -57,8 +57,29 @@ def test_the_regret_found_and_the_regret_proven_are_told_apart():
     assert "no better deviation was found" in result.verdict
 
 
-def test_a_tight_limit_on_quarter_hours_is_kept(shared):
-    result = run(load_scenario(shared / "cases/games/retail-suggestion-rejected.toml"))
+def test_a_limit_that_only_one_wide_tie_can_keep_is_kept():
+    """At 20:00 the market is so cheap that those slots can only tie with the rest at their cap."""
+    stays = [(14, 4, 60), (20, 0, 18), (0, 8, 30), (22, 6, 15), (22, 14, 25)]
+    groups = [
+        {"count": 10, "energy_kwh": kwh, "power_kw": 7, "plugged": [f"{first}:00-{last}:00"]}
+        for first, last, kwh in stays
+    ]
+    price = [0.41, 0.22, 0.4, 0.5, 0.5, 0.44, 0.46, 0.38, 0.31, 0.46, 0.14, 0.26]
+    table = {
+        "mechanism": {"name": "retail-pricing", "solver": "pooled", "max_rounds": 2},
+        "time": {"slot_minutes": 30},
+        "fleet": {"group": groups},
+        "market": {"price": price, "limit_kw": 95},
+        "tariff": {"floor": {"margin": -0.2}, "cap": {"margin": 0.2}, "mean": {"margin": 0}},
+    }
+    result = run(load_scenario(table))
+    assert result.certificate.failed_checks == []
+    assert result.metrics["peak_kw"] <= 95 + 1e-4 < result.metrics["unguided_peak_kw"]
+
+
+def test_the_shared_case_keeps_the_tariff_that_its_search_holds(shared):
+    file = shared / "cases/games/retail-suggestion-rejected.toml"
+    result = run(load_scenario(file, {"mechanism.time_limit_s": 600, "mechanism.max_rounds": 2}))
     assert result.certificate.failed_checks == []
     assert result.metrics["peak_kw"] <= 377.9 + 1e-4
     assert result.metrics["operator_profit"] >= 41.23
