@@ -64,7 +64,7 @@ def test_a_limit_that_only_one_wide_tie_can_keep_is_kept():
         {"count": 10, "energy_kwh": kwh, "power_kw": 7, "plugged": [f"{first}:00-{last}:00"]}
         for first, last, kwh in stays
     ]
-    price = [0.41, 0.22, 0.4, 0.5, 0.5, 0.44, 0.46, 0.38, 0.31, 0.46, 0.14, 0.26]
+    price = [0.41, 0.22, 0.4, 0.5, 0.5, 0.44, 0.46, 0.38, 0.31, 0.46, 0.13, 0.26]
     table = {
         "mechanism": {"name": "retail-pricing", "solver": "pooled", "max_rounds": 2},
         "time": {"slot_minutes": 30},
