@@ -89,7 +89,7 @@ def work_out(
         series=_series(position, flat, unguided, scenario),
         tables=tables,
         arrays=pictured,
-        headline=wording.headline(metrics, scenario, forbidden),
+        headline=wording.headline(metrics, scenario, forbidden, plant.limit_kw),
         charts=charts(scenario, sampled=bool(pictured)),
         assumptions=wording.assumptions(position, scenario, inputs.horizon),
         warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon),

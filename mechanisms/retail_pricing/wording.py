@@ -12,7 +12,7 @@ from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 
 
 def headline(
-    metrics: Mapping[str, float], scenario: RetailScenario, flat_forbidden: str
+    metrics: Mapping[str, float], scenario: RetailScenario, flat_forbidden: str, limit_kw: float
 ) -> dict[str, str]:
     def money(name: str, decimals: int = 2) -> str:
         return f"{metrics[name]:z.{decimals}f} {scenario.currency}"
@@ -30,6 +30,8 @@ def headline(
         f"{money('managed_flat_profit')} if EVs follow suggested schedules",
         "Prices add": f"{gain('operator_profit', 'managed_flat_profit')} to that",
     }
+    if metrics["flat_peak_kw"] > _with_slack(limit_kw):
+        lines["Steering adds"] += ". Without them it breaks market.limit_kw"
     if flat_forbidden:
         lines["Prices add"] += f", but the rules do not allow the flat tariff: {flat_forbidden}"
     noise = 1e-6 * abs(profit) + 1e-9
@@ -95,7 +97,7 @@ def assumptions(position: Position, scenario: RetailScenario, horizon: Horizon) 
 
 
 def overload_warnings(unguided: Dispatch, limit_kw: float, horizon: Horizon) -> list[str]:
-    over = unguided.purchase_kw > limit_kw * (1 + 1e-6) + 1e-9
+    over = unguided.purchase_kw > _with_slack(limit_kw)
     if not over.any():
         return []
     return [
@@ -103,3 +105,7 @@ def overload_warnings(unguided: Dispatch, limit_kw: float, horizon: Horizon) -> 
         f"{np.max(unguided.purchase_kw):,.1f} kW and break market.limit_kw ({limit_kw:,g} kW) at "
         f"{horizon.describe(over)}."
     ]
+
+
+def _with_slack(limit_kw: float) -> float:
+    return limit_kw * (1 + 1e-6) + 1e-9

@@ -117,6 +117,23 @@ def test_the_headline_parts_the_steering_from_the_prices():
     assert "not allow" not in xiong(tariff__floor=0.1, tariff__cap=1).headline["Prices add"]
 
 
+@pytest.mark.parametrize(("limit_kw", "broken"), [(5, True), (10, False)])
+def test_the_headline_says_when_the_unsteered_flat_tariff_breaks_the_limit(limit_kw, broken):
+    # On arrival all 120 kWh come in the cheap slot. A limit of 5 kW moves half to the dear one.
+    table = {
+        "mechanism": {"name": "retail-pricing"},
+        "time": {"slot_minutes": 720},
+        "market": {"price": [0.1, 0.3], "limit_kw": limit_kw},
+        "tariff": {"floor": 0.4, "cap": 0.4, "mean": 0.4},
+        "fleet": {
+            "group": [{"count": 1, "energy_kwh": 120, "power_kw": 10, "plugged": ["00:00-24:00"]}]
+        },
+    }
+    said = run(load_scenario(table)).headline["Steering adds"]
+    assert said.startswith("-12.00" if broken else "+0.00")
+    assert ("breaks market.limit_kw" in said) == broken
+
+
 @pytest.mark.parametrize("few_slots", [100, 0], ids=["by columns", "by cohort"])
 @pytest.mark.parametrize("seed", range(8))
 def test_the_managed_flat_profit_is_the_best_with_one_price(seed, few_slots, monkeypatch):
