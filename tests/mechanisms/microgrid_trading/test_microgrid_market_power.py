@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.agents.microgrids.traders import Satisfaction
-from gridgames.experiments import load_scenario, run
+from gridgames.experiments import load_scenario, run, save_run
 from support.microgrids import community, expected_payoff, night_shop
 
 
@@ -108,3 +108,9 @@ def test_a_fleet_pays_for_one_trip_a_day(slot_minutes, arrival_h):
     keys = {"time__slot_minutes": slot_minutes, "mechanism__information": "static"}
     result = run(community([{"evs": evs}], 1, 0, **keys))
     assert result.metrics["total_cost"] == pytest.approx(200 * 5, rel=1e-3)
+
+
+def test_the_report_proves_no_limit_where_prices_can_be_moved(tmp_path):
+    page = (save_run(run(night_shop()), tmp_path / "run") / "report.html").read_text("utf-8")
+    assert "Largest gain found at fixed prices</th>" in page
+    assert "Proven limit on any gain</th><td>not proven</td>" in page
