@@ -35,12 +35,12 @@ class PriceMaker:
         self._microgrid, self._book = microgrid, book
 
     def with_best_orders(self, plan_kwh: Floats) -> Deviation:
-        types = Types.of(self._microgrid.surpluses_kw(plan_kwh))
+        types = self._microgrid.types(plan_kwh)
         return self.scored(plan_kwh, self._best_orders(types, HALVINGS))
 
     def scored(self, plan_kwh: Floats, strategy: Floats) -> Deviation:
         microgrid = self._microgrid
-        types = Types.of(microgrid.surpluses_kw(plan_kwh))
+        types = microgrid.types(plan_kwh)
         takings = float(np.sum(microgrid.takings(self._book, types, strategy)))
         return Deviation(takings - microgrid.site.planned_wear(plan_kwh), plan_kwh, strategy)
 
@@ -58,7 +58,8 @@ class PriceMaker:
     def _ladder(self, plan_kwh: Floats, radius_kw: Floats) -> PriceLadder:
         microgrid = self._microgrid
         now_kw = -microgrid.site.planned_surplus_kw(plan_kwh)
-        down, up = (np.minimum(np.abs(kw - now_kw), radius_kw) for kw in self._limits_kw)
+        limits_kw = microgrid.scheduler.shortfalls_kw
+        down, up = (np.minimum(np.abs(kw - now_kw), radius_kw) for kw in limits_kw)
         shifts_kw = SAMPLES[:, None] * np.where(SAMPLES[:, None] < 0, down, up)
         # The worth has a kink where the role changes.
         shifts_kw = np.sort(np.vstack([shifts_kw, np.clip(-now_kw, -down, up)]), axis=0)
@@ -70,10 +71,6 @@ class PriceMaker:
         return PriceLadder.below(
             now_kw + shifts_kw, -np.array(worth) / microgrid.site.horizon.slot_hours
         )
-
-    @property
-    def _limits_kw(self) -> tuple[Floats, Floats]:
-        return self._microgrid.scheduler.shortfalls_kw
 
     def _best_orders(self, types: Types, halvings: int) -> Floats:
         traders = self._microgrid.traders(self._book, types)

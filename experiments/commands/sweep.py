@@ -49,7 +49,7 @@ def sweep(
     from gridgames.experiments.overrides import parse_assignments
     from gridgames.experiments.sweeps import sweeping
     from gridgames.experiments.sweeps.axes import parse_axes
-    from gridgames.experiments.sweeps.jobs import Failure
+    from gridgames.experiments.sweeps.jobs import solver_gave_up
     from gridgames.experiments.sweeps.rows import FAILED
     from gridgames.experiments.sweeps.wording import print_sweep
 
@@ -69,5 +69,5 @@ def sweep(
     print_sweep(table, out)
     if table["status"].isin(FAILED).all():
         terminal.complain("no run gave a result.")
-        gave_up = any(Failure("crashed", cause).gave_up for cause in table["cause"])
+        gave_up = any(map(solver_gave_up, table["cause"]))
         raise typer.Exit(NOT_CONVERGED if gave_up else BAD_INPUT)

@@ -13,7 +13,7 @@ from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.plot import plot_convergence
 from gridgames.experiments.convergence.trial import Trial, play_trial
 from gridgames.experiments.loading import ScenarioSource, load_scenario
-from gridgames.experiments.sweeps.jobs import Failure, Job
+from gridgames.experiments.sweeps.jobs import Failure, Job, solver_gave_up
 from gridgames.experiments.sweeps.pool import LocalPool
 from gridgames.experiments.tables import write_table
 
@@ -77,7 +77,7 @@ def _study_files(folder: Path) -> Written | None:
 def _require_play(answers: Mapping[int, Trial | Failure]) -> None:
     trials = [answer for answer in answers.values() if isinstance(answer, Trial)]
     if not trials and isinstance(failure := answers[0], Failure):
-        if failure.gave_up:
+        if solver_gave_up(failure.cause):
             raise SolverError(failure.cause)
         raise InputError("", failure.cause)
     if all(trial.ending.status == "baseline" for trial in trials):

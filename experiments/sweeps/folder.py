@@ -1,7 +1,6 @@
 """A sweep's folder. Each finished run is one file, which appears whole or not at all."""
 
 import json
-import math
 import os
 import shutil
 import warnings
@@ -27,7 +26,7 @@ from gridgames.experiments.run_folder import to_json
 from gridgames.experiments.sweeps.grid import DAY
 from gridgames.experiments.sweeps.jobs import Failure
 from gridgames.experiments.sweeps.layout import PLOT, RUNS, TABLE, TOTALS, run_name, sweep_files
-from gridgames.experiments.sweeps.plan import PLAN, read_plan, require_same
+from gridgames.experiments.sweeps.plan import PLAN, planned_runs, read_plan, require_same
 from gridgames.experiments.sweeps.rows import FAILED, Row, record_of, tabulate
 from gridgames.experiments.tables import write_table
 
@@ -136,7 +135,7 @@ def _kept_run(folder: Path) -> Written:
 
 def _names_needed(plan: Mapping[str, Any], keep_runs: bool) -> Iterator[str]:
     yield from (TABLE, PLOT, *[TOTALS] * (DAY in plan["vary"]))
-    for number in range(1, math.prod(map(len, plan["vary"].values())) + 1):
+    for number in range(1, planned_runs(plan) + 1):
         yield f"{run_name(number)}.json"
         if keep_runs:
             yield f"{run_name(number)}/{CONTENTS}"
@@ -144,7 +143,7 @@ def _names_needed(plan: Mapping[str, Any], keep_runs: bool) -> Iterator[str]:
 
 def _read_rows(path: Path, plan: Mapping[str, Any]) -> dict[int, Row]:
     rows = {}
-    for number in range(1, math.prod(map(len, plan["vary"].values())) + 1):
+    for number in range(1, planned_runs(plan) + 1):
         file = path / f"{run_name(number)}.json"
         try:
             with suppress(FileNotFoundError):

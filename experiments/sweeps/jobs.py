@@ -31,10 +31,10 @@ class Failure(NamedTuple):
         cause = f"{type(error).__name__}: {error}"
         return cls("crashed", cause, "".join(traceback.format_exception(error)))
 
-    @property
-    def gave_up(self) -> bool:
-        """Whether a solver did, which says nothing against the input."""
-        return self.cause.startswith(f"{SolverError.__name__}:")
+
+def solver_gave_up(cause: str) -> bool:
+    """Of a failure's cause. That says nothing against the input."""
+    return cause.startswith(f"{SolverError.__name__}:")
 
 
 @dataclass(frozen=True)

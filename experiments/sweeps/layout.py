@@ -1,7 +1,6 @@
 """Which files in a sweep's folder are the sweep's own."""
 
 import json
-import math
 import re
 from contextlib import suppress
 from pathlib import Path
@@ -9,7 +8,7 @@ from pathlib import Path
 from gridgames.environment.errors import InputError
 from gridgames.experiments.atomic import Written, plain_files
 from gridgames.experiments.manifest import run_files
-from gridgames.experiments.sweeps.plan import PLAN, read_plan
+from gridgames.experiments.sweeps.plan import PLAN, planned_runs, read_plan
 from gridgames.experiments.sweeps.rows import Row
 
 TABLE, TOTALS, PLOT = "sweep.csv", "backtest.csv", "sweep.png"
@@ -23,7 +22,7 @@ def run_name(number: int) -> str:
 def sweep_files(folder: Path) -> Written | None:
     """A sweep is known by its plan, or by its records if the plan is damaged."""
     try:
-        planned = math.prod(map(len, read_plan(folder)["vary"].values()))
+        planned = planned_runs(read_plan(folder))
     except InputError:
         planned = 0
     numbered = {

@@ -1,6 +1,7 @@
 """`sweep.json`: what a folder's runs were made from, to tell a resumed sweep from another one."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -54,6 +55,10 @@ def read_plan(folder: Path) -> dict[str, Any]:
         raise InputError(str(file), cause, "Restore it, or pass --force to start anew.") from None
     cause = f"sweep format {plan['format']} is newer than this release, which reads {SWEEP_FORMAT}"
     raise InputError(str(folder), cause, "Upgrade gridgames.")
+
+
+def planned_runs(plan: Mapping[str, Any]) -> int:
+    return math.prod(map(len, plan["vary"].values()))
 
 
 def require_same(folder: Path, saved: Mapping[str, Any], plan: Mapping[str, Any]) -> None:

@@ -11,10 +11,10 @@ from gridgames.mechanisms.certificate import stake_of
 from gridgames.mechanisms.microgrid_trading.regrets import Examination
 
 SEARCHED_PROFILES = 32
-FIRST_REACHES = (1.0,)
+FIRST_REACH = 1.0
 FURTHER_REACHES = (0.4, 0.4, 0.15, 0.15, 0.05, 0.02)
 MOST_PURSUED = 8
-"""Every microgrid gets the first steps, and this many of the most promising get the rest."""
+"""Every microgrid gets the first step, and this many of the most promising get the rest."""
 
 
 def joint_deviations(
@@ -25,9 +25,8 @@ def joint_deviations(
     makers = {each.seat: PriceMaker(each, rough) for each in microgrids if each.can_shift}
     best, promise = {}, {}
     for seat, maker in makers.items():
-        start = best[seat] = maker.with_best_orders(plans_kwh[seat])
-        for reach in FIRST_REACHES:
-            best[seat] = maker.improve(best[seat], reach)
+        start = maker.with_best_orders(plans_kwh[seat])
+        best[seat] = maker.improve(start, FIRST_REACH)
         stake = stake_of(found.standings[seat].payoff, found.standings[seat].turnover)
         promise[seat] = (best[seat].payoff - start.payoff) / max(float(stake), 1e-300)
     pursued = sorted(promise, key=promise.__getitem__, reverse=True)[:MOST_PURSUED]

@@ -72,7 +72,7 @@ def work_out(
         "flat_peak_kw": float(flat.dispatch.purchase_kw.max()),
         "unguided_profit": unguided.profit,
         "unguided_peak_kw": float(unguided.dispatch.purchase_kw.max()),
-        "profit_without_evs": 0 - plant.cost(dispatcher.serve(np.zeros(fleet.slots))),
+        "profit_without_evs": search.idle_profit,
     }
     tables = _tables(position, inputs.horizon.labels)
     if scenario.settlement:

@@ -60,11 +60,8 @@ class Search:
 
     @property
     def findings(self) -> Findings:
-        found, unit = (
-            self.step.offer.profit if self.step.offer else -np.inf,
-            self.problem.money_unit,
-        )
-        return Findings(found * unit, self.step.bound * unit)
+        offer, unit = self.step.offer, self.problem.money_unit
+        return Findings(offer.profit * unit if offer else -np.inf, self.step.bound * unit)
 
     @property
     def idle_profit(self) -> float:
