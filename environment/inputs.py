@@ -10,12 +10,12 @@ import numpy as np
 from gridgames.environment import distributions
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon
 from gridgames.environment.sources import DailySeries, LogSource, Measure, Series, SeriesFile
+from gridgames.environment.stays import Stays
 
 if TYPE_CHECKING:
-    from gridgames.environment.files.feeding import Feed
+    from gridgames.environment.files.scenario_data import ScenarioFile
 
 
 class Inputs:
@@ -75,7 +75,7 @@ class Inputs:
 
     def stays(self, key: str, source: LogSource) -> Stays:
         """The stays of a charging log on this horizon: the day's, or the typical day's."""
-        stays, reading = self._feed(key).stays(source)
+        stays, reading = self._file(key).stays(source)
         self._note(key, reading)
         return stays
 
@@ -83,22 +83,22 @@ class Inputs:
         self, key: str, source: SeriesFile, measure: Measure, *, signed: bool = True
     ) -> dict[str, Floats]:
         """A series for each numeric column of a file, or for those whose name holds `column`."""
-        columns, reading = self._feed(key).columns(
+        columns, reading = self._file(key).columns(
             source, measure, self.currency, many=True, signed=signed
         )
         self._note(key, reading)
         return columns
 
     def _read_series(self, key: str, source: SeriesFile, measure: Measure) -> Floats:
-        columns, reading = self._feed(key).columns(source, measure, self.currency, many=False)
+        columns, reading = self._file(key).columns(source, measure, self.currency, many=False)
         self._note(key, reading)
         return next(iter(columns.values()))
 
-    def _feed(self, key: str) -> "Feed":
+    def _file(self, key: str) -> "ScenarioFile":
         # Imported late: a scenario without files starts a tenth of a second sooner.
-        from gridgames.environment.files.feeding import Feed
+        from gridgames.environment.files.scenario_data import ScenarioFile
 
-        return Feed(key, self.horizon, self.averaged)
+        return ScenarioFile(key, self.horizon, self.averaged)
 
     def _note(self, key: str, reading: dict[str, Any]) -> None:
         self.readings[key] = reading

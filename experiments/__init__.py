@@ -6,27 +6,27 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from gridgames.experiments.convergence.study import converge as converge
     from gridgames.experiments.figures.catalogue import draw_figures as draw_figures
-    from gridgames.experiments.loading import load_scenario as load_scenario
-    from gridgames.experiments.run_folder import load_run as load_run
-    from gridgames.experiments.run_folder import save_run as save_run
-    from gridgames.experiments.running import run as run
+    from gridgames.experiments.runs.run_folder import load_run as load_run
+    from gridgames.experiments.runs.run_folder import save_run as save_run
+    from gridgames.experiments.runs.running import run as run
+    from gridgames.experiments.runs.verifying import verify as verify
+    from gridgames.experiments.scenarios.loading import load_scenario as load_scenario
     from gridgames.experiments.sweeps.backtest import backtest_totals as backtest_totals
     from gridgames.experiments.sweeps.folder import load_sweep as load_sweep
     from gridgames.experiments.sweeps.sweeping import sweep as sweep
-    from gridgames.experiments.verification import verify as verify
 
 # Imported on first use, because the command line lives in this package and must start quickly.
 _HOMES = {
     "backtest_totals": "sweeps.backtest",
     "converge": "convergence.study",
     "draw_figures": "figures.catalogue",
-    "load_run": "run_folder",
-    "load_scenario": "loading",
+    "load_run": "runs.run_folder",
+    "load_scenario": "scenarios.loading",
     "load_sweep": "sweeps.folder",
-    "run": "running",
-    "save_run": "run_folder",
+    "run": "runs.running",
+    "save_run": "runs.run_folder",
     "sweep": "sweeps.sweeping",
-    "verify": "verification",
+    "verify": "runs.verifying",
 }
 __all__ = list(_HOMES)
 

@@ -8,12 +8,12 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from gridgames.environment.errors import InputError, abridge
-from gridgames.environment.files.kinds import kind_of_file
+from gridgames.environment.files.formats import open_table
+from gridgames.environment.files.log_or_series import kind_of_file
 from gridgames.environment.files.notes import counted, setting
 from gridgames.environment.files.reader import explained, log_in, series_in
-from gridgames.environment.files.table import open_table
 from gridgames.environment.sources import FileOptions, LogSource, SeriesFile
-from gridgames.experiments.loading import explain
+from gridgames.experiments.scenarios.loading import explain
 
 Source = TypeVar("Source", LogSource, SeriesFile)
 

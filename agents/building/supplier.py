@@ -10,8 +10,8 @@ from gridgames.agents.building.preferences import Preferences
 from gridgames.agents.building.response_curve import ResponseCurve
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.building import Building, Schedule
 from gridgames.environment.evs.garage import Garage
+from gridgames.environment.sites.building import Building, Schedule
 
 
 class Books(NamedTuple):

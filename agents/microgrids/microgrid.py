@@ -14,7 +14,7 @@ from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
 from gridgames.agents.microgrids.trust_region import TrustRegion
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.site import Site
+from gridgames.environment.sites.microgrid import Site
 
 
 class Prospects(NamedTuple):

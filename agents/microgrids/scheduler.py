@@ -8,8 +8,8 @@ from scipy import sparse
 
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Bools, Floats
-from gridgames.environment.assets.site import Site
 from gridgames.environment.errors import SolverError
+from gridgames.environment.sites.microgrid import Site
 
 
 class BestPlan(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import JointCost
 from gridgames.agents.network.price_search import Offer, PriceSearch
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.feeder import Feeder
@@ -24,12 +24,12 @@ class FeederOwner(Player):
         self.feeder = feeder
         self.purchase_kw = np.zeros(len(feeder.net_kw))
 
-    def supply(self) -> Supply:
+    def supply(self) -> Procurement:
         """At the network's cost if that was disclosed, else at its latest price."""
         for cost in self.heard("network cost").values():
-            return Supply(self.feeder, cost.values, float(cost.terms["rise_per_kw"]))
+            return Procurement(self.feeder, cost.values, float(cost.terms["rise_per_kw"]))
         (price,) = self.heard("network price").values()
-        return Supply(self.feeder, price.values)
+        return Procurement(self.feeder, price.values)
 
     def buy_for(self, ev_kw: Floats) -> None:
         self.purchase_kw = self.supply().purchase_kw(ev_kw)
@@ -66,10 +66,10 @@ class DGO(FeederOwner):
         (plan,) = self.heard("plan").values()
         return plan.sender, Demand.declared(plan)
 
-    def search(self, supply: Supply) -> PriceSearch:
+    def search(self, supply: Procurement) -> PriceSearch:
         return PriceSearch(self._customer[1], supply, self._limits)
 
-    def unaided_offer(self, supply: Supply) -> Offer:
+    def unaided_offer(self, supply: Procurement) -> Offer:
         """What its own search finds. That depends on the supply alone."""
         key = supply.price.tobytes()
         if key not in self._unaided:
@@ -77,7 +77,7 @@ class DGO(FeederOwner):
             self._unaided[key] = search.best(search.starts(self._starts))
         return self._unaided[key]
 
-    def best_offer(self, supply: Supply) -> Offer:
+    def best_offer(self, supply: Procurement) -> Offer:
         """The same network price gets the same answer, until it learns of a better one."""
         key = supply.price.tobytes()
         if key not in self._offers:
@@ -116,7 +116,7 @@ class SellersCoalition(DGO):
         self,
         model: Arena,
         name: str,
-        at_cost: Supply,
+        at_cost: Procurement,
         limits: PriceLimits,
         opening_price: Floats,
         starts: int,
@@ -124,7 +124,7 @@ class SellersCoalition(DGO):
         super().__init__(model, name, at_cost.feeder, limits, opening_price, starts)
         self._at_cost = at_cost
 
-    def supply(self) -> Supply:
+    def supply(self) -> Procurement:
         return self._at_cost
 
 
@@ -142,7 +142,7 @@ class BuyersCoalition(FeederOwner):
         self.buy_for(self.strategy)
 
 
-def joint_load_kw(demand: Demand, supply: Supply, cut_price: float | None = None) -> Floats:
+def joint_load_kw(demand: Demand, supply: Procurement, cut_price: float | None = None) -> Floats:
     """The load with the least cost of supply and dissatisfaction together.
 
     Where energy may be cut at a price, no slot takes any that costs more at the margin.

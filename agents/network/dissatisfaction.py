@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import wrightomega
 
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.arrays import Floats
 
 LEAST_PLAN = 0.05
@@ -78,7 +78,7 @@ class BilledCost:
 class JointCost:
     """A coalition's: supplying the load, and the drivers' dissatisfaction."""
 
-    supply: Supply
+    supply: Procurement
     dissatisfaction: Dissatisfaction
 
     def marginal(self, load_kw: Floats) -> Floats:

@@ -12,7 +12,7 @@ from scipy.optimize import minimize
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.price_leaps import slot_leaps, stay_leaps
 from gridgames.agents.network.price_sketch import PriceSketch
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.markets.price_limits import PriceLimits
 
@@ -36,7 +36,7 @@ class PriceSearch:
     """The earnings are neither concave nor smooth, so each climb finds a local best at most."""
 
     demand: Demand
-    supply: Supply
+    supply: Procurement
     limits: PriceLimits
 
     def earnings(self, price: Floats, load_kw: Floats) -> float:

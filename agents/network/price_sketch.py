@@ -19,7 +19,7 @@ from scipy.optimize import linprog
 
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.price_leaps import stays_and_stretches
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import Optimum
 from gridgames.environment.markets.price_limits import PriceLimits
@@ -37,7 +37,7 @@ SHIFTS = (-0.1, -0.03, 0.0, 0.03, 0.1)
 @dataclass(frozen=True)
 class PriceSketch:
     demand: Demand
-    supply: Supply
+    supply: Procurement
     limits: PriceLimits
 
     def prices(self, earnings: Callable[[Floats], float]) -> list[Floats]:

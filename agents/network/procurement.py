@@ -11,7 +11,7 @@ from gridgames.environment.assets.thermal_plant import ThermalCost
 
 
 @dataclass(frozen=True)
-class Supply:
+class Procurement:
     """A feeder's least cost of a charging load, if the network's next kWh costs price + rise·P."""
 
     feeder: Feeder
@@ -19,7 +19,7 @@ class Supply:
     rise_per_kw: float = 0.0
 
     @classmethod
-    def at_cost(cls, feeder: Feeder, thermal: ThermalCost) -> "Supply":
+    def at_cost(cls, feeder: Feeder, thermal: ThermalCost) -> "Procurement":
         return cls(feeder, np.full(len(feeder.net_kw), thermal.per_kwh), 2 * thermal.quadratic)
 
     @cached_property

@@ -15,7 +15,7 @@ from gridgames.environment.distributions import Lognormal, Normal, Uniform
 from gridgames.environment.markets.tariff import Factor, Margin
 from gridgames.environment.sources import DailySeries, FileOptions, LogSource, SeriesFile
 from gridgames.mechanisms import IterationSettings, Scenario
-from gridgames.mechanisms.registry import ENTRY_POINT_GROUP, find_mechanism
+from gridgames.mechanisms.core.registry import ENTRY_POINT_GROUP, find_mechanism
 
 PAGE = Path(__file__).parents[1] / "scenario-keys.md"
 INTRODUCTION = """\

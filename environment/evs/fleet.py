@@ -13,11 +13,11 @@ from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.evs.fleet_settings import FleetGroup, FleetSettings
 from gridgames.environment.evs.long_stays import LongStays
 from gridgames.environment.evs.sampled_stays import sample_stays
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.evs.windows import Windows, earlier_slots, slots_before
 from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon, span_minutes
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.names import Excerpt, Joined
+from gridgames.environment.stays import Stays
 
 MOST_EV_SLOTS = 250_000_000
 BLOCK_CELLS = 200_000

@@ -9,9 +9,9 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.fleet import Fleet, row_blocks
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon
 from gridgames.environment.names import Numbered
+from gridgames.environment.stays import Stays
 
 
 class HighestDay(NamedTuple):

@@ -5,10 +5,10 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet_settings import FleetSample
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.names import Numbered
+from gridgames.environment.stays import Stays
 
 LEAST_POWER_KW = 0.1
 """Where a normal distribution's tail is cut."""

@@ -21,10 +21,10 @@ from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.evs.fleet import Fleet, build_fleet, require_size
 from gridgames.environment.evs.fleet_settings import FleetSettings
 from gridgames.environment.evs.sampled_stays import daily_stay_h
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.names import Numbered
 from gridgames.environment.settings import Efficiency, Positive, Section, Share
+from gridgames.environment.stays import Stays
 
 
 class Travel(Section):

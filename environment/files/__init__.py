@@ -1,6 +1,6 @@
 """Reads charging logs and time series by their content, and says how it understood them.
 
-Bytes become rows (`content`, `delimited`, `workbook`, `records`), rows a table (`layout`, `table`),
-cells values (`numbers`, `stamps`, `durations`, `units`), and a table a log (`logs`) or a series
-(`series`), which `placing` and `resampling` put on a horizon. `reader` is the way in.
+`formats` turns bytes into a table of text, `cells` reads numbers and units in it, `times` says when
+each row is, and `logs` and `series` say what the table means. Each part is entered through its
+`__init__.py` alone. `reader` reads a whole file, and `scenario_data` hands it to a scenario.
 """

@@ -10,10 +10,10 @@ from threading import Lock
 from typing import Any, TypeVar
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.formats import Table, open_table
 from gridgames.environment.files.logs import Log, read_log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.series import TimeSeries, read_series
-from gridgames.environment.files.table import Table, open_table
 from gridgames.environment.sources import LogSource, Measure, SeriesFile
 
 Parsed = TypeVar("Parsed", Log, TimeSeries)

@@ -27,12 +27,12 @@ from gridgames.environment.evs.fleet import Fleet
 from gridgames.experiments import load_scenario
 from gridgames.experiments.benchmarks.measuring import measure_run, print_table
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.post import Post
+from gridgames.mechanisms.core.post import Post
 from gridgames.mechanisms.retail_pricing import RetailPricing
-from gridgames.mechanisms.retail_pricing.kkt import Followers, KktProgram
-from gridgames.mechanisms.retail_pricing.pooled import PooledSearch
-from gridgames.mechanisms.retail_pricing.problem import Problem
-from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers.kkt import Followers, KktProgram
+from gridgames.mechanisms.retail_pricing.solvers.pooled import PooledSearch
+from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
 
 GAP = 0.01
 BATTERY = {

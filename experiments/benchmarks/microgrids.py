@@ -22,8 +22,8 @@ from gridgames.agents.microgrids.order_book import OrderBook
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.clearing import clear
 from gridgames.experiments.benchmarks.measuring import measure_run, print_table
-from gridgames.experiments.bundled import bundled_file
-from gridgames.experiments.loading import load_scenario, read_toml
+from gridgames.experiments.scenarios.bundled import bundled_file
+from gridgames.experiments.scenarios.loading import load_scenario, read_toml
 from gridgames.mechanisms import GameModel
 
 

@@ -21,7 +21,7 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from gridgames.experiments.benchmarks.measuring import GRIDGAMES, Measurement, measure, print_table
-from gridgames.experiments.overrides import parse_assignments
+from gridgames.experiments.scenarios.overrides import parse_assignments
 
 GRID = (
     *("xiong2022", "--vary", "storage.capacity_kwh=4000..15000:500"),

@@ -42,9 +42,9 @@ def converge(
 ) -> None:
     """Play one game under every update rule, from several starts."""
     from gridgames.experiments import terminal
-    from gridgames.experiments.atomic import new_folder_name
     from gridgames.experiments.convergence import study
-    from gridgames.experiments.overrides import parse_assignments
+    from gridgames.experiments.scenarios.overrides import parse_assignments
+    from gridgames.experiments.storage.atomic import new_folder_name
 
     folder = out or new_folder_name("convergence")
     with terminal.progress_display() as progress:

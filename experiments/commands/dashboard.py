@@ -17,8 +17,8 @@ def dashboard(
     """Serve a page on which to play a scenario round by round."""
     from gridgames.experiments import terminal
     from gridgames.experiments.dashboard import server
-    from gridgames.experiments.loading import load_scenario
-    from gridgames.experiments.overrides import parse_assignments
+    from gridgames.experiments.scenarios.loading import load_scenario
+    from gridgames.experiments.scenarios.overrides import parse_assignments
 
     server.require_extra()
     settings = load_scenario(scenario, parse_assignments(assignments or []))

@@ -15,8 +15,8 @@ def init(
 ) -> None:
     """Write a commented copy of a bundled scenario to edit."""
     from gridgames.environment.errors import InputError
-    from gridgames.experiments.atomic import atomic_file, set_aside
-    from gridgames.experiments.bundled import bundled_file
+    from gridgames.experiments.scenarios.bundled import bundled_file
+    from gridgames.experiments.storage.atomic import atomic_file, set_aside
     from gridgames.experiments.terminal import say, warn
 
     original = bundled_file(name)

@@ -4,10 +4,10 @@
 def list_all() -> None:
     """Show the bundled scenarios and the installed mechanisms."""
     from gridgames.environment.errors import InputError
-    from gridgames.experiments.bundled import bundled_file, bundled_names
-    from gridgames.experiments.loading import read_toml
+    from gridgames.experiments.scenarios.bundled import bundled_file, bundled_names
+    from gridgames.experiments.scenarios.loading import read_toml
     from gridgames.experiments.terminal import say, say_rows, warn
-    from gridgames.mechanisms.registry import find_mechanism, mechanism_names
+    from gridgames.mechanisms.core.registry import find_mechanism, mechanism_names
 
     say("Scenarios", "bold")
     say_rows({name: read_toml(bundled_file(name))["title"] for name in bundled_names()})

@@ -85,8 +85,8 @@ def price(
     """
     context.with_resource(standing_by(not no_report))
     from gridgames.environment.errors import InputError
-    from gridgames.experiments.overrides import parse_assignments
-    from gridgames.experiments.own_files import scenario_for_files, unit_key
+    from gridgames.experiments.scenarios.overrides import parse_assignments
+    from gridgames.experiments.scenarios.own_files import scenario_for_files, unit_key
     from gridgames.experiments.terminal import say, say_rows
 
     require_file(sessions, "--sessions")

@@ -13,9 +13,9 @@ def report(
     context.with_resource(standing_by())
     from gridgames.environment.errors import InputError, abridge
     from gridgames.experiments import terminal
-    from gridgames.experiments.manifest import CONTENTS, FIGURES, REPORT, Manifest
     from gridgames.experiments.report.writing import PendingReport
-    from gridgames.experiments.run_folder import load_run
+    from gridgames.experiments.runs.run_folder import load_run
+    from gridgames.experiments.storage.manifest import CONTENTS, FIGURES, REPORT, Manifest
 
     result = load_run(folder)
     # The report vouches for its numbers with a certificate, so they must be the certified ones.

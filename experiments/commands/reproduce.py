@@ -19,7 +19,7 @@ PaperArgument = Annotated[
 def reproduce(paper: PaperArgument = None, as_json: JsonOption = False) -> None:
     """Compute the papers' published figures, and show them beside ours."""
     from gridgames.experiments import terminal
-    from gridgames.experiments.run_folder import to_json
+    from gridgames.experiments.storage.strict_json import to_json
     from gridgames.experiments.studies.reproduction import Reproduction
 
     records = []

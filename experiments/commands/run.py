@@ -34,8 +34,8 @@ def run(
 ) -> None:
     """Play a scenario, certify the result and save it."""
     context.with_resource(standing_by(not no_report))
-    from gridgames.experiments.loading import load_scenario
-    from gridgames.experiments.overrides import parse_assignments
+    from gridgames.experiments.scenarios.loading import load_scenario
+    from gridgames.experiments.scenarios.overrides import parse_assignments
 
     settings = load_scenario(scenario, parse_assignments(assignments or []))
     play_and_save(
@@ -54,10 +54,12 @@ def play_and_save(
     reword: Callable[[str], str] = str,
 ) -> None:
     from gridgames.environment.errors import InputError
-    from gridgames.experiments import running, terminal
-    from gridgames.experiments.atomic import require_free
-    from gridgames.experiments.manifest import REPORT, run_files
-    from gridgames.experiments.run_folder import save_run, to_json
+    from gridgames.experiments import terminal
+    from gridgames.experiments.runs import running
+    from gridgames.experiments.runs.run_folder import save_run
+    from gridgames.experiments.storage.atomic import require_free
+    from gridgames.experiments.storage.manifest import REPORT, run_files
+    from gridgames.experiments.storage.strict_json import to_json
 
     if figures and not report:
         raise InputError("--figures", "--no-report skips the figures", "Leave out one of the two.")
@@ -82,7 +84,7 @@ def play_and_save(
 
 
 def _print_summary(result: "Result", folder: Path) -> None:
-    from gridgames.experiments.manifest import REPORT
+    from gridgames.experiments.storage.manifest import REPORT
     from gridgames.experiments.terminal import say, say_rows
 
     summary, report = result.summary(), folder / REPORT

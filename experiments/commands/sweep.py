@@ -46,7 +46,7 @@ def sweep(
 ) -> None:
     """Play a grid of scenarios in parallel, with a row per run in sweep.csv."""
     from gridgames.experiments import terminal
-    from gridgames.experiments.overrides import parse_assignments
+    from gridgames.experiments.scenarios.overrides import parse_assignments
     from gridgames.experiments.sweeps import sweeping
     from gridgames.experiments.sweeps.axes import parse_axes
     from gridgames.experiments.sweeps.jobs import solver_gave_up

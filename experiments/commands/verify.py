@@ -16,10 +16,10 @@ MOST_CHANGES_SHOWN = 4
 
 def verify(folder: RunFolderArgument) -> None:
     """Recompute a saved run's certificate and results from its inputs and strategies."""
-    from gridgames.experiments import verification
+    from gridgames.experiments.runs import verifying
     from gridgames.experiments.terminal import say
 
-    found = verification.verify(folder)
+    found = verifying.verify(folder)
     if not found.passed:
         say(f"{folder} failed verification:", "bold red")
         _list(found.problems, MOST_PROBLEMS_SHOWN, "  ")

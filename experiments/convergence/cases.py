@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, get_args
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.loading import ScenarioSource, load_scenario
-from gridgames.mechanisms.registry import find_mechanism
-from gridgames.mechanisms.scenario import IterationSettings, RuleName, Scenario
+from gridgames.experiments.scenarios.loading import ScenarioSource, load_scenario
+from gridgames.mechanisms.core.registry import find_mechanism
+from gridgames.mechanisms.core.scenario import IterationSettings, RuleName, Scenario
 
 DAMPINGS = (0.2, 0.4, 0.7)
 MOST_STARTS = 1000

@@ -7,15 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from gridgames.environment.errors import InputError, SolverError
-from gridgames.experiments.atomic import Written, atomic_folder, plain_files, require_free
 from gridgames.experiments.convergence.cases import iterating_scenario, list_cases
 from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.plot import plot_convergence
 from gridgames.experiments.convergence.trial import Trial, play_trial
-from gridgames.experiments.loading import ScenarioSource, load_scenario
+from gridgames.experiments.scenarios.loading import ScenarioSource, load_scenario
+from gridgames.experiments.storage.atomic import Written, atomic_folder, plain_files, require_free
+from gridgames.experiments.storage.tables import write_table
 from gridgames.experiments.sweeps.jobs import Failure, Job, solver_gave_up
 from gridgames.experiments.sweeps.pool import LocalPool
-from gridgames.experiments.tables import write_table
 
 TABLE, REGRETS, PLOT = "convergence.csv", "regret_by_round.csv", "convergence.png"
 

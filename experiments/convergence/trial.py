@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.experiments.loading import load_scenario
-from gridgames.experiments.running import run
-from gridgames.mechanisms.result import Ending, Result
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.experiments.runs.running import run
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.mechanisms.core.result import Ending, Result
+from gridgames.mechanisms.core.scenario import Scenario
 
 FINEST_TOLERANCE = 1e-6
 NOISE = 1e-13

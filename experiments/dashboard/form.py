@@ -5,9 +5,9 @@ from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
-from gridgames.experiments.overrides import parse_value
-from gridgames.mechanisms.registry import find_mechanism
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.experiments.scenarios.overrides import parse_value
+from gridgames.mechanisms.core.registry import find_mechanism
+from gridgames.mechanisms.core.scenario import Scenario
 
 
 def form_fields(scenario: Scenario) -> dict[str, dict[str, Any]]:

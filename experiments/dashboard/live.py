@@ -16,10 +16,10 @@ from gridgames.experiments.figures.drawing import files_of
 from gridgames.experiments.figures.network import sketch_links
 from gridgames.experiments.figures.roster import Roster
 from gridgames.experiments.figures.sketches import DaySketch, NetworkSketch, RoundsSketch, Sketch
-from gridgames.experiments.loading import load_scenario
-from gridgames.mechanisms.model import GameModel
-from gridgames.mechanisms.result import Result
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.result import Result
+from gridgames.mechanisms.core.scenario import Scenario
 
 SCREEN_DPI = 140
 

@@ -6,11 +6,11 @@ import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import update_counter
 
-from gridgames.experiments.bundled import bundled_file, bundled_names
 from gridgames.experiments.dashboard.form import form_fields
 from gridgames.experiments.dashboard.live import LiveGame
-from gridgames.experiments.loading import load_scenario
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.experiments.scenarios.bundled import bundled_file, bundled_names
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.mechanisms.core.scenario import Scenario
 
 given: dict[str, Scenario] = {}
 """The scenario on the command line. The server puts it here before anyone opens the page."""

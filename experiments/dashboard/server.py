@@ -8,7 +8,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from gridgames.environment.errors import InputError
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.mechanisms.core.scenario import Scenario
 
 PAGE = "gridgames.experiments.dashboard.page"
 _SOLARA_SETTINGS = {

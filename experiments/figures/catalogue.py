@@ -9,7 +9,7 @@ from gridgames.experiments.figures import network, rounds
 from gridgames.experiments.figures.day import default_day_chart, sketch_day
 from gridgames.experiments.figures.sketches import Sketch
 from gridgames.experiments.figures.tabular import sketch_bars, sketch_heat_map
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

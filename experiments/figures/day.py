@@ -7,8 +7,8 @@ import numpy as np
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.palette import SeriesColours
 from gridgames.experiments.figures.sketches import Band, Clock, Curve, DayPanel, DaySketch
-from gridgames.mechanisms.charts import DayChart, Panel
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.charts import DayChart, Panel
+from gridgames.mechanisms.core.result import Result
 
 MOST_PANELS = 5
 MOST_LINES = 8

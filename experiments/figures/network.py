@@ -15,7 +15,7 @@ from gridgames.experiments.figures.traffic import (
     on_show,
     volume_kwh,
 )
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 
 def sketch_network(result: Result) -> NetworkSketch:

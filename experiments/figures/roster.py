@@ -7,7 +7,7 @@ import networkx as nx
 
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.palette import colours_of
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 MOST_OF_A_KIND = 12
 SINGLED_OUT = 4

@@ -8,7 +8,7 @@ import pandas as pd
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.roster import kind_colours
 from gridgames.experiments.figures.sketches import Curve, RoundsSketch
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 MOST_PAYOFFS = 6
 

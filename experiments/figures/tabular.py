@@ -9,8 +9,8 @@ from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.day import clock_of
 from gridgames.experiments.figures.palette import SeriesColours
 from gridgames.experiments.figures.sketches import BarSketch, Clock, Curve, HeatSketch, Names
-from gridgames.mechanisms.charts import BarChart, HeatMap
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.charts import BarChart, HeatMap
+from gridgames.mechanisms.core.result import Result
 
 MOST_ROWS = 400
 """A figure has no pixels for more. It then shows rows at even intervals, and says so."""

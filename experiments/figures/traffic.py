@@ -11,7 +11,7 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.roster import Roster
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 _Stream = tuple[int, int, str, str, str, int]
 """Sender, receiver, type, topic, unit and the number of values."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from gridgames.mechanisms.result import Result
+    from gridgames.mechanisms.core.result import Result
 
 _ACRONYMS = {"ev": "EV", "evs": "EVs", "pv": "PV", "dgo": "DGO", "soc": "SOC"}
 _MEASURES = {

@@ -12,9 +12,9 @@ from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
 from gridgames.experiments.figures import wording
-from gridgames.experiments.run_folder import to_json
+from gridgames.experiments.storage.strict_json import to_json
 from gridgames.experiments.terminal import plain
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 MOST_REGRETS = 12
 MOST_INPUT_ROWS = 300

@@ -20,7 +20,7 @@ from gridgames.experiments.figures.traffic import (
     on_show,
     volume_kwh,
 )
-from gridgames.mechanisms.result import Result
+from gridgames.mechanisms.core.result import Result
 
 MOST_FRAMES = 200
 MOST_NUMBERS = 300_000

@@ -5,11 +5,11 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gridgames.experiments.atomic import Written, atomic_file, require_clear, set_aside
 from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.figures.painter import commission
-from gridgames.experiments.manifest import FIGURES, REPORT, Manifest, record_drawings
-from gridgames.mechanisms.result import Result
+from gridgames.experiments.storage.atomic import Written, atomic_file, require_clear, set_aside
+from gridgames.experiments.storage.manifest import FIGURES, REPORT, Manifest, record_drawings
+from gridgames.mechanisms.core.result import Result
 
 
 class PendingReport:

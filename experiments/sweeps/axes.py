@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.overrides import parse_value
+from gridgames.experiments.scenarios.overrides import parse_value
 
 MOST_RUNS = 100_000
 

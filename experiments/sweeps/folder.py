@@ -13,7 +13,7 @@ import pandas as pd
 from filelock import FileLock, Timeout
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.atomic import (
+from gridgames.experiments.storage.atomic import (
     Written,
     atomic_file,
     atomic_folder,
@@ -21,14 +21,14 @@ from gridgames.experiments.atomic import (
     remove,
     require_free,
 )
-from gridgames.experiments.manifest import CONTENTS, run_files
-from gridgames.experiments.run_folder import to_json
+from gridgames.experiments.storage.manifest import CONTENTS, run_files
+from gridgames.experiments.storage.strict_json import to_json
+from gridgames.experiments.storage.tables import write_table
 from gridgames.experiments.sweeps.grid import DAY
 from gridgames.experiments.sweeps.jobs import Failure
 from gridgames.experiments.sweeps.layout import PLOT, RUNS, TABLE, TOTALS, run_name, sweep_files
 from gridgames.experiments.sweeps.plan import PLAN, planned_runs, read_plan, require_same
 from gridgames.experiments.sweeps.rows import FAILED, Row, record_of, tabulate
-from gridgames.experiments.tables import write_table
 
 LOCK = ".lock"
 

@@ -10,12 +10,12 @@ from typing import Any
 
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.horizon import Horizon
-from gridgames.experiments.loading import ScenarioSource, scenario_loader
-from gridgames.experiments.overrides import map_leaves, plain_value
-from gridgames.experiments.pandas_data import is_stand_in
+from gridgames.experiments.scenarios.loading import ScenarioSource, scenario_loader
+from gridgames.experiments.scenarios.overrides import map_leaves, plain_value
+from gridgames.experiments.scenarios.pandas_data import is_stand_in
 from gridgames.experiments.sweeps.axes import MOST_RUNS, too_many_runs
 from gridgames.experiments.sweeps.data_files import DataFiles
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.mechanisms.core.scenario import Scenario
 
 SEED, DAY = "seed", "time.day"
 

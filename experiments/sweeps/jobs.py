@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple
 import cloudpickle
 
 from gridgames.environment.errors import InfeasibleError, InputError, SolverError
-from gridgames.experiments.loading import load_scenario
-from gridgames.experiments.overrides import map_leaves
-from gridgames.mechanisms.registry import find_mechanism, register_mechanism
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.experiments.scenarios.overrides import map_leaves
+from gridgames.mechanisms.core.registry import find_mechanism, register_mechanism
+from gridgames.mechanisms.core.scenario import Scenario
 
 
 class Failure(NamedTuple):

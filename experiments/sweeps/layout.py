@@ -6,8 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.atomic import Written, plain_files
-from gridgames.experiments.manifest import run_files
+from gridgames.experiments.storage.atomic import Written, plain_files
+from gridgames.experiments.storage.manifest import run_files
 from gridgames.experiments.sweeps.plan import PLAN, planned_runs, read_plan
 from gridgames.experiments.sweeps.rows import Row
 

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from gridgames.environment.errors import InputError, abridge
-from gridgames.experiments.overrides import map_leaves
+from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.sweeps.grid import Grid, as_cell
-from gridgames.mechanisms.result import RELEASE
+from gridgames.mechanisms.core.result import RELEASE
 
 SWEEP_FORMAT = 1
 PLAN = "sweep.json"

@@ -13,8 +13,9 @@ from typing import Any
 import pandas as pd
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.atomic import atomic_file
-from gridgames.experiments.loading import ScenarioSource
+from gridgames.experiments.scenarios.loading import ScenarioSource
+from gridgames.experiments.storage.atomic import atomic_file
+from gridgames.experiments.storage.tables import write_table
 from gridgames.experiments.sweeps import tasks
 from gridgames.experiments.sweeps.backtest import backtest_totals, is_backtest
 from gridgames.experiments.sweeps.folder import SweepFolder
@@ -24,7 +25,6 @@ from gridgames.experiments.sweeps.layout import PLOT, TOTALS
 from gridgames.experiments.sweeps.plan import plan_of
 from gridgames.experiments.sweeps.pool import LocalPool, Pool
 from gridgames.experiments.sweeps.rows import FAILED
-from gridgames.experiments.tables import write_table
 
 TABLE_SECONDS = 5.0
 """`sweep.csv` is rewritten this often while runs finish, and less often once it is long."""

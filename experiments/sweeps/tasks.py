@@ -4,10 +4,10 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from gridgames.experiments.run_folder import save_run
-from gridgames.experiments.running import run
-from gridgames.mechanisms.model import GameModel
-from gridgames.mechanisms.scenario import Scenario
+from gridgames.experiments.runs.run_folder import save_run
+from gridgames.experiments.runs.running import run
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.scenario import Scenario
 
 
 def set_up(scenario: Scenario) -> None:

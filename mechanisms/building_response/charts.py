@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from gridgames.mechanisms.charts import BarChart, Chart, DayChart, HeatMap, Panel
+from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, HeatMap, Panel
 
 POWER = "Power (kW)"
 

@@ -7,21 +7,25 @@ import numpy as np
 
 from gridgames.agents.building.preferences import PREFERENCES
 from gridgames.agents.building.supplier import Supplier
-from gridgames.environment.assets.building import Building, Schedule
 from gridgames.environment.evs.fleet import build_fleet
-from gridgames.mechanisms.audit import Audit
-from gridgames.mechanisms.building_response.auditing import LEAST_STAKE, audit
-from gridgames.mechanisms.building_response.cast import build_building, build_evs, build_tenants
-from gridgames.mechanisms.building_response.dispatch import DispatchProgram
-from gridgames.mechanisms.building_response.optimum import EXACT, Optima
+from gridgames.environment.sites.building import Building, Schedule
+from gridgames.mechanisms.building_response.audit import LEAST_STAKE, audit
 from gridgames.mechanisms.building_response.outcome import outcome
-from gridgames.mechanisms.building_response.planner import Planner
-from gridgames.mechanisms.building_response.play import Play
+from gridgames.mechanisms.building_response.participants import (
+    build_building,
+    build_evs,
+    build_tenants,
+)
 from gridgames.mechanisms.building_response.settings import BuildingScenario
-from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
-from gridgames.mechanisms.model import GameModel
-from gridgames.mechanisms.typical_day import beside_real_days
-from gridgames.mechanisms.update_rules import update_rule
+from gridgames.mechanisms.building_response.solvers.dispatch import DispatchProgram
+from gridgames.mechanisms.building_response.solvers.optimum import EXACT, Optima
+from gridgames.mechanisms.building_response.solvers.planner import Planner
+from gridgames.mechanisms.building_response.strategy_profile import StrategyProfile
+from gridgames.mechanisms.core.audit import Audit
+from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.typical_day import beside_real_days
+from gridgames.mechanisms.core.update_rules import update_rule
 
 
 class BuildingResponse(Mechanism[BuildingScenario]):
@@ -121,8 +125,8 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         dispatch = DispatchProgram(building, cooling=True, evs=True)
         return Planner(building, dispatch, precision)
 
-    def _play(self, strategies: Strategies) -> Play:
-        return Play(
+    def _play(self, strategies: Strategies) -> StrategyProfile:
+        return StrategyProfile(
             self.supplier,
             self.tenants,
             self.evs,

@@ -12,7 +12,7 @@ from gridgames.environment.evs.garage import V2GSettings
 from gridgames.environment.markets.demand_response import EventSettings
 from gridgames.environment.settings import NonNegative, Positive, Section
 from gridgames.environment.sources import Series, SeriesFile
-from gridgames.mechanisms.scenario import IterationSettings, Scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 
 class BuildingSettings(IterationSettings):

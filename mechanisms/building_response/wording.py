@@ -5,14 +5,17 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from gridgames.environment.horizon import Horizon
-from gridgames.mechanisms.building_response.play import Play
 from gridgames.mechanisms.building_response.settings import BuildingScenario
+from gridgames.mechanisms.building_response.strategy_profile import StrategyProfile
 
 MOST_EVENTS_SHOWN = 4
 
 
 def headline(
-    play: Play, metrics: Mapping[str, float], scenario: BuildingScenario, horizon: Horizon
+    profile: StrategyProfile,
+    metrics: Mapping[str, float],
+    scenario: BuildingScenario,
+    horizon: Horizon,
 ) -> dict[str, str]:
     def money(name: str) -> str:
         return f"{metrics[name]:z,.2f} {scenario.currency}"
@@ -21,8 +24,8 @@ def headline(
         return f"{metrics[name]:z,.1f}"
 
     lines = {
-        label: f"{_span(play.incentive[slots])} {scenario.currency}/kWh{purpose}"
-        for label, slots, purpose in _periods(play, horizon)
+        label: f"{_span(profile.incentive[slots])} {scenario.currency}/kWh{purpose}"
+        for label, slots, purpose in _periods(profile, horizon)
     }
     lines["Supplier's gain"] = (
         f"{money('supplier_gain')}: a profit of {money('supplier_profit')}, "
@@ -43,7 +46,7 @@ def headline(
     return lines
 
 
-def assumptions(scenario: BuildingScenario, play: Play) -> Iterator[str]:
+def assumptions(scenario: BuildingScenario, profile: StrategyProfile) -> Iterator[str]:
     yield "Plans, weather, prices and stays are known in advance."
     yield (
         f"Tenants have {scenario.tenants.model} discomfort, and do not make up later for "
@@ -58,24 +61,24 @@ def assumptions(scenario: BuildingScenario, play: Play) -> Iterator[str]:
             f"The public area is one zone, which starts at {(cooling.min_c + cooling.max_c) / 2:g} "
             "°C and ends no warmer than under a thermostat at that temperature."
         )
-    if play.evs is not None:
+    if profile.evs is not None:
         yield (
             f"Each EV leaves at {100 * scenario.v2g.target_soc:g}% charge, and arrives lower by "
             "the energy that it takes. Without the scheme it charges from its first whole slot."
         )
-        if play.building.pays_for_load.any():
+        if profile.building.pays_for_load.any():
             yield "No EV feeds back during a valley-filling event or at a negative price."
 
 
-def warnings(play: Play, horizon: Horizon) -> Iterator[str]:
-    building = play.building
+def warnings(profile: StrategyProfile, horizon: Horizon) -> Iterator[str]:
+    building = profile.building
     if (barred := (building.events.direction < 0) & (building.unpaid_cut_kw > 0)).any():
         yield (
             f"tenants.ideal_kw: tenants are not asked to add load at {horizon.describe(barred)}, "
             "since a negative incentive would fine them for the cut that they prefer."
         )
-    if play.evs is not None and building.subsidy > 0:
-        least = play.evs.least_subsidy(building.flat_price).min()
+    if profile.evs is not None and building.subsidy > 0:
+        least = profile.evs.least_subsidy(building.flat_price).min()
         if building.subsidy < least:
             yield (
                 f"v2g.subsidy: no EV feeds back for {building.subsidy:g} per kWh. "
@@ -83,9 +86,9 @@ def warnings(play: Play, horizon: Horizon) -> Iterator[str]:
             )
 
 
-def _periods(play: Play, horizon: Horizon) -> Iterator[tuple[str, np.ndarray, str]]:
+def _periods(profile: StrategyProfile, horizon: Horizon) -> Iterator[tuple[str, np.ndarray, str]]:
     """Each stretch of event slots, or all of a kind where there are many; then the other slots."""
-    direction = play.building.events.direction
+    direction = profile.building.events.direction
     stretch = np.cumsum(np.diff(direction, prepend=0) != 0) * np.abs(direction)
     if len(np.unique(stretch[stretch > 0])) > MOST_EVENTS_SHOWN:
         stretch = direction

@@ -1,6 +1,6 @@
 """The figures of a run, after Yu's Figs. 7 to 12."""
 
-from gridgames.mechanisms.charts import BarChart, Chart, DayChart, HeatMap, Panel
+from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, HeatMap, Panel
 
 
 def storage_chart() -> Chart:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.site import Site
 from gridgames.environment.assets.storage import Batteries
 from gridgames.environment.markets.clearing import GridPrices
-from gridgames.mechanisms.audit import Check
-from gridgames.mechanisms.mechanism import Strategies
+from gridgames.environment.sites.microgrid import Site
+from gridgames.mechanisms.core.audit import Check
+from gridgames.mechanisms.core.mechanism import Strategies
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement
 
 

@@ -2,20 +2,32 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.mechanism import Strategies
+from gridgames.environment.markets.clearing import GridPrices
+from gridgames.environment.sites.microgrid import Site
+from gridgames.mechanisms.core.mechanism import Model, Strategies
+from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.microgrid_trading.regrets import confidence_margin
-from gridgames.mechanisms.microgrid_trading.settings import CompareSettings, Information
+from gridgames.mechanisms.microgrid_trading.settings import (
+    CompareSettings,
+    Information,
+    TradingScenario,
+)
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement
-from gridgames.mechanisms.model import GameModel
 
-if TYPE_CHECKING:
-    from gridgames.mechanisms.microgrid_trading.game import MicrogridTrading
+
+class Community(Protocol):
+    """What the comparison needs of the game that asks for it."""
+
+    model: Model
+    scenario: TradingScenario
+    grid: GridPrices
+    sites: list[Site]
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class Comparison:
     """The same for each microgrid's own figures."""
 
 
-def compare_information(game: "MicrogridTrading", strategies: Strategies) -> Comparison:
+def compare_information(game: Community, strategies: Strategies) -> Comparison:
     settings, labels, totals, own = game.scenario.compare.settings, [], [], []
     for label, settled in _settled_weeks(game, strategies):
         labels.append(label)
@@ -47,7 +59,7 @@ def compare_information(game: "MicrogridTrading", strategies: Strategies) -> Com
 
 
 def _settled_weeks(
-    game: "MicrogridTrading", strategies: Strategies
+    game: Community, strategies: Strategies
 ) -> Iterator[tuple[dict[str, Any], Settlement]]:
     """Only under `complete` do strategies depend on the week, so only it is played for each."""
     model, weeks = game.model, game.scenario.compare.weeks
@@ -65,7 +77,7 @@ def _settled_weeks(
 
 
 def _play(
-    game: "MicrogridTrading", information: Information, trips_km: list[Floats]
+    game: Community, information: Information, trips_km: list[Floats]
 ) -> tuple[str, Strategies]:
     rules = game.scenario.mechanism.model_copy(update={"information": information})
     scenario = game.scenario.model_copy(update={"mechanism": rules, "compare": CompareSettings()})

@@ -10,11 +10,13 @@ from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import BookReader
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.site import Site
 from gridgames.environment.markets.clearing import GridPrices
-from gridgames.mechanisms.audit import Audit, Check, Standing
-from gridgames.mechanisms.certificate import stake_of
-from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.environment.sites.microgrid import Site
+from gridgames.mechanisms.core.audit import Audit, Check, Standing
+from gridgames.mechanisms.core.certificate import stake_of
+from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.update_rules import update_rule
 from gridgames.mechanisms.microgrid_trading.checks import week_checks, worst_of_each
 from gridgames.mechanisms.microgrid_trading.comparison import compare_information
 from gridgames.mechanisms.microgrid_trading.market_power import joint_deviations
@@ -23,8 +25,6 @@ from gridgames.mechanisms.microgrid_trading.outcome import certificate_notes, de
 from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, Examination
 from gridgames.mechanisms.microgrid_trading.settings import TradingScenario
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement
-from gridgames.mechanisms.model import GameModel
-from gridgames.mechanisms.update_rules import update_rule
 
 MARKET_ROUNDS = 3
 """The market plays this many rounds after each revision of the plans, unless it comes to rest."""

@@ -7,7 +7,7 @@ import numpy as np
 from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.price_maker import PriceMaker
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.certificate import stake_of
+from gridgames.mechanisms.core.certificate import stake_of
 from gridgames.mechanisms.microgrid_trading.regrets import Examination
 
 SEARCHED_PROFILES = 32

@@ -8,9 +8,9 @@ from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import OrderBook
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.environment.assets.site import Site
 from gridgames.environment.assets.storage_bound import least_cost
-from gridgames.mechanisms.audit import Check
+from gridgames.environment.sites.microgrid import Site
+from gridgames.mechanisms.core.audit import Check
 
 NUDGE = 1e-3
 """Bids and shares are tried this share of their range away from the best response."""

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, ratio
-from gridgames.environment.assets.site import POSSIBLE_WEEKS
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.markets.clearing import GridPrices
-from gridgames.mechanisms.mechanism import Outcome, Table
+from gridgames.environment.sites.microgrid import POSSIBLE_WEEKS
+from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.microgrid_trading import charts
 from gridgames.mechanisms.microgrid_trading.comparison import Comparison
 from gridgames.mechanisms.microgrid_trading.regrets import Examination

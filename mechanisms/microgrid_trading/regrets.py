@@ -11,9 +11,9 @@ from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
 from gridgames.agents.microgrids.traders import Trader
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.mechanisms.audit import Scope, Standing
-from gridgames.mechanisms.certificate import stake_of
-from gridgames.mechanisms.mechanism import Strategies
+from gridgames.mechanisms.core.audit import Scope, Standing
+from gridgames.mechanisms.core.certificate import stake_of
+from gridgames.mechanisms.core.mechanism import Strategies
 
 BATCHES = 8
 """The fresh sample is this many independent batches, whose spread gives the sampling error."""

@@ -6,11 +6,11 @@ from pydantic import Field, field_validator, model_validator
 
 from gridgames.agents.microgrids.market import MARKET
 from gridgames.agents.microgrids.traders import Satisfaction
-from gridgames.environment.assets.site import SiteSettings
 from gridgames.environment.errors import InputError
 from gridgames.environment.markets.clearing import GridSettings
 from gridgames.environment.settings import Name, Section
-from gridgames.mechanisms.scenario import IterationSettings, Scenario
+from gridgames.environment.sites.microgrid import SiteSettings
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 Information = Literal["bayesian", "complete", "average", "static"]
 

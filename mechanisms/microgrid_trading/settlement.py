@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.environment.assets.site import Operation, Site
 from gridgames.environment.markets.clearing import BALANCED_KW, Clearing, GridPrices, clear
-from gridgames.mechanisms.mechanism import Strategies
+from gridgames.environment.sites.microgrid import Operation, Site
+from gridgames.mechanisms.core.mechanism import Strategies
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from gridgames.agents.network import dgo
 from gridgames.agents.network.charging_agent import ChargingAgent
 from gridgames.agents.network.dissatisfaction import BilledCost, JointCost
 from gridgames.agents.network.network_operator import NetworkOperator
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import SlotCost
-from gridgames.mechanisms.audit import Check, Standing
-from gridgames.mechanisms.certificate import stake_beyond, stake_of
-from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.core.audit import Check, Standing
+from gridgames.mechanisms.core.certificate import stake_beyond, stake_of
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.update_rules import update_rule
 from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Accounts, Intraday, Position
 from gridgames.mechanisms.network_game.optimality import check_cheapest
-from gridgames.mechanisms.update_rules import update_rule
 
 SELLERS, BUYERS = "network operator and DGO", "DGO and charging agent"
 
@@ -87,7 +87,7 @@ class Case(ABC):
         feeder, now = self.intraday.feeder, self.accounts(at)
 
         def profit(price: Floats) -> float:
-            purchase_kw = Supply(feeder, price).purchase_kw(at.ev_kw)
+            purchase_kw = Procurement(feeder, price).purchase_kw(at.ev_kw)
             return self.accounts(replace(at, no_price=price, purchase_kw=purchase_kw)).payoff[NO]
 
         best = profit(operator.best_price(feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty))
@@ -99,7 +99,7 @@ class Case(ABC):
         self,
         leader: dgo.DGO,
         members: list[str],
-        supply: Supply,
+        supply: Procurement,
         at: Position,
         known: Floats | None,
         thorough: bool,
@@ -161,7 +161,7 @@ class Stackelberg(Case):
         return Position(*prices, self.agent.strategy, self.dgo.purchase_kw)
 
     def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
-        supply = Supply(self.intraday.feeder, at.no_price)
+        supply = Procurement(self.intraday.feeder, at.no_price)
         return [
             self._operator_standing(self.operator, at),
             self._leader_standing(self.dgo, [DGO], supply, at, known, thorough),
@@ -227,10 +227,12 @@ class BuyersUnite(Case):
         return Position(*prices, self.buyers.strategy, self.buyers.purchase_kw)
 
     def fleet_cost(self, at: Position) -> SlotCost:
-        return JointCost(Supply(self.intraday.feeder, at.no_price), self.demand.dissatisfaction)
+        return JointCost(
+            Procurement(self.intraday.feeder, at.no_price), self.demand.dissatisfaction
+        )
 
     def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
-        supply, now = Supply(self.intraday.feeder, at.no_price), self.accounts(at)
+        supply, now = Procurement(self.intraday.feeder, at.no_price), self.accounts(at)
 
         def joint(ev_kw: Floats) -> float:
             books = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))

@@ -1,6 +1,6 @@
 """The figures of `network-game`."""
 
-from gridgames.mechanisms.charts import BarChart, Chart, DayChart, Panel
+from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, Panel
 from gridgames.mechanisms.virtual_price.outcome import SCHEDULES
 
 

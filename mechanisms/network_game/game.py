@@ -6,16 +6,16 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import split_load
-from gridgames.mechanisms.audit import Audit, Check
-from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
-from gridgames.mechanisms.model import GameModel
+from gridgames.mechanisms.core.audit import Audit, Check
+from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.typical_day import beside_real_days
+from gridgames.mechanisms.core.update_rules import update_rule
 from gridgames.mechanisms.network_game.cases import CASES
 from gridgames.mechanisms.network_game.intraday import Intraday, Position
 from gridgames.mechanisms.network_game.outcome import Report
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario
 from gridgames.mechanisms.network_game.shapley import cases_needed
-from gridgames.mechanisms.typical_day import beside_real_days
-from gridgames.mechanisms.update_rules import update_rule
 
 SEARCH_NOTE = (
     "The best charging price is searched for, with the charging agent's answer anticipated, and a "

@@ -7,14 +7,14 @@ import numpy as np
 
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import Dissatisfaction
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.price_limits import PriceLimits
-from gridgames.mechanisms.audit import Check
-from gridgames.mechanisms.mechanism import Strategies
+from gridgames.mechanisms.core.audit import Check
+from gridgames.mechanisms.core.mechanism import Strategies
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 
@@ -70,7 +70,7 @@ class Intraday:
             dgo.curtailment_penalty,
             dgo.shedding_penalty,
         )
-        self.at_cost = Supply.at_cost(self.feeder, network.cost)
+        self.at_cost = Procurement.at_cost(self.feeder, network.cost)
         self._require_selling_to_pay()
 
     def _require_selling_to_pay(self) -> None:

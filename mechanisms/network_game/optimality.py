@@ -4,7 +4,7 @@ import numpy as np
 
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.flexibility import Optimum, SlotCost
-from gridgames.mechanisms.audit import Check
+from gridgames.mechanisms.core.audit import Check
 
 NUDGE = 1e-8
 """The slopes on either side of a load are read this share of the peak away from it."""

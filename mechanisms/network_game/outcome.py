@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.mechanism import Outcome, Table
+from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.network_game import charts
 from gridgames.mechanisms.network_game.cases import CASES
 from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Intraday, Position

@@ -10,7 +10,7 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.markets.price_limits import PriceLimitSettings
 from gridgames.environment.settings import NonNegative, Positive, Section, Share
 from gridgames.environment.sources import Series
-from gridgames.mechanisms.scenario import IterationSettings, RuleName
+from gridgames.mechanisms.core.scenario import IterationSettings, RuleName
 from gridgames.mechanisms.virtual_price.settings import FeederScenario
 
 CaseName = Literal[

@@ -1,5 +1,5 @@
 """An operator prices EV charging (Xiong et al. 2022; Liu et al. 2023)."""
 
-from gridgames.mechanisms.retail_pricing.mechanism import RetailPricing
+from gridgames.mechanisms.retail_pricing.game import RetailPricing
 
 __all__ = ["RetailPricing"]

@@ -1,6 +1,6 @@
 """The figures of a retail result."""
 
-from gridgames.mechanisms.charts import BarChart, Chart, DayChart, HeatMap, Panel
+from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, HeatMap, Panel
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 
 SAMPLED_SCHEDULES = "sampled_schedules_kw"

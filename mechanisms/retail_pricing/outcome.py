@@ -9,16 +9,16 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.tariff import price_levels
-from gridgames.mechanisms.mechanism import Outcome, Table
+from gridgames.mechanisms.core.mechanism import Outcome, Table
+from gridgames.mechanisms.core.typical_day import beside_real_days
 from gridgames.mechanisms.retail_pricing import wording
 from gridgames.mechanisms.retail_pricing.charts import SAMPLED_SCHEDULES, charts
-from gridgames.mechanisms.retail_pricing.managed_charging import managed_load_kw
-from gridgames.mechanisms.retail_pricing.position import Position
-from gridgames.mechanisms.retail_pricing.search import Findings, Search
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.settlement import settle
-from gridgames.mechanisms.retail_pricing.supply import Dispatcher
-from gridgames.mechanisms.typical_day import beside_real_days
+from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers.managed_charging import managed_load_kw
+from gridgames.mechanisms.retail_pricing.solvers.search import Findings, Search
+from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 
 MOST_TABLE_CELLS = 500_000
 """Larger fleets have their schedules in `strategies.npz` alone."""
@@ -35,37 +35,37 @@ class Alternative:
     dispatch: Dispatch
 
     @classmethod
-    def of(cls, price: Floats, position: Position, dispatcher: Dispatcher) -> "Alternative":
-        fleet, levels = position.fleet, price_levels(price)
+    def of(cls, price: Floats, profile: StrategyProfile, dispatcher: Dispatcher) -> "Alternative":
+        fleet, levels = profile.fleet, price_levels(price)
         load_kw = fleet.count @ fleet.fixed_kw
         for rows, chosen_kw in fleet.filled_blocks(levels):
             load_kw = load_kw + fleet.count[rows] @ chosen_kw
         bill, dispatch = float(price @ load_kw) * fleet.slot_hours, dispatcher.serve(load_kw)
-        return cls(load_kw, bill, bill - position.plant.cost(dispatch), dispatch)
+        return cls(load_kw, bill, bill - profile.plant.cost(dispatch), dispatch)
 
 
 def work_out(
-    position: Position,
+    profile: StrategyProfile,
     findings: Findings,
     search: Search,
     scenario: RetailScenario,
     inputs: Inputs,
 ) -> Outcome:
-    fleet, plant, dispatch = position.fleet, position.plant, position.dispatch
+    fleet, plant, dispatch = profile.fleet, profile.plant, profile.dispatch
     dispatcher = search.dispatcher
-    flat = Alternative.of(np.full(fleet.slots, position.rules.mean), position, dispatcher)
-    unguided = Alternative.of(position.price, position, dispatcher)
+    flat = Alternative.of(np.full(fleet.slots, profile.rules.mean), profile, dispatcher)
+    unguided = Alternative.of(profile.price, profile, dispatcher)
     # Under a flat tariff every slot is as cheap, so the EVs accept any suggestion.
     managed = dispatcher.serve(managed_load_kw(search.problem))
     metrics = {
-        "operator_profit": position.profit,
-        "profit_bound": max(position.profit, findings.bound),
+        "operator_profit": profile.profit,
+        "profit_bound": max(profile.profit, findings.bound),
         "best_profit_found": findings.found,
-        "ev_bill": position.revenue,
-        "ev_energy_kwh": float(position.load_kw.sum()) * fleet.slot_hours,
-        "evs": int(_headcount(position).sum()),
+        "ev_bill": profile.revenue,
+        "ev_energy_kwh": float(profile.load_kw.sum()) * fleet.slot_hours,
+        "evs": int(_headcount(profile).sum()),
         "peak_kw": float(dispatch.purchase_kw.max()),
-        "ev_peak_kw": float(position.load_kw.max()),
+        "ev_peak_kw": float(profile.load_kw.max()),
         "flat_profit": flat.profit,
         "managed_flat_profit": flat.bill - plant.cost(managed),
         "flat_bill": flat.bill,
@@ -74,46 +74,46 @@ def work_out(
         "unguided_peak_kw": float(unguided.dispatch.purchase_kw.max()),
         "profit_without_evs": search.idle_profit,
     }
-    tables = _tables(position, inputs.horizon.labels)
+    tables = _tables(profile, inputs.horizon.labels)
     if scenario.settlement:
         deviation = scenario.wind.deviation if scenario.wind else 0.0
-        days = settle(position, scenario.settlement, deviation, inputs)
+        days = settle(profile, scenario.settlement, deviation, inputs)
         metrics |= days.metrics()
         tables["settlement"] = {"day": np.arange(1, len(days.profit) + 1), **vars(days)}
     pictured = {}
     if len(fleet) > MOST_PICTURED or "schedules" not in tables:
-        pictured[SAMPLED_SCHEDULES] = _pictured_schedules(position)
-    forbidden = wording.why_not_flat(position.rules, flat.bill, inputs.horizon)
+        pictured[SAMPLED_SCHEDULES] = _pictured_schedules(profile)
+    forbidden = wording.why_not_flat(profile.rules, flat.bill, inputs.horizon)
     outcome = Outcome(
         metrics=metrics,
-        series=_series(position, flat, unguided, scenario),
+        series=_series(profile, flat, unguided, scenario),
         tables=tables,
         arrays=pictured,
         headline=wording.headline(metrics, scenario, forbidden, plant.limit_kw),
         charts=charts(scenario, sampled=bool(pictured)),
-        assumptions=wording.assumptions(position, scenario, inputs.horizon),
+        assumptions=wording.assumptions(profile, scenario, inputs.horizon),
         warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon),
     )
     limits = ["market.limit_kw"] * bool(np.isfinite(plant.limit_kw))
     limits += ["market.peak_charge_per_kw"] * bool(plant.peak_charge_per_kw)
-    return beside_real_days(outcome, fleet, position.schedule_kw, inputs, limits)
+    return beside_real_days(outcome, fleet, profile.schedule_kw, inputs, limits)
 
 
-def _headcount(position: Position) -> Floats:
+def _headcount(profile: StrategyProfile) -> Floats:
     """A logged stay is one EV, even where a typical day gives it less weight."""
-    return np.maximum(np.floor(position.fleet.count), 1)
+    return np.maximum(np.floor(profile.fleet.count), 1)
 
 
 def _series(
-    position: Position, flat: Alternative, unguided: Alternative, scenario: RetailScenario
+    profile: StrategyProfile, flat: Alternative, unguided: Alternative, scenario: RetailScenario
 ) -> dict[str, Floats]:
-    plant, dispatch = position.plant, position.dispatch
+    plant, dispatch = profile.plant, profile.dispatch
     series = {
-        "price": position.price,
+        "price": profile.price,
         "market_price": plant.price,
-        "floor_price": position.rules.floor,
-        "cap_price": position.rules.cap,
-        "ev_kw": position.load_kw,
+        "floor_price": profile.rules.floor,
+        "cap_price": profile.rules.cap,
+        "ev_kw": profile.load_kw,
         "flat_ev_kw": flat.load_kw,
         "unguided_ev_kw": unguided.load_kw,
         "purchase_kw": dispatch.purchase_kw,
@@ -130,36 +130,36 @@ def _series(
     return series
 
 
-def _tables(position: Position, slots: list[str]) -> dict[str, Table]:
-    fleet, accounts = position.fleet, position.accounts
+def _tables(profile: StrategyProfile, slots: list[str]) -> dict[str, Table]:
+    fleet, accounts = profile.fleet, profile.accounts
     energy_kwh = fleet.count * fleet.energy_kwh
     by_group: dict[str, Any] = {"group": list(fleet.group_names)}
-    per_row = {"evs": _headcount(position), "energy_kwh": energy_kwh, "bill": position.bills}
+    per_row = {"evs": _headcount(profile), "energy_kwh": energy_kwh, "bill": profile.bills}
     for name, values in per_row.items():
         by_group[name] = np.bincount(fleet.group, values, len(fleet.group_names))
-    by_group["flat_bill"] = by_group["energy_kwh"] * position.rules.mean
+    by_group["flat_bill"] = by_group["energy_kwh"] * profile.rules.mean
     tables: dict[str, Table] = {
-        "tariff": {"time": slots, "price": position.price},
+        "tariff": {"time": slots, "price": profile.price},
         "groups": by_group,
         "accounts": {"item": list(accounts), "amount": np.array(list(accounts.values()))},
     }
-    if position.schedule_kw.size <= MOST_TABLE_CELLS:
+    if profile.schedule_kw.size <= MOST_TABLE_CELLS:
         names = list(fleet.names)
-        tables["schedules"] = {"ev": names, **dict(zip(slots, position.schedule_kw.T, strict=True))}
+        tables["schedules"] = {"ev": names, **dict(zip(slots, profile.schedule_kw.T, strict=True))}
         tables["evs"] = {
             "ev": names,
             "group": [fleet.group_names[group] for group in fleet.group],
             "count": fleet.count,
             "energy_kwh": fleet.energy_kwh,
             "power_kw": fleet.power_kw,
-            "bill": position.bills / fleet.count,
+            "bill": profile.bills / fleet.count,
         }
     return tables
 
 
-def _pictured_schedules(position: Position) -> Floats:
+def _pictured_schedules(profile: StrategyProfile) -> Floats:
     """An even sample of the EVs, by group and then by when they charge."""
-    fleet = position.fleet
+    fleet = profile.fleet
     rows = np.unique(np.linspace(0, len(fleet) - 1, MOST_PICTURED).round().astype(int))
-    schedules = position.schedule_kw[rows]
+    schedules = profile.schedule_kw[rows]
     return schedules[np.lexsort(((schedules > 1e-9).argmax(axis=1), fleet.group[rows]))]

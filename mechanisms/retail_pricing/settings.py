@@ -13,7 +13,7 @@ from gridgames.environment.assets.storage import StorageSettings
 from gridgames.environment.evs.fleet_settings import FleetSettings
 from gridgames.environment.markets.tariff import TariffSettings
 from gridgames.environment.settings import NonNegative, Positive, Section, Share
-from gridgames.mechanisms.scenario import IterationSettings, Scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 
 class SolverSettings(IterationSettings):

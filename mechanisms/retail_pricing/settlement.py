@@ -11,8 +11,8 @@ from scipy.special import ndtr
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.inputs import Inputs
-from gridgames.mechanisms.retail_pricing.position import Position
 from gridgames.mechanisms.retail_pricing.settings import SettlementSettings
+from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 
 MOST_DRAWN_SINGLY = 500
 """The absent load of more rows than this is drawn as a normal of the same mean and covariance."""
@@ -36,18 +36,18 @@ class SettledDays:
 
 
 def settle(
-    position: Position, settings: SettlementSettings, wind_deviation: float, inputs: Inputs
+    profile: StrategyProfile, settings: SettlementSettings, wind_deviation: float, inputs: Inputs
 ) -> SettledDays:
-    plant, dispatch, hours = position.plant, position.dispatch, position.plant.slot_hours
+    plant, dispatch, hours = profile.plant, profile.dispatch, profile.plant.slot_hours
     wind_kw = plant.wind_forecast_kw * (1 + wind_deviation * _wind_errors(settings, inputs))
-    absent_kw = _absent_load_kw(position, settings, inputs)
+    absent_kw = _absent_load_kw(profile, settings, inputs)
     missing_kw = dispatch.wind_kw - wind_kw - absent_kw
     shortfall_kw = np.where(missing_kw > 1e-9 * plant.wind_forecast_kw.max(), missing_kw, 0)
     real_time_price = plant.price + settings.premium * np.abs(plant.price)
     higher_peak_kw = (dispatch.purchase_kw + shortfall_kw).max(axis=1) - dispatch.purchase_kw.max()
-    loss = (absent_kw @ position.price + shortfall_kw @ real_time_price) * hours
+    loss = (absent_kw @ profile.price + shortfall_kw @ real_time_price) * hours
     loss += plant.peak_charge_per_kw * higher_peak_kw
-    return SettledDays(position.profit - loss, shortfall_kw.sum(axis=1) * hours)
+    return SettledDays(profile.profit - loss, shortfall_kw.sum(axis=1) * hours)
 
 
 def _wind_errors(settings: SettlementSettings, inputs: Inputs) -> Floats:
@@ -61,8 +61,10 @@ def _wind_errors(settings: SettlementSettings, inputs: Inputs) -> Floats:
     return 2 * ndtr(normal) - 1
 
 
-def _absent_load_kw(position: Position, settings: SettlementSettings, inputs: Inputs) -> Floats:
-    fleet, chance, days = position.fleet, settings.absence, settings.days
+def _absent_load_kw(
+    profile: StrategyProfile, settings: SettlementSettings, inputs: Inputs
+) -> Floats:
+    fleet, chance, days = profile.fleet, settings.absence, settings.days
     if chance == 0:
         return np.zeros((days, fleet.slots))
     evs = np.maximum(fleet.count.round(), 1).astype(np.int64)
@@ -71,12 +73,12 @@ def _absent_load_kw(position: Position, settings: SettlementSettings, inputs: In
         absent = inputs.drawn(
             "settlement.absence", lambda rng: rng.binomial(evs, chance, (days, len(evs))) / evs
         )
-        return (absent * fleet.count) @ position.schedule_kw
-    variance, schedule_kw = chance * (1 - chance) * fleet.count**2 / evs, position.schedule_kw
+        return (absent * fleet.count) @ profile.schedule_kw
+    variance, schedule_kw = chance * (1 - chance) * fleet.count**2 / evs, profile.schedule_kw
     covariance = sum(schedule_kw[b].T * variance[b] @ schedule_kw[b] for b in fleet.blocks())
     values, vectors = np.linalg.eigh(covariance)
     root = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
     normal = inputs.drawn(
         "settlement.absence", lambda rng: rng.standard_normal((days, fleet.slots))
     )
-    return np.clip(chance * position.load_kw + normal @ root, 0, position.load_kw)
+    return np.clip(chance * profile.load_kw + normal @ root, 0, profile.load_kw)

@@ -7,8 +7,8 @@ import numpy as np
 from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.markets.tariff import TariffRules
-from gridgames.mechanisms.retail_pricing.position import Position
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
+from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 
 
 def headline(
@@ -76,14 +76,14 @@ def why_not_flat(rules: TariffRules, flat_bill: float, horizon: Horizon) -> str:
     return "; ".join(reasons)
 
 
-def assumptions(position: Position, scenario: RetailScenario, horizon: Horizon) -> list[str]:
+def assumptions(profile: StrategyProfile, scenario: RetailScenario, horizon: Horizon) -> list[str]:
     said = [
         "Each EV takes all of its energy at the least cost. Among equally cheap slots it follows "
         "the operator's suggestion; unguided, it takes the earliest.",
-        f"The flat tariff is {position.rules.mean:.6g} {scenario.currency} per kWh all day. "
+        f"The flat tariff is {profile.rules.mean:.6g} {scenario.currency} per kWh all day. "
         "Without steering, every EV charges on arrival.",
     ]
-    if scenario.fleet.file and not horizon.cyclic and position.fleet.plugged[:, 0].any():
+    if scenario.fleet.file and not horizon.cyclic and profile.fleet.plugged[:, 0].any():
         said.append(
             "A stay that began before the horizon takes a share of its energy within it, and "
             "arrives in the first slot. That can raise the flat tariff's peak there."

@@ -14,7 +14,7 @@ from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.flexibility import Flexibility
 from gridgames.environment.evs.travel import build_travelling_fleet
 from gridgames.environment.inputs import Inputs
-from gridgames.mechanisms.audit import Check
+from gridgames.mechanisms.core.audit import Check
 from gridgames.mechanisms.virtual_price.settings import FeederScenario
 
 

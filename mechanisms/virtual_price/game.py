@@ -5,11 +5,11 @@ import numpy as np
 from gridgames.agents.network.booking_ev import BookingDesk, BookingEV, BookingEVs
 from gridgames.agents.party import MOST_MEMBER_AGENTS
 from gridgames.environment.errors import InputError
-from gridgames.mechanisms.audit import Audit, Check, Standing
-from gridgames.mechanisms.mechanism import Mechanism, Outcome, Progress, Strategies
-from gridgames.mechanisms.model import GameModel
-from gridgames.mechanisms.typical_day import beside_real_days
-from gridgames.mechanisms.update_rules import update_rule
+from gridgames.mechanisms.core.audit import Audit, Check, Standing
+from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.typical_day import beside_real_days
+from gridgames.mechanisms.core.update_rules import update_rule
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 from gridgames.mechanisms.virtual_price.optimality import saving_by_moving
 from gridgames.mechanisms.virtual_price.outcome import booking_outcome

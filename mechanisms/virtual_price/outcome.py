@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.charts import BarChart, Chart, DayChart, HeatMap, Panel
-from gridgames.mechanisms.mechanism import Outcome, Table
+from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, HeatMap, Panel
+from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 from gridgames.mechanisms.virtual_price.periods import classify
 

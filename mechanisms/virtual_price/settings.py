@@ -8,7 +8,7 @@ from gridgames.environment.assets.renewables import SolarPlant, Weather, WindFar
 from gridgames.environment.evs.travel import TravellingFleet
 from gridgames.environment.settings import Section
 from gridgames.environment.sources import Series
-from gridgames.mechanisms.scenario import IterationSettings, RuleName, Scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, RuleName, Scenario
 
 
 class RegularLoad(Section):

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from gridgames.experiments import load_scenario
-from gridgames.experiments.bundled import bundled_names
+from gridgames.experiments.scenarios.bundled import bundled_names
 
 
 def test_a_run_ends_with_a_summary_and_a_folder(gridgames):

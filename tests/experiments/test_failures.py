@@ -14,9 +14,10 @@ import pytest
 from gridgames.environment import InputError
 from gridgames.environment.evs.cohorts import Cohorts
 from gridgames.environment.markets.tariff import TariffRules
-from gridgames.experiments import load_scenario, running
+from gridgames.experiments import load_scenario
+from gridgames.experiments.runs import running
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.retail_pricing.search import Search
+from gridgames.mechanisms.retail_pricing.solvers.search import Search
 
 QUARTER_HOURS = "run", "liu2023", "--no-report", "--set", "time.slot_minutes=15"
 MONTH_OF_MINUTES = "--set", "time.days=31", "--set", "time.slot_minutes=1"

@@ -3,7 +3,7 @@
 import re
 import shutil
 
-from gridgames.environment.files import limits
+from gridgames.environment.files.formats import limits
 from gridgames.environment.sources import LogSource, SeriesFile
 from support.manual import DOCS, blocks, check_console
 

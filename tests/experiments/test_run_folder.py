@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 from gridgames.environment import InputError
-from gridgames.experiments import load_run, load_scenario, run, run_folder, save_run, verify
+from gridgames.experiments import load_run, load_scenario, run, save_run, verify
+from gridgames.experiments.runs import run_folder
 
 OWN_FILES = Path(__file__).parents[2] / "docs/examples/own-files"
 

@@ -8,7 +8,7 @@ import pytest
 
 from gridgames.experiments.studies import PAPERS
 from gridgames.experiments.studies.reproduction import Reproduction
-from gridgames.mechanisms.registry import find_mechanism
+from gridgames.mechanisms.core.registry import find_mechanism
 from support.manual import DOCS, blocks, check_console
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from gridgames.experiments import load_run, load_scenario, run, save_run, verify
-from gridgames.experiments.manifest import checksum
+from gridgames.experiments.storage.manifest import checksum
 from support.microgrids import night_shop
 
 EARLIER = Path(__file__).with_name("stored") / "corrected/since-0.1.0"

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gridgames.mechanisms.cycles import CycleDetector
+from gridgames.mechanisms.core.cycles import CycleDetector
 
 
 def first_period(states):

@@ -6,8 +6,8 @@ import pytest
 
 from gridgames.agents import Crowd, Player, PriceMessage
 from gridgames.environment import InputError
-from gridgames.mechanisms import message_log
-from gridgames.mechanisms.post import DeliveryError, Post
+from gridgames.mechanisms.core import message_log
+from gridgames.mechanisms.core.post import DeliveryError, Post
 
 
 @pytest.fixture

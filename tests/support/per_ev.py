@@ -5,8 +5,8 @@ import numpy as np
 from scipy import sparse
 
 from gridgames.environment.evs.fleet import Fleet
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.horizon import Horizon
+from gridgames.environment.stays import Stays
 
 
 def random_fleet(rng, evs=6, slots=8):

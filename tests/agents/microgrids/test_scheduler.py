@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.agents.microgrids.scheduler import Scheduler
 from gridgames.agents.microgrids.trust_region import TrustRegion
-from gridgames.environment.assets.site import Site, SiteSettings
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.clearing import GridPrices
+from gridgames.environment.sites.microgrid import Site, SiteSettings
 
 BATTERY = {"capacity_kwh": 60, "power_kw": 8, "initial_kwh": 30, "wear_per_kwh": 0.01}
 

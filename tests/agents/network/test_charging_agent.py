@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dgo import joint_load_kw
 from gridgames.agents.network.dissatisfaction import Dissatisfaction
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.evs.flexibility import Flexibility
 from support.per_ev import PerEVModel, random_fleet
@@ -59,7 +59,7 @@ def test_steering_is_the_slope_of_the_answer(rng):
 def test_a_coalitions_load_is_the_per_ev_optimum(cut_price, rng):
     fleet, demand = random_demand(rng)
     feeder = Feeder(rng.normal(-20, 25, 8), 15, curtailment_penalty=0.7, shedding_penalty=2)
-    supply = Supply(feeder, rng.uniform(0.3, 2.4, 8), rng.choice([0, 0.03]))
+    supply = Procurement(feeder, rng.uniform(0.3, 2.4, 8), rng.choice([0, 0.03]))
     drivers, model = demand.dissatisfaction, PerEVModel(fleet, 4, may_cut=cut_price is not None)
     _, bought, shed, curtailed = model.extra
     balance, net_kw = model.load + curtailed - bought - shed, feeder.net_kw + model.fixed_kw

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from gridgames.environment.assets.site import Site, SiteSettings
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
+from gridgames.environment.sites.microgrid import Site, SiteSettings
 
 
 def site_of(horizon, **keys):

@@ -7,8 +7,8 @@ from gridgames.environment import Horizon, InputError
 from gridgames.environment.evs.cohorts import Cohorts
 from gridgames.environment.evs.fleet import Fleet, build_fleet
 from gridgames.environment.evs.fleet_settings import FleetSettings
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.inputs import Inputs
+from gridgames.environment.stays import Stays
 
 
 def sampled(slot_minutes=60, seed=0, **keys):

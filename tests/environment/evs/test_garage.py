@@ -3,8 +3,8 @@ import pytest
 
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.garage import Garage, V2GSettings
-from gridgames.environment.evs.stays import Stays
 from gridgames.environment.horizon import Horizon
+from gridgames.environment.stays import Stays
 
 
 def garage_of(arrival_h, departure_h, energy_kwh):

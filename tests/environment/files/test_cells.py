@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.numbers import parse_numbers
-from gridgames.environment.files.texts import Texts
-from gridgames.environment.files.units import find_unit
+from gridgames.environment.files.cells.numbers import parse_numbers
+from gridgames.environment.files.cells.texts import Texts
+from gridgames.environment.files.cells.units import find_unit
 from support.files import hourly, on, warned
 
 

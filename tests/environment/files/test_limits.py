@@ -4,7 +4,7 @@ import json
 import pytest
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files import limits
+from gridgames.environment.files.formats import limits
 from support.files import hourly
 
 SERIES = hourly([0.25] * 24)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.grid import cell_text
+from gridgames.environment.files.formats.grid import cell_text
 from support.files import on, warned
 
 A, B = "2024-01-15 18:00", "2024-01-16 07:00"

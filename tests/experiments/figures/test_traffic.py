@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from gridgames.experiments.figures.placement import place
 from gridgames.experiments.figures.roster import Roster
 from gridgames.experiments.figures.traffic import first_merged_round, flows_in, gist
-from gridgames.mechanisms import message_log
+from gridgames.mechanisms.core import message_log
 from support.relay import play_relay
 
 

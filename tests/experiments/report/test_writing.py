@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 from gridgames.environment.errors import InputError
 from gridgames.experiments import load_run, run, save_run, verify
 from gridgames.experiments.report import replay, writing
-from gridgames.experiments.run_folder import to_json
-from gridgames.mechanisms import BarChart, message_log
+from gridgames.experiments.storage.strict_json import to_json
+from gridgames.mechanisms import BarChart
+from gridgames.mechanisms.core import message_log
 from support.relay import play_relay
 
 COURNOT = Path(__file__).parents[3] / "docs/examples/cournot/cournot.toml"

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from gridgames.environment.assets.storage import Batteries
-from gridgames.mechanisms.building_response.arbitrage import cheapest_flows
+from gridgames.mechanisms.building_response.solvers.arbitrage import cheapest_flows
 
 
 def batteries_of(charge_kw, discharge_kw, final_kwh, efficiency=0.9):

@@ -7,8 +7,8 @@ import pytest
 
 from gridgames.experiments import load_scenario
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.building_response import proposals
-from gridgames.mechanisms.building_response.arbitrage import cheapest_flows
+from gridgames.mechanisms.building_response.solvers import proposals
+from gridgames.mechanisms.building_response.solvers.arbitrage import cheapest_flows
 from support.buildings import LOGARITHMIC, evs, run_bare, run_bundled
 
 ONE_SHORT_STEP = {

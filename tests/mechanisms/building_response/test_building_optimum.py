@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from gridgames.mechanisms.building_response import proposals
+from gridgames.mechanisms.building_response.solvers import proposals
 from support.buildings import evs, run_bare
 
 WEIGHTS = np.array([0.02, 0.03, 0.05])

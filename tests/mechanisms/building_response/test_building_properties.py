@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridgames.environment.assets.building import Schedule
+from gridgames.environment.sites.building import Schedule
 from gridgames.experiments import load_scenario
 from gridgames.mechanisms import GameModel
 from support.buildings import LOGARITHMIC, run_bundled

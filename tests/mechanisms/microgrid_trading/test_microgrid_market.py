@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gridgames.experiments import load_scenario, run
-from gridgames.mechanisms.scenario import RuleName
+from gridgames.mechanisms.core.scenario import RuleName
 from support.microgrids import FORCED_EV, community
 
 BUYER, SELLER = {"load_kw": 1000}, {"wind_kw": 100}

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridgames.agents.network.price_search import PriceSearch
-from gridgames.agents.network.procurement import Supply
+from gridgames.agents.network.procurement import Procurement
 from gridgames.environment.evs.flexibility import split_load
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
@@ -22,7 +22,7 @@ def played(table):
 
 def dgo_profit(game, at, price):
     ev_kw = game.case.demand.answer(price).load_kw
-    purchase_kw = Supply(game.intraday.feeder, at.no_price).purchase_kw(ev_kw)
+    purchase_kw = Procurement(game.intraday.feeder, at.no_price).purchase_kw(ev_kw)
     return game.case.accounts(Position(at.no_price, price, ev_kw, purchase_kw)).payoff[DGO]
 
 
@@ -31,7 +31,7 @@ def test_the_audit_finds_what_forty_random_climbs_do(seed, slots):
     """In these two, the climbs from the cap and three rough sketches end far below that."""
     game, result = played(random_network(seed, slots, max_rounds=1))
     at, rng = Position.of(result.strategies), np.random.default_rng(0)
-    search = game.case.leader.search(Supply(game.intraday.feeder, at.no_price))
+    search = game.case.leader.search(Procurement(game.intraday.feeder, at.no_price))
     climbed = dgo_profit(game, at, search.best(search.random_start(rng) for _ in range(40)).price)
     row = result.certificate.regrets[1]
     from_pricing = climbed - dgo_profit(game, at, game.intraday.dgo_reference)
@@ -77,7 +77,7 @@ def test_random_deviations_never_beat_the_certificate(seed, max_rounds):
         assert dgo_profit(game, at, price) <= most[DGO] + noise
 
         price = at.no_price + step * (intraday.no_limits.random(rng) - at.no_price)
-        bought_kw = Supply(intraday.feeder, price).purchase_kw(at.ev_kw)
+        bought_kw = Procurement(intraday.feeder, price).purchase_kw(at.ev_kw)
         moved = Position(price, at.dgo_price, at.ev_kw, bought_kw)
         assert game.case.accounts(moved).payoff[NO] <= most[NO] + noise
 

@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.retail_pricing.bounding import Box, BranchAndBound
-from gridgames.mechanisms.retail_pricing.cutting_planes import Cut
-from gridgames.mechanisms.retail_pricing.envelope import Envelope
-from gridgames.mechanisms.retail_pricing.kkt import Followers, KktProgram
-from gridgames.mechanisms.retail_pricing.pooled import PooledSearch
-from gridgames.mechanisms.retail_pricing.problem import Problem
-from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound
+from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut
+from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers.envelope import Envelope
+from gridgames.mechanisms.retail_pricing.solvers.kkt import Followers, KktProgram
+from gridgames.mechanisms.retail_pricing.solvers.pooled import PooledSearch
+from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
 from support.markets import random_market
 
 seeds = st.integers(0, 10**6)

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from gridgames.environment.markets.tariff import TariffRules
 from gridgames.experiments import converge, load_scenario, run
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.retail_pricing import managed_charging
 from gridgames.mechanisms.retail_pricing.outcome import Alternative
-from gridgames.mechanisms.retail_pricing.position import Position
-from gridgames.mechanisms.retail_pricing.problem import Problem
-from gridgames.mechanisms.retail_pricing.supply import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers import managed_charging
+from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
+from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
+from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 from support.markets import brute_force_profit, random_market
 
 
@@ -154,7 +154,7 @@ def test_random_tariffs_and_schedules_never_beat_the_certificate(seed, solver):
     )
     model.run_model()
     game, result = model.mechanism, model.result()
-    at = Position.of(game.rules, game.plant, game.fleet, result.strategies)
+    at = StrategyProfile.of(game.rules, game.plant, game.fleet, result.strategies)
     dispatcher = Dispatcher(Problem.of(game.rules, game.plant, game.fleet))
     operator, *evs = result.certificate.regrets
     stated = TariffRules(*(np.array(table["tariff"][key]) for key in ("floor", "cap", "mean")))

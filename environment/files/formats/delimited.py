@@ -1,0 +1,77 @@
+"""CSV and its kin: finds the separator, and splits the lines."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.cells import Kind, kind_of
+from gridgames.environment.files.formats import limits
+from gridgames.environment.files.formats.content import Content
+from gridgames.environment.files.formats.grid import BLOCK_ROWS, Block, Grid, Row
+from gridgames.environment.files.notes import Notes
+
+_SEPARATORS = "\t;,|"
+
+
+def delimited_grid(content: Content, encoding: str, separator: str | None, notes: Notes) -> Grid:
+    with content.text(encoding) as text:
+        head = text.readlines(200_000)[:150]
+    if head and re.match(r"\s*<(\?xml|!doctype|html)", head[0], re.IGNORECASE):
+        raise InputError("", "it is a web page or XML, not a table", "Export it as CSV or xlsx.")
+    mark = "\t" if separator == "tab" else separator
+    mark = mark or max(_SEPARATORS, key=lambda candidate: _fit(head, candidate))
+    notes.read_as |= {"format": "text", "separator": "tab" if mark == "\t" else mark}
+    return Grid(lambda: _blocks(content, encoding, mark))
+
+
+def _reader(lines: Iterable[str], separator: str) -> Any:
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many rows a separator leaves with a whole time in a cell, and how many equally wide."""
+    try:
+        rows = [row for row in _reader(lines, separator) if len(row) > 1]
+    except csv.Error:
+        return 0, 0
+    timed = sum(any(kind_of(cell) is Kind.TIME for cell in row[:60]) for row in rows)
+    return timed, max(Counter(map(len, rows)).values(), default=0)
+
+
+def _blocks(content: Content, encoding: str, separator: str) -> Iterator[Block]:
+    with content.text(encoding) as text:
+        reader = _reader(text, separator)
+        while True:
+            before = reader.line_num
+            try:
+                rows = list(islice(reader, BLOCK_ROWS))
+            except csv.Error as error:
+                cause = f"the cells cannot be told apart before line {reader.line_num} ({error})"
+                raise InputError("", cause, "Look for a quote that is never closed.") from None
+            if not rows:
+                return
+            limits.COLUMNS.check(max(map(len, rows)))
+            lines = before + 1 + np.arange(len(rows))
+            if reader.line_num - before > len(rows):
+                breaks = [
+                    _breaks(row, separator, line) for row, line in zip(rows, lines, strict=True)
+                ]
+                lines[1:] += np.cumsum(breaks[:-1], dtype=int)
+            yield lines, rows
+
+
+def _breaks(row: Row, separator: str, line: int) -> int:
+    """The line breaks in a row's cells. A stray quote must not swallow the rows after it."""
+    inner = [text for cell in row for text in cell.split("\n")[1:]]
+    for text in inner:
+        cells = text.split(separator)
+        if len(cells) > 1 and any(kind_of(cell) is Kind.TIME for cell in cells):
+            cause = f"a quote near line {line} is not closed, and takes in the rows after it"
+            raise InputError("", cause, "Close the quote or remove it.")
+    return len(inner)

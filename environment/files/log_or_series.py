@@ -1,0 +1,61 @@
+"""Tells a charging log from a time series, for a file that comes with no word on which it is."""
+
+from typing import Literal
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.files.cells import HOUR, Kind, parse_numbers
+from gridgames.environment.files.formats import Table
+from gridgames.environment.files.logs import quantity_in
+from gridgames.environment.files.synonyms import means
+from gridgames.environment.files.times import (
+    Moment,
+    find_moments,
+    is_decimal_clock,
+    lasts,
+    role_of,
+    stamps_of,
+)
+
+
+def kind_of_file(table: Table) -> Literal["sessions", "series"]:
+    """Stays have an end and an energy, and start whenever they like; slots keep a beat."""
+    moments = find_moments(table)
+    if not moments:
+        return "series"
+    names, timed = table.names, {at for moment in moments for at in moment.columns}
+    durations = [at for at in range(len(names)) if at not in timed and lasts(table, at)]
+    ends = len(moments) > 1 or moments[0].is_range or bool(durations)
+    energy = any(
+        quantity_in(table, at) == "energy" or means(names[at], "energy", "meter")
+        for at in table.of_kind(Kind.NUMBER)
+    )
+    if not energy and any(quantity_in(table, at) == "price" for at in table.of_kind(Kind.NUMBER)):
+        return "series"
+    plugs = any(means(name, "plug_in", "plug_out", "session") for name in names)
+    uneven = any(len(set(table.sample[at])) > 2 for at in durations)
+    if (plugs and (ends or energy)) or (uneven and energy and moments[0].has_clock):
+        return "sessions"
+    start = next((m for m in moments if role_of(m.label(table)) == "start"), moments[0])
+    clock_s = _clock_s(table, start)
+    steps = np.diff(np.unique(clock_s[np.isfinite(clock_s)]))
+    if not start.has_clock or (start.clock is not None and not len(steps)):
+        return "series"
+    if len(steps) < 2:
+        return "sessions" if ends and energy else "series"
+    beat = bool(np.unique(steps, return_counts=True)[1].max() >= 0.8 * len(steps))
+    if beat and ends and energy and len(moments) > 1:
+        finish = _clock_s(table, moments[-1])
+        lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % 86400
+        beat = not len(lengths) or bool(np.mean(lengths <= np.median(steps)) >= 0.8)
+    return "series" if beat or not (ends or energy) else "sessions"
+
+
+def _clock_s(table: Table, moment: Moment) -> Floats:
+    if moment.clock is None:
+        return stamps_of(table.sample[moment.columns[-1]], moment.scale).clock_s
+    texts = table.sample[moment.clock]
+    if is_decimal_clock(table, moment.clock):
+        return parse_numbers(texts).with_point * HOUR
+    return stamps_of(texts).clock_s

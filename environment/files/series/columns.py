@@ -1,0 +1,128 @@
+"""Decides which of a series' columns hold its times and its values."""
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.cells import Kind, zone_named_in
+from gridgames.environment.files.formats import Table
+from gridgames.environment.files.lookup import choose, folded, listed
+from gridgames.environment.files.notes import quoted, setting
+from gridgames.environment.files.series.units import fits, unit_in_file
+from gridgames.environment.files.synonyms import is_called, means, without, words_of
+from gridgames.environment.files.times import (
+    Moment,
+    chosen_moment,
+    find_moments,
+    finer_column,
+    role_of,
+    stamps_have_offsets,
+)
+from gridgames.environment.sources import Measure, SeriesFile
+
+_CALENDAR = ("year", "month", "day", "hour", "period")
+
+
+def time_columns(table: Table, source: SeriesFile) -> tuple[Moment, Moment | None, set[int]]:
+    """The rows' starts, their ends if the file has both, and every column that holds a time."""
+    moments = find_moments(table)
+    if source.time_column is not None:
+        start = chosen_moment(table, moments, source.time_column)
+    elif moments:
+        start = max(moments, key=lambda moment: _merit(table, moment))
+    else:
+        raise InputError(
+            "",
+            f"no column holds times: {listed(table.names, range(len(table.names)))}",
+            f"Give {setting('time_column')}, with times such as 2024-01-15 18:30. Values with no "
+            "times can stand in the scenario as a list.",
+        )
+    label = start.label(table)
+    ends = [
+        moment
+        for moment in moments
+        if role_of(moment.label(table)) == "end" != role_of(label)
+        and zone_named_in(moment.label(table)) in (None, zone_named_in(label))
+    ]
+    timed = {at for moment in (*moments, start) for at in moment.columns}
+    return start, None if start.is_range else next(iter(ends), None), timed
+
+
+def _merit(table: Table, moment: Moment) -> tuple[bool, ...]:
+    label = moment.label(table)
+    return (
+        not means(label, "not_the_stay"),
+        moment.date is not None or bool(moment.parts),
+        moment.has_clock,
+        role_of(label) != "end",
+        stamps_have_offsets(table, moment) or zone_named_in(label) == "UTC",
+    )
+
+
+def value_columns(table: Table, timed: set[int]) -> list[int]:
+    """The columns that may hold values. One that starts blank may have them further down."""
+    free = [at for at in table.of_kind(Kind.NUMBER, Kind.BLANK) if at not in timed]
+    free = [at for at in free if at != finer_column(table)]
+    proper = [at for at in free if not _only_counts(table, at)]
+    return proper or free
+
+
+def _only_counts(table: Table, at: int) -> bool:
+    name, cells = table.names[at], list(table.sample[at])
+    if any(is_called(without(name, "of_the_market"), word) for word in _CALENDAR):
+        return True
+    if not all(map(str.isdecimal, cells)):
+        return False
+    # 'NO' may number the rows, or hold Norway's prices.
+    numbers_rows = is_called(name, "id") or (at == 0 and not table.named[at])
+    counts_up = bool((np.abs(np.diff(np.array(cells, float))) == 1).all())
+    return (numbers_rows and counts_up) or words_of(name).split()[-1:] == ["id"]
+
+
+def named_columns(
+    table: Table, candidates: list[int], wanted: str | int, *, many: bool
+) -> list[int]:
+    if many and isinstance(wanted, str):
+        found = [at for at in candidates if folded(wanted) in folded(table.names[at])]
+        if found:
+            return found
+    return [choose(wanted, table.names)]
+
+
+def name_unread_columns(table: Table, read: list[int]) -> None:
+    """Where every column counts, as every tenant's does, none is left out in silence."""
+    unread = [at for at, named in enumerate(table.named) if named and at not in read]
+    if unread := [at for at in unread if not _only_counts(table, at)]:
+        table.notes.warn(f"Left out {listed(table.names, unread)}, for holding too few numbers.")
+
+
+def without_total(table: Table, columns: list[int], values: Floats) -> list[int]:
+    """The positions among `columns` that are parts. A sum of the others would count them twice."""
+    parts, whole = list(range(len(columns))), np.nansum(values, axis=1)
+    for place, at in enumerate(columns if len(columns) > 1 else []):
+        is_sum = np.allclose(2 * np.nan_to_num(values[:, place]), whole, rtol=0.01)
+        is_named = means(table.names[at], "total")
+        if is_sum and is_named:
+            table.notes.warn(f"Left out {quoted(table.names[at])}, the sum of the other columns.")
+            return parts[:place] + parts[place + 1 :]
+        if is_named or (is_sum and len(columns) > 2):
+            table.notes.warn(
+                f"{quoted(table.names[at])} counts like any other column. If it is a total, "
+                "remove it from the file."
+            )
+    return parts
+
+
+def the_column(table: Table, filled: list[int], measure: Measure | None) -> int:
+    """The one column that can be meant. With no measure to go by, the first, and a warning."""
+    names = table.names
+    fitting = [at for at in filled if measure and fits(unit_in_file(table, at), names[at], measure)]
+    fitting = fitting or [at for at in filled if is_called(names[at], "value")] or filled
+    if len(fitting) == 1:
+        return fitting[0]
+    several = f"{len(fitting)} columns hold values: {listed(names, fitting)}"
+    remedy = f"Give {setting('column')}: a name, a part of one, or a position."
+    if measure:
+        raise InputError("", several, remedy)
+    table.notes.warn(f"{several}. Shown is the first, {quoted(names[fitting[0]])}. {remedy}")
+    return fitting[0]

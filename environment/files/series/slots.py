@@ -1,0 +1,205 @@
+"""Makes a series' rows into slots that follow each other, through clock changes and gaps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.errors import InputError, abridge
+from gridgames.environment.files.cells import DAY, HOUR, Kind
+from gridgames.environment.files.formats import Table
+from gridgames.environment.files.notes import Notes, counted, quoted, setting
+from gridgames.environment.files.times import Clock, Times, offsets_of_wall, readable
+
+_EUROPE = ("Europe/London", "Europe/Berlin", "Europe/Helsinki")
+_MOST_TARIFF_STEPS = 12
+_SETTLED_RUN = 20
+"""So many equal steps in a row are a change of resolution, not gaps."""
+
+
+@dataclass(frozen=True)
+class Slots:
+    rows: Ints
+    """The row of each slot, in order of time."""
+    start: Floats
+    end: Floats
+    disputed: Bools
+    """Slots for which rows give different values."""
+
+
+def usual_step(wall: Floats) -> float:
+    """The commonest time from one row to the next; an hour if there is only one time."""
+    steps, counts = np.unique(np.diff(np.unique(wall)), return_counts=True)
+    return steps[np.argmax(counts)] if len(steps) else HOUR
+
+
+def is_newest_first(wall: Floats) -> bool:
+    steps = np.diff(wall)
+    return bool((steps < 0).sum() > (steps > 0).sum())
+
+
+def _repeats(values: Floats) -> Bools:
+    repeated = np.ones(len(values), dtype=bool)
+    repeated[np.unique(values, return_index=True)[1]] = False
+    return repeated
+
+
+def closing_midnights(times: Times) -> Times:
+    """A day's rows may end with 00:00 under the same date, which is then 24:00."""
+    wall, step = times.wall, usual_step(times.wall)
+    steps = np.diff(wall, prepend=np.nan)
+    closes = (wall % DAY == 0) & (steps == step - DAY)
+    closes &= (np.roll(steps, 1) == step) & (np.roll(steps, -1) != step)
+    return Times(wall + DAY * closes, times.offset_s)
+
+
+def tariff_ends(times: Times) -> Times | None:
+    """In a day of a few uneven steps, each value holds until the next, and the last wraps round."""
+    starts = np.unique(times.wall)
+    if len(starts) > _MOST_TARIFF_STEPS:
+        return None
+    ends = np.append(starts[1:], starts[0] + DAY)
+    return Times(ends[np.searchsorted(starts, times.wall)], times.offset_s)
+
+
+def zone_by_clock_changes(wall: Floats) -> str | None:
+    """The European zone whose skipped and repeated hours are just those of these times.
+
+    All of Europe changes at 01:00 UTC, so the hour at which a file does so gives its zone away.
+    """
+    step = usual_step(wall) if len(wall) else DAY
+    if step > HOUR or np.ptp(wall) / step > 3 * len(wall):
+        return None
+    grid = np.arange(wall.min(), wall.max() + 1, step)
+    rows = np.searchsorted(np.sort(wall), grid, "right") - np.searchsorted(np.sort(wall), grid)
+    for zone in _EUROPE:
+        change = np.sign(offsets_of_wall(grid, zone) - offsets_of_wall(grid, zone, fold=1))
+        near = np.convolve(change != 0, np.ones(3))[1:-1] > 0
+        if near.any() and (rows == 1 + change)[near].all():
+            return zone
+    return None
+
+
+def counted_from_midnight(times: Times, midnight: Floats, zone: str) -> Times:
+    """Hours numbered 1 to 23 or 25 on a day of that length run on through its clock change."""
+    early, late = offsets_of_wall(midnight, zone), offsets_of_wall(midnight + DAY, zone)
+    offset_s, step = times.offset_s.copy(), usual_step(times.wall)
+    for day in np.unique(midnight[early != late]):
+        rows = midnight == day
+        if times.wall[rows].max() + step == day + DAY + (early - late)[rows][0]:
+            offset_s[rows] = early[rows]
+    return Times(times.wall, offset_s)
+
+
+def _place(times: Times, clock: Clock) -> Floats:
+    """Instants. Of a repeated hour the first is summer time; a skipped hour is NaN."""
+    early, late = clock.instants(times), clock.instants(times, fold=1)
+    second = (late > early) & _repeats(np.where(late > early, times.wall, 0))
+    return np.where(late < early, np.nan, np.where(second, late, early))
+
+
+def _steps(instants: Floats) -> Floats:
+    """For sorted times, the length of the slot that starts at each."""
+    gaps = np.diff(instants)
+    if not len(gaps):
+        return np.full(len(instants), float(HOUR))
+    firsts = np.flatnonzero(np.diff(gaps, prepend=-1))
+    runs = np.diff(firsts, append=len(gaps))
+    usual = usual_step(instants)
+    settled = np.repeat(runs >= _SETTLED_RUN, runs) | (gaps == usual)
+    latest = np.maximum.accumulate(np.where(settled, np.arange(len(gaps)), -1))
+    expected = np.where(latest < 0, usual, gaps[latest])
+    # A meter's stamps may come a little late, which leaves no gap.
+    steps = np.where(gaps < 1.5 * expected, gaps, expected)
+    return np.append(steps, steps[-1])
+
+
+def _place_ends(times: Times, clock: Clock) -> Floats:
+    """Around a clock change, an end is either the clock's reading or the start's plus a step."""
+    step = usual_step(times.wall)
+    readings = [
+        _place(times, clock),
+        _place(Times(times.wall - step, times.offset_s), clock) + step,
+    ]
+    return min(readings, key=lambda ends: int((np.diff(ends[np.isfinite(ends)]) != step).sum()))
+
+
+def find_slots(
+    starts: Times,
+    ends: Times | None,
+    values: Floats,
+    lines: Ints,
+    clock: Clock,
+    table: Table,
+    *,
+    mark_ends: bool,
+) -> Slots:
+    """`values` are rows × columns. Rows must run from old to new wherever a time is repeated."""
+    step = usual_step(starts.wall)
+    if step >= DAY and ends is None and not np.ptp(starts.wall % DAY):
+        earlier = step * mark_ends
+        ends = Times(starts.wall + step - earlier, starts.offset_s)
+        starts, mark_ends = Times(starts.wall - earlier, starts.offset_s), False
+    instants = _place_ends(starts, clock) if mark_ends else _place(starts, clock)
+    _skip_lost_hour(np.isnan(instants), values, lines, clock, table.notes)
+    rows = np.argsort(instants, kind="stable")[: np.isfinite(instants).sum()]
+    rows, disputed = _without_repeats(rows, instants, starts.wall, values, lines, table)
+    at = instants[rows]
+    if mark_ends:
+        return Slots(rows, at - _steps(-at[::-1])[::-1], at, disputed)
+    end = at + _steps(at)
+    if ends is not None:
+        both = np.array([clock.instants(ends, fold=fold)[rows] for fold in (0, 1)])
+        # 23:59 and 23:59:59 are ways to write the end of the day.
+        both = np.where((both + 1) % 60 == 0, both + 1, both)
+        both = np.where((both + 60) % 300 == 0, both + 60 * (step >= 300), both)
+        stated = np.where(both > at, both, np.inf).min(axis=0)
+        end = np.minimum(np.where(np.isfinite(stated), stated, end), np.append(at[1:], np.inf))
+    return Slots(rows, at, end, disputed)
+
+
+def _skip_lost_hour(lost: Bools, values: Floats, lines: Ints, clock: Clock, notes: Notes) -> None:
+    filled = lost & (np.nan_to_num(values) != 0).any(axis=1)
+    notes.ignore("placeholder_for_skipped_hour", lines[lost & ~filled])
+    notes.skip("in_the_hour_that_clocks_skip", lines[filled])
+    if lost.all():
+        raise InputError("", f"its times do not exist in {clock.written_in}", "Check the zone.")
+    if filled.any():
+        notes.warn(
+            f"There are values in an hour that {clock.written_in} skips "
+            f"({notes.at(lines[filled])}), so the file may be in another zone, or ignore summer "
+            f"time. If so, give {setting('zone')}, such as UTC or Etc/GMT-1 (which is UTC+1)."
+        )
+
+
+def _without_repeats(
+    rows: Ints, instants: Floats, wall: Floats, values: Floats, lines: Ints, table: Table
+) -> tuple[Ints, Bools]:
+    notes = table.notes
+    again = np.diff(instants[rows], prepend=-np.inf) == 0
+    slot = np.cumsum(~again) - 1
+    kept = rows[~again]
+    ours, first = values[rows[again]], values[kept[slot[again]]]
+    differs = ~((ours == first) | np.isnan(ours)).all(axis=1)
+    notes.skip("repeats_another_row", np.sort(lines[rows[again][~differs]]))
+    clashing = rows[again][differs]
+    disputed = np.zeros(len(kept), dtype=bool)
+    disputed[slot[again][differs]] = True
+    if len(clashing):
+        clash = (
+            f"rows give other values for the same time in {counted(int(disputed.sum()), 'slot')}, "
+            f"such as {readable(wall[clashing[0]])} ({notes.at(lines[clashing])})"
+        )
+        if disputed.mean() > 0.2:
+            raise InputError("", clash, _how_to_pick(table))
+        notes.skip("contradicts_another_row", np.sort(lines[clashing]))
+        notes.warn(f"Some {clash}. These count as gaps. If clocks changed, give {setting('zone')}.")
+    return kept, disputed
+
+
+def _how_to_pick(table: Table) -> str:
+    for at in table.of_kind(Kind.TEXT):
+        if 1 < len(values := sorted(set(table.sample[at]))) <= len(table.sample) / 2:
+            choices = f"{quoted(table.names[at])} has {abridge(list(map(quoted, values)))}"
+            return f"Pick the rows of one kind with {setting('where')}: {choices}."
+    return f"If the rows are of several areas or meters, pick one with {setting('where')}."

@@ -1,0 +1,1 @@
+"""What stands behind one meter: assets and EVs together."""

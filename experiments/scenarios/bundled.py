@@ -1,0 +1,18 @@
+"""The scenarios that ship with gridgames."""
+
+from pathlib import Path
+
+from gridgames.environment.errors import InputError, suggest
+
+FOLDER = Path(__file__).parent
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in FOLDER.glob("*.toml"))
+
+
+def bundled_file(name: str) -> Path:
+    if name not in bundled_names():
+        cause = "there is no such file, and no bundled scenario of that name"
+        raise InputError(name, cause, suggest(name, bundled_names()))
+    return FOLDER / f"{name}.toml"

@@ -1,0 +1,214 @@
+"""A retail-pricing scenario for a log and a price file, with everything that it had to assume."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.cells import HOUR, PRICE_LEVEL
+from gridgames.environment.files.column_values import given_unit
+from gridgames.environment.files.formats import open_table
+from gridgames.environment.files.log_or_series import kind_of_file
+from gridgames.environment.files.logs import Log
+from gridgames.environment.files.lookup import matching
+from gridgames.environment.files.notes import setting
+from gridgames.environment.files.reader import Parsed, Source, log_in, series_in
+from gridgames.environment.files.scenario_data import located
+from gridgames.environment.files.series import TimeSeries
+from gridgames.environment.files.times import SITE_ZONE, Clock, iso, offsets_of_utc, winter_offset
+from gridgames.environment.sources import LogSource, SeriesFile, Wanted
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.mechanisms.core.scenario import Scenario
+
+MARGINS = {"floor": 0.02, "mean": 0.10, "cap": 0.20}
+"""Over the market price, in euros' worth per kWh. Margins hold for negative prices too."""
+_CURRENCY_OF = {
+    "Europe/Copenhagen": "DKK",
+    "Europe/Stockholm": "SEK",
+    "Atlantic/Reykjavik": "ISK",
+    "Europe/Zurich": "CHF",
+    "America/Toronto": "CAD",
+    "America/Vancouver": "CAD",
+    "Asia/Shanghai": "CNY",
+    "Asia/Singapore": "SGD",
+    "Australia": "AUD",
+    "Pacific/Auckland": "NZD",
+}
+"""What an ambiguous sign, such as kr or $, means at a site."""
+
+
+def unit_key(unit: str) -> str:
+    """A unit says by itself which file it is for."""
+    return "fleet.unit" if given_unit(unit).quantity == "energy" else "market.price.unit"
+
+
+def scenario_for_files(
+    given: Mapping[str, Any],
+    date_order: str | None = None,
+    where: Mapping[str, list[str]] | None = None,
+) -> tuple[Scenario, dict[str, str]]:
+    """`given` are dotted keys, with both files among them. Also gives what was assumed."""
+    keys = dict(given)
+    draft: Any = _scenario(keys, price_level=1)
+    if not isinstance(draft.market.price, SeriesFile):
+        raise InputError("market.price", "this is not a file", "Write a scenario file for that.")
+    if where:
+        keys |= _filters(where, draft.fleet, draft.market.price)
+        draft = _scenario(keys, price_level=1)
+
+    def read(key: str, source: Source, reader: Callable[[Source], Parsed]) -> Parsed:
+        assert source.file is not None
+        with located(key, source.file), _naming_a_mix_up(source):
+            if date_order and _leaves_order_open(partial(reader, source)):
+                keys[f"{key}.date_order"] = date_order
+                source = source.model_copy(update={"date_order": date_order})
+            return reader(source)
+
+    log = read("fleet", draft.fleet, lambda source: log_in(source, draft.time.zone))
+    known = draft.time.zone or _place_of(log.clock)
+    prices = read("market.price", draft.market.price, lambda it: series_in(it, known, "price"))
+    zone, zone_text = (known, "") if known else _zone(log, prices)
+    if zone:
+        keys["time.zone"] = zone
+    unit = prices.units[0]
+    if unit and unit.currencies:
+        local = _CURRENCY_OF.get(zone or "") or _CURRENCY_OF.get(str(zone).partition("/")[0])
+        keys.setdefault("currency", local if local in unit.currencies else unit.currencies[0])
+    currency = str(keys.get("currency", draft.currency))
+    level = PRICE_LEVEL.get(currency.upper(), 1)
+    scenario = _scenario(keys, level)
+    assumed = {
+        "Day": _day_text(scenario, prices),
+        "Zone": zone_text or f"{zone}{'' if draft.time.zone else ', which the log names'}",
+        "Prices": _prices_text(prices, currency, zone),
+        "Tariff": _tariff_text(given, currency, level),
+        "Charging": _power_text(log, draft.fleet.power_kw),
+    }
+    if not any(key.startswith(("storage", "market.limit", "market.peak")) for key in given):
+        peak = setting("market.peak_charge_per_kw")
+        assumed["Operator"] = f"no battery, grid limit or peak charge ({peak})"
+    return scenario, assumed
+
+
+@contextmanager
+def _naming_a_mix_up(source: LogSource | SeriesFile) -> Iterator[None]:
+    """Says so if a file that cannot be read is of the other kind."""
+    assert source.file is not None
+    try:
+        yield
+    except InputError as error:
+        is_log = kind_of_file(open_table(source.file, source)) == "sessions"
+        if is_log == isinstance(source, LogSource):
+            raise
+        other = "a charging log" if is_log else "a time series"
+        raise InputError("", f"it looks like {other}, and {error.cause}", error.remedy) from None
+
+
+def _filters(
+    where: Mapping[str, list[str]], log: LogSource, prices: SeriesFile
+) -> dict[str, dict[str, Wanted]]:
+    """A condition is on the log, unless only the price file has its column."""
+
+    def has(key: str, source: LogSource | SeriesFile, column: str) -> bool:
+        assert source.file is not None
+        with located(key, source.file):
+            return bool(matching(column, open_table(source.file, source).names))
+
+    filters = {"fleet.where": dict(log.where or {}), "market.price.where": dict(prices.where or {})}
+    for column, values in where.items():
+        on_prices = has("market.price", prices, column) and not has("fleet", log, column)
+        filters["market.price.where" if on_prices else "fleet.where"][column] = list(values)
+    return {key: conditions for key, conditions in filters.items() if conditions}
+
+
+def _scenario(keys: Mapping[str, Any], price_level: float) -> Scenario:
+    tariff = {
+        rule: {"margin": round(margin * price_level, 6)}
+        for rule, margin in MARGINS.items()
+        if not _is_given(rule, keys)
+    }
+    table = {"title": "Charging tariff", "mechanism": {"name": "retail-pricing"}, "tariff": tariff}
+    return load_scenario(table, keys)
+
+
+def _is_given(rule: str, keys: Mapping[str, Any]) -> bool:
+    return any(key == "tariff" or key.startswith(f"tariff.{rule}") for key in keys)
+
+
+def _leaves_order_open(read: Callable[[], Log | TimeSeries]) -> bool:
+    try:
+        return any("`date_order" in warning for warning in read().reading["warnings"])
+    except InputError as error:
+        return "`date_order" in error.remedy
+
+
+def _place_of(clock: Clock) -> str | None:
+    return None if clock.zone is None or clock.zone.startswith("UTC") else clock.zone
+
+
+def _zone(log: Log, prices: TimeSeries) -> tuple[str | None, str]:
+    """The site's zone if neither the user nor the log names one, and why it is sound."""
+    ours, theirs = log.clock, prices.clock
+    market = _place_of(theirs)
+    local = ours.anchored and not ours.only_utc
+    if market and (not local or (offsets_of_utc(log.start, market) == ours.offset_s).all()):
+        return market, f"{market}, taking the site to be on the prices' clock ({SITE_ZONE})"
+    if ours.only_utc and theirs.only_utc:
+        return "UTC", f"UTC, as both files are; for local clock times give {SITE_ZONE}"
+    apart = local and theirs.anchored and not np.isin(ours.offset_s, theirs.offset_s).any()
+    if ours.only_utc or theirs.only_utc or apart:
+        cause = f"the log's times are {_clock_text(ours)}, and the prices' {_clock_text(theirs)}"
+        remedy = f"Give the site's zone, such as {setting('time.zone', 'Europe/London')}."
+        raise InputError("", cause, remedy)
+    return None, f"none: both files are taken to be on the site's clock ({SITE_ZONE})"
+
+
+def _clock_text(clock: Clock) -> str:
+    if not clock.anchored:
+        return "local times with no zone"
+    return "in UTC" if clock.only_utc else f"at UTC{clock.offset_s[0] / HOUR:+g}"
+
+
+def _day_text(scenario: Scenario, prices: TimeSeries) -> str:
+    time = scenario.time
+    slots = f"from {time.starts_at}, in slots of {time.slot_minutes} minutes"
+    if time.day:
+        return f"{time.day} {slots} ({setting('time.starts_at')}, {setting('time.slot_minutes')})"
+    known = (prices.start + prices.clock.offset_s)[np.isfinite(prices.values[:, 0])]
+    period = "" if prices.repeats else f" of {iso(known[0])[:10]} to {iso(known[-1])[:10]}"
+    return (
+        f"a typical day {slots}: all stays, and the prices{period}, "
+        f"averaged by clock time ({setting('time.day')})"
+    )
+
+
+def _prices_text(prices: TimeSeries, currency: str, zone: str | None) -> str:
+    unit, market = prices.units[0], _place_of(prices.clock)
+    text = f"'{prices.names[0]}' in {unit.name if unit else 'an unstated unit'}"
+    if unit is None or len(unit.currencies) != 1:
+        text += f", taken to be {currency} ({setting('currency')})"
+    if zone and market and (hours := (winter_offset(zone) - winter_offset(market)) / HOUR):
+        text += f", moved by {hours:+g} h from {market} to the site's clock"
+    return text
+
+
+def _tariff_text(given: Mapping[str, Any], currency: str, price_level: float) -> str:
+    rules = [
+        f"{rule} as given" if _is_given(rule, given) else f"{rule} +{margin * price_level:g}"
+        for rule, margin in MARGINS.items()
+    ]
+    change = setting("tariff.mean.margin")
+    return f"{', '.join(rules)}, in {currency}/kWh over the market price ({change})"
+
+
+def _power_text(log: Log, power_kw: float) -> str:
+    if (log.power_kw > 0).all():
+        return "up to the power in the log, or more if a stay's energy needs it"
+    where = " where the log gives none" * bool((log.power_kw > 0).any())
+    return (
+        f"up to {power_kw:g} kW{where}, or more if a stay's energy needs it "
+        f"({setting('fleet.power_kw')})"
+    )

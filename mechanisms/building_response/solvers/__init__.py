@@ -1,0 +1,1 @@
+"""How the supplier finds its incentive and runs its storage. `planner` is the way in."""

@@ -1,0 +1,1 @@
+"""What every game shares: the model, the post, update rules, the certificate and the result."""

@@ -1,0 +1,145 @@
+"""The plug-in interface: one subclass is one game."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any, ClassVar, Generic, Protocol, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from gridgames.environment.inputs import Inputs
+from gridgames.mechanisms.core.audit import Audit
+from gridgames.mechanisms.core.charts import Chart
+from gridgames.mechanisms.core.post import Post
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
+
+Strategies: TypeAlias = Mapping[str, NDArray[Any]]
+"""Everything that the agents have decided, as named numeric arrays."""
+
+Table: TypeAlias = Mapping[str, ArrayLike | Sequence[str]]
+"""Columns of numbers or text."""
+
+SettingsT = TypeVar("SettingsT", bound=Scenario)
+
+
+class Model(Protocol):
+    """The `GameModel`, as far as a mechanism knows it."""
+
+    inputs: Inputs
+    post: Post
+    rng: np.random.Generator
+    show_progress: Callable[[str], None]
+
+    @property
+    def round(self) -> int: ...
+    @property
+    def seconds_left(self) -> float: ...
+
+
+class Progress(Enum):
+    """What a round says about the next one."""
+
+    OPENING = auto()
+    """Nothing is decided yet: the clock cannot end play here, and any later round is better."""
+    ITERATING = auto()
+    """Stop once the certificate holds, or play repeats itself."""
+    SEARCHING = auto()
+    """There is more to try, whatever the certificate says."""
+    FINISHED = auto()
+    """There is nothing left to play."""
+    OUT_OF_TIME = auto()
+    """It cut its search short, to keep within `mechanism.time_limit_s`."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a set of strategies leads to. Names end in their unit, as in `peak_kw`."""
+
+    metrics: Mapping[str, float]
+    series: Mapping[str, ArrayLike] = field(default_factory=dict)
+    """One value per slot."""
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    """Saved as CSV under their names."""
+    arrays: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """What is too large for a table."""
+    headline: Mapping[str, str] = field(default_factory=dict)
+    """The answer in a few labelled lines. Default: the metrics."""
+    charts: Sequence[Chart] = ()
+    assumptions: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+class Mechanism(ABC, Generic[SettingsT]):
+    """The rules of one game. The first line of a subclass's docstring describes it to users.
+
+    `audit` and `outcome` must depend on the scenario and their argument alone, not on the rounds
+    played: `gridgames verify` calls them on a mechanism that has played none.
+    """
+
+    Settings: ClassVar[type[Scenario]] = Scenario
+    iterating_keys: ClassVar[Mapping[str, Any]] = {}
+    """Scenario keys that `gridgames converge` must set for `mechanism.rule` to take effect."""
+    main_keys: ClassVar[Sequence[str]] = ()
+    """The scenario keys that the dashboard offers, besides those under `[mechanism]`."""
+    search_metrics: ClassVar[Sequence[str]] = ()
+    """Metrics that depend on how long a search ran, so that `verify` cannot repeat them."""
+
+    def __init__(self, model: Model, scenario: SettingsT) -> None:
+        """Create the agents, and connect them with `model.post.connect`."""
+        self.model = model
+        self.scenario = scenario
+        self.horizon = model.inputs.horizon
+
+    @abstractmethod
+    def play_round(self) -> Progress:
+        """Let the agents exchange one round of messages."""
+
+    @abstractmethod
+    def strategies(self) -> Strategies:
+        """The current strategies. They must be complete after every round."""
+
+    @abstractmethod
+    def audit(self, strategies: Strategies) -> Audit:
+        """Every agent's payoff and best deviation, and the checks of physics and money."""
+
+    @abstractmethod
+    def outcome(self, strategies: Strategies) -> Outcome:
+        """The metrics, series and tables that follow from the strategies."""
+
+    def estimate(self, strategies: Strategies) -> Audit | None:
+        """A cheaper audit of the round just played, for the trace. It certifies nothing."""
+        return None
+
+    def take_up(self, audit: Audit) -> bool:
+        """Hears an audit that refuted the estimate, so that the agents can learn its deviations.
+
+        Gives True if they learnt something that will change their play.
+        """
+        return False
+
+    def strategic_payoffs(self, strategies: Strategies) -> Mapping[str, ArrayLike]:
+        """For each party that the audit treats as a price taker, by name: the best payoff found
+        when it changes all that it controls at once, and the market answers."""
+        return {}
+
+    def recall(self, search_metrics: Mapping[str, float]) -> Sequence[str]:
+        """From now on, take these values of `search_metrics` for what a search would find.
+
+        `gridgames verify` first searches anew, then checks all that follows from the saved ones.
+        Gives, in words, where the new search refutes them.
+        """
+        return ()
+
+    @property
+    def is_baseline(self) -> bool:
+        """True for a reference case in which nobody plays, so that no equilibrium is claimed."""
+        return False
+
+    def random_start(self) -> np.random.Generator | None:
+        """What to draw the opening strategies from, if `mechanism.start` asks for random ones."""
+        settings = self.scenario.mechanism
+        if isinstance(settings, IterationSettings) and settings.start:
+            return self.model.inputs.rng(f"mechanism.start.{settings.start}")
+        return None

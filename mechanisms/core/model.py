@@ -1,0 +1,234 @@
+"""The Mesa model: one step is one round of any mechanism."""
+
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.inputs import Inputs
+from gridgames.mechanisms.core.audit import Audit
+from gridgames.mechanisms.core.certificate import Certificate
+from gridgames.mechanisms.core.cycles import CycleDetector
+from gridgames.mechanisms.core.mechanism import Outcome, Progress, Strategies
+from gridgames.mechanisms.core.post import Post
+from gridgames.mechanisms.core.registry import find_mechanism
+from gridgames.mechanisms.core.result import Cause, Ending, Result, Status, strategic_headline
+from gridgames.mechanisms.core.scenario import Scenario
+from gridgames.mechanisms.core.trace import Trace
+
+
+@dataclass
+class _Round:
+    number: int
+    strategies: Strategies
+    certificate: Certificate
+    audit: Audit | None
+    """None while the certificate rests on the mechanism's estimate."""
+    opening: bool
+    merit: float | None
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """The lowest is the best."""
+        flaw = round(self.certificate.max_regret, 12) if self.merit is None else -self.merit
+        return self.opening, bool(self.certificate.failed_checks), flaw
+
+
+class GameModel(mesa.Model):
+    """Plays a scenario. Call `step()` for a round or `run_model()` for all, then `result()`."""
+
+    running: bool
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        progress: Callable[[str], None] | None = None,
+        draws: Mapping[str, Floats] | None = None,
+    ) -> None:
+        super().__init__(rng=scenario.seed)
+        # Mesa reserves the attributes `scenario` and `time`.
+        self.settings = scenario
+        self.inputs = Inputs(Horizon.of(scenario.time), scenario.currency, scenario.seed, draws)
+        self.post = Post()
+        self.max_regret = float("nan")
+        self.show_progress = progress or (lambda text: None)
+        self._trace = Trace()
+        self.datacollector = self._trace.collector
+        self._cycles = CycleDetector()
+        self._best: _Round | None = None
+        self._latest: _Round | None = None
+        self._cause: Cause = "round-limit"
+        self._period: int | None = None
+        self._seconds_played = 0.0
+        self._round_began: float | None = None
+        try:
+            self.mechanism = find_mechanism(scenario.mechanism.name)(self, scenario)
+        except BaseException:
+            self.release()
+            raise
+
+    @property
+    def round(self) -> int:
+        return self.post.round
+
+    @property
+    def messages(self) -> int:
+        return self.post.log.count
+
+    @property
+    def seconds_left(self) -> float:
+        """Of `mechanism.time_limit_s`. The clock runs only while a round is being played."""
+        in_round = 0.0 if self._round_began is None else time.monotonic() - self._round_began
+        return self.settings.mechanism.time_limit_s - self._seconds_played - in_round
+
+    def step(self) -> None:
+        if not self.running:
+            return
+        self._round_began = time.monotonic()
+        self.post.open_round()
+        progress = self.mechanism.play_round()
+        played = self._latest = self._record_round(progress)
+        cause = self._cause_to_stop(progress, played)
+        self._seconds_played += time.monotonic() - self._round_began
+        self._round_began = None
+        if cause:
+            self._cause, self.running = cause, False
+            self.release()
+
+    def release(self) -> None:
+        """Let an abandoned model be freed: Mesa 3.3 holds on to every model in `Agent._ids`."""
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def certify(self, strategies: Strategies) -> Certificate:
+        return self._full_certificate(strategies, self.mechanism.audit(strategies))
+
+    def describe(self, strategies: Strategies, certificate: Certificate) -> Outcome:
+        """The mechanism's outcome, with what the inputs and the certificate have to add."""
+        outcome = self.mechanism.outcome(strategies)
+        metrics = {name: np.asarray(value).item() for name, value in outcome.metrics.items()}
+        headline = dict(outcome.headline) or {k: f"{v:,.6g}" for k, v in metrics.items()}
+        return replace(
+            outcome,
+            metrics=metrics,
+            headline=headline | strategic_headline(certificate, self.settings.currency),
+            assumptions=(*outcome.assumptions, *self.inputs.averaged.values()),
+            warnings=(*self.inputs.warnings, *outcome.warnings),
+        )
+
+    def status_of(self, certificate: Certificate) -> Status:
+        if self.mechanism.is_baseline and not certificate.failed_checks:
+            return "baseline"
+        return "equilibrium" if certificate.holds else "not-converged"
+
+    def result(self) -> Result:
+        """The best round so far, with a full audit of it."""
+        best = self._best_round()
+        certificate = self._full_certificate(best.strategies, self._audit(best))
+        return self._result_of(replace(best, certificate=certificate), self._ending(best))
+
+    def conclusion(self) -> tuple[Status, Strategies]:
+        """Of the best round so far, without the cost of a whole result."""
+        best = self._best_round()
+        return self._ending(best).status, best.strategies
+
+    def snapshot(self) -> Result:
+        """The round just played, to watch play go on. It claims nothing and changes nothing."""
+        if self._latest is None:
+            raise RuntimeError("No round has been played: call step() first.")
+        return self._result_of(self._latest, Ending("not-converged", self._latest.number))
+
+    def _result_of(self, played: _Round, ending: Ending) -> Result:
+        self.show_progress("working out the results")
+        outcome = self.describe(played.strategies, played.certificate)
+        slots = pd.Index(self.inputs.horizon.labels, name="time")
+        return Result(
+            scenario=self.settings.model_dump(exclude_none=True),
+            ending=ending,
+            certificate=played.certificate,
+            metrics=outcome.metrics,
+            series=pd.DataFrame(dict(outcome.series), index=slots, dtype=float),
+            rounds=self._trace.rounds(),
+            convergence=self._trace.convergence(),
+            messages=self.post.log.table(),
+            network=self.post.graph.copy(),
+            tables={name: pd.DataFrame(dict(table)) for name, table in outcome.tables.items()},
+            arrays=dict(outcome.arrays),
+            strategies=played.strategies,
+            draws=dict(self.inputs.draws),
+            readings=dict(self.inputs.readings),
+            headline=outcome.headline,
+            charts=tuple(outcome.charts),
+            assumptions=tuple(outcome.assumptions),
+            warnings=tuple(outcome.warnings),
+        )
+
+    def _record_round(self, progress: Progress) -> _Round:
+        strategies = {
+            name: np.array(part) if np.asarray(part).flags.writeable else part
+            for name, part in self.mechanism.strategies().items()
+        }
+        estimate = self.mechanism.estimate(strategies)
+        audit = estimate or self.mechanism.audit(strategies)
+        certificate = Certificate.of(audit, self.settings.mechanism.tolerance)
+        if estimate and progress is Progress.ITERATING and certificate.holds:
+            # Only a full audit can end play. The trace then shows what it found.
+            self.show_progress("certifying")
+            audit = replace(self.mechanism.audit(strategies), merit=estimate.merit)
+            estimate, certificate = None, Certificate.of(audit, certificate.tolerance)
+            if not certificate.holds and self.mechanism.take_up(audit):
+                # Earlier rounds were ranked without knowing of that deviation.
+                self._cycles, self._best = CycleDetector(), None
+        self.max_regret = certificate.max_regret
+        self._trace.record(self, audit)
+        self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")
+        opening, full = progress is Progress.OPENING, None if estimate else audit
+        return _Round(self.round, strategies, certificate, full, opening, audit.merit)
+
+    def _cause_to_stop(self, progress: Progress, played: _Round) -> Cause | None:
+        """Why play ends here. The cause is reported only if the certificate then fails."""
+        iterating = progress is Progress.ITERATING
+        settled = iterating and played.certificate.holds
+        if settled or self._best is None or played.rank <= self._best.rank:
+            self._best = played
+        if settled:
+            return "fell-short"
+        if iterating and (period := self._cycles.period(played.strategies)):
+            self._period = period if period > 1 else None
+            return "cycle" if period > 1 else "stalled"
+        late = self.seconds_left <= 0 and progress is not Progress.OPENING
+        if late or progress is Progress.OUT_OF_TIME:
+            return "time-limit"
+        if progress is Progress.FINISHED:
+            return "fell-short"
+        return "round-limit" if self.round >= self.settings.mechanism.max_rounds else None
+
+    def _best_round(self) -> _Round:
+        if self._best is None:
+            raise RuntimeError("No round has been played: call step() first.")
+        self._audit(self._best)
+        return self._best
+
+    def _audit(self, played: _Round) -> Audit:
+        if played.audit is None:
+            self.show_progress("certifying")
+            played.audit = self.mechanism.audit(played.strategies)
+            played.certificate = Certificate.of(played.audit, self.settings.mechanism.tolerance)
+        return played.audit
+
+    def _full_certificate(self, strategies: Strategies, audit: Audit) -> Certificate:
+        strategic_payoffs = self.mechanism.strategic_payoffs(strategies)
+        return Certificate.of(audit, self.settings.mechanism.tolerance, strategic_payoffs)
+
+    def _ending(self, best: _Round) -> Ending:
+        status = self.status_of(best.certificate)
+        if status != "not-converged":
+            return Ending(status, best.number)
+        if best.certificate.failed_checks:
+            return Ending(status, best.number, "failed-check")
+        return Ending(status, best.number, self._cause, self._period)

@@ -1,0 +1,57 @@
+"""Delivers messages along the graph of who may talk to whom."""
+
+import networkx as nx
+
+from gridgames.agents.messages import Message
+from gridgames.agents.party import Crowd, Party
+from gridgames.environment.errors import InputError
+from gridgames.mechanisms.core.message_log import MessageLog
+
+
+class DeliveryError(RuntimeError):
+    """A mechanism sent a message that its own graph does not allow."""
+
+
+class Post:
+    def __init__(self) -> None:
+        self.round = 0
+        self.graph = nx.Graph()
+        self.log = MessageLog()
+        self._parties: dict[str, Party] = {}
+
+    def join(self, party: Party) -> None:
+        if party.name in self._parties:
+            raise InputError("", f"two agents are called {party.name!r}", "Rename one of them.")
+        self._parties[party.name] = party
+        self.graph.add_node(party.name, kind=party.kind, count=len(party.names))
+
+    def connect(self, party: Party, *others: Party) -> None:
+        """Let `party` and each of `others` talk to one another."""
+        for other in others:
+            if isinstance(party, Crowd) and isinstance(other, Crowd):
+                raise DeliveryError(f"{party.name} and {other.name} are both crowds")
+            self.graph.add_edge(party.name, other.name)
+
+    def open_round(self) -> None:
+        self.round += 1
+        for party in self._parties.values():
+            party.inbox.clear()
+
+    def deliver(self, message: Message) -> None:
+        if not self.graph.has_edge(message.sender, message.receiver):
+            raise DeliveryError(f"{message.sender} has no link to {message.receiver}")
+        ends = self._parties[message.sender], self._parties[message.receiver]
+        crowd = next((end.names for end in ends if isinstance(end, Crowd)), None)
+        if crowd is not None:
+            _require_row_per_member(message, len(crowd))
+        self.log.record(message, crowd)
+        ends[1].receive(message)
+
+
+def _require_row_per_member(message: Message, crowd_size: int) -> None:
+    members = crowd_size if message.members is None else len(message.members)
+    batches = [*message.terms.values(), *([message.values] if message.values.ndim > 1 else [])]
+    if any(batch.shape[:1] != (members,) for batch in batches):
+        raise DeliveryError(
+            f"'{message.topic}' from {message.sender} needs a row for each of {members} members"
+        )

@@ -1,0 +1,58 @@
+"""Records each round's payoffs, regrets and changes of strategy in a Mesa DataCollector."""
+
+import mesa
+import numpy as np
+import pandas as pd
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.evs.fleet import row_blocks
+from gridgames.mechanisms.core.audit import Audit, Standing
+from gridgames.mechanisms.core.certificate import MOST_LISTED, Regret, measure_regrets
+
+MOST_ROWS = 200_000
+"""Once the trace is this long, every crowd is recorded as one row per round."""
+
+COLUMNS = ["round", *Regret._fields, "change"]
+
+
+class Trace:
+    def __init__(self) -> None:
+        self.collector = mesa.DataCollector(
+            model_reporters={"round": "round", "max_regret": "max_regret", "messages": "messages"},
+            tables={"rounds": COLUMNS},
+        )
+        self._rows = 0
+        self._previous: dict[str, Floats] = {}
+
+    def record(self, model: mesa.Model, audit: Audit) -> None:
+        self.collector.collect(model)
+        most = MOST_LISTED if self._rows < MOST_ROWS else 1
+        for standing, regrets in zip(audit.standings, measure_regrets(audit), strict=True):
+            change = self._change(standing)
+            changes = change.tolist() if len(change) <= most else [float(change.max())]
+            for regret, moved in zip(regrets.rows(most), changes, strict=True):
+                row = dict(zip(COLUMNS, (model.round, *regret, moved), strict=True))
+                self.collector.add_table_row("rounds", row)
+                self._rows += 1
+
+    def rounds(self) -> pd.DataFrame:
+        return self.collector.get_table_dataframe("rounds")
+
+    def convergence(self) -> pd.DataFrame:
+        return self.collector.get_model_vars_dataframe()
+
+    def _change(self, standing: Standing) -> Floats:
+        """Each agent's largest move in any component, in its strategy's unit; NaN at first."""
+        agents = len(standing.party.names)
+        if not agents:
+            return np.empty(0)
+        strategy = np.asarray(standing.strategy, dtype=float)
+        previous = self._previous.get(standing.party.name)
+        self._previous[standing.party.name] = strategy
+        if previous is None or previous.shape != strategy.shape:
+            return np.full(agents, np.nan)
+        if previous is strategy and not strategy.flags.writeable:
+            return np.zeros(agents)
+        now, before = strategy.reshape(agents, -1), previous.reshape(agents, -1)
+        blocks = row_blocks(agents, max(now.shape[1], 1))
+        return np.concatenate([np.abs(now[b] - before[b]).max(axis=1, initial=0) for b in blocks])

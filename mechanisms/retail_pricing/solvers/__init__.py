@@ -1,0 +1,1 @@
+"""How the retailer finds its tariff. `search` is the way in."""

@@ -1,0 +1,183 @@
+"""Solver `exact`: the EVs' KKT conditions and strong duality turn the game into one MILP.
+
+An EV that needs κ slots draws the share x of its power in each, and has a marginal price λ:
+
+    price − λ = dearer − cheaper,   dearer > 0 ⇒ x = 0,   cheaper > 0 ⇒ x = 1,
+
+and its bill is κ·λ − Σ cheaper (Liu eq. 35; its eq. 28 has a sign wrong).
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from gridgames.environment.arrays import Bools, Floats, Ints, ratio
+from gridgames.environment.evs.cohorts import Cohorts
+from gridgames.mechanisms.core import highs as lp
+from gridgames.mechanisms.retail_pricing.solvers.dispatch import PlantProgram
+from gridgames.mechanisms.retail_pricing.solvers.problem import Offer, Problem, Step
+
+SMALL = 1_000
+"""A MILP with up to this many choices of a slot is usually solved in seconds."""
+WHOLE = 1e-9
+"""A need this close to a whole number of slots is that number."""
+_ANSWERS = (
+    highspy.HighsModelStatus.kOptimal,
+    highspy.HighsModelStatus.kInfeasible,
+    highspy.HighsModelStatus.kTimeLimit,
+)
+
+
+class Followers(NamedTuple):
+    """EVs with the same window and need act as one."""
+
+    windows: Bools
+    need: Floats
+    weight_kw: Floats
+    of_ev: Ints
+
+    @classmethod
+    def of(cls, cohorts: Cohorts) -> "Followers":
+        # Complex numbers sort as pairs, far faster than the rows of an array do.
+        kinds, of_ev = np.unique(cohorts.ev_window + 1j * cohorts.ev_need, return_inverse=True)
+        windows = cohorts.windows[kinds.real.astype(int)]
+        weight_kw = np.bincount(of_ev, cohorts.ev_weight_kw).astype(float)
+        return cls(windows, kinds.imag, weight_kw, of_ev)
+
+    @property
+    def choices(self) -> int:
+        """The slots, over all followers, that prices can fill or empty. It sizes the MILP."""
+        size = self.windows.sum(axis=1)
+        return int(size[(self.need > WHOLE) & (self.need < size - WHOLE)].sum())
+
+
+class KktProgram:
+    def __init__(self, problem: Problem, followers: Followers) -> None:
+        self._problem, self._followers = problem, followers
+        self._highs = highs = lp.new_solver(large=followers.choices > SMALL)
+        rules, fixed_kw = problem.rules, problem.cohorts.fixed_kw
+        self._supply = PlantProgram(highs, problem)
+        self._price = lp.add_variables(highs, rules.floor, rules.cap)
+        highs.addConstr(self._price.sum() == rules.mean * problem.slots)
+        self._binaries = [self._supply.switches]
+        self._share_columns = np.zeros(followers.windows.shape, dtype=np.int32)
+        bills = [(self._price * fixed_kw).sum()]
+        for row, weight_kw in enumerate(followers.weight_kw):
+            if followers.need[row] > WHOLE:
+                bills.append(self._add_follower(row) * float(weight_kw))
+        drawing = followers.windows & (followers.need > WHOLE)[:, None]
+        self._drawing = drawing
+        for slot, load in enumerate(self._supply.load_columns):
+            rows = np.flatnonzero(drawing[:, slot])
+            entries = np.append(self._share_columns[rows, slot], load)
+            weights = np.append(-followers.weight_kw[rows], 1)
+            highs.addRow(fixed_kw[slot], fixed_kw[slot], len(entries), entries, weights)
+        self._revenue = highs.qsum(bills) * problem.plant.slot_hours
+        self._bill_row = highs.numConstrs
+        entries, weights = self._revenue.unique_elements()
+        highs.addRow(-np.inf, rules.bill_cap, len(entries), entries, weights)
+        lp.set_integer(highs, np.concatenate(self._binaries), True)
+
+    def best_tariff(
+        self, seconds: float, report: Callable[[float, float], None], gap: float = 1e-9
+    ) -> Step | None:
+        """The optimum, or the best found in time. None if no tariff keeps all the rules.
+
+        `report` hears the best profit and the bound as they move.
+        """
+        highs = self._highs
+        lp.set_bounds(highs, self._supply.overload_columns, 0, 0)
+        highs.setOptionValue("mip_rel_gap", gap)
+        loss = self._supply.cost - self._revenue
+        found = self._minimise(loss, seconds, lambda least, bound: report(-least, -bound))
+        status = highs.getModelStatus()
+        out_of_time = status == highspy.HighsModelStatus.kTimeLimit
+        if not (found or out_of_time):
+            return None
+        bound = np.inf if out_of_time else -highs.getObjectiveValue()
+        if sum(map(len, self._binaries)):
+            bound = -highs.getInfo().mip_dual_bound
+        offer = self._polish() if found else None
+        return Step(offer, bound, final=True, out_of_time=out_of_time)
+
+    def least_bill(self, seconds: float) -> float | None:
+        """What the drivers pay at the least, whatever `tariff.bill_cap` and the grid allow."""
+        self._lift_limits()
+        return self._highs.getObjectiveValue() if self._minimise(self._revenue, seconds) else None
+
+    def least_overloading(self, seconds: float) -> Floats | None:
+        """Of the loads that a tariff within the bill cap brings about, the easiest on the grid."""
+        self._lift_limits()
+        self._highs.changeRowBounds(self._bill_row, -np.inf, self._problem.rules.bill_cap)
+        if not self._minimise(self._supply.strain(), seconds):
+            return None
+        return lp.solution(self._highs)[self._supply.load_columns]
+
+    def _lift_limits(self) -> None:
+        lp.set_bounds(self._highs, self._supply.overload_columns, 0, np.inf)
+        self._highs.changeRowBounds(self._bill_row, -np.inf, np.inf)
+
+    def _minimise(
+        self,
+        objective: Any,
+        seconds: float,
+        watch: Callable[[float, float], None] = lambda *_: None,
+    ) -> bool:
+        """Whether a solution was found. If not, there is none, or the time ran out."""
+        self._highs.setOptionValue("time_limit", max(seconds, 0.01))
+        self._highs.setObjective(objective, highspy.ObjSense.kMinimize)
+        lp.run_watched(self._highs, watch)
+        if self._highs.getModelStatus() not in _ANSWERS:
+            raise lp.failure(self._highs)
+        return self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+
+    def _polish(self) -> Offer:
+        """With the binaries fixed, an LP makes exact the ties that the MILP only came close to."""
+        highs, binaries = self._highs, np.concatenate(self._binaries)
+        values, profit = lp.solution(highs), -highs.getObjectiveValue()
+        lp.set_integer(highs, binaries, False)
+        lp.set_bounds(highs, binaries, values[binaries].round(), values[binaries].round())
+        highs.setOptionValue("time_limit", np.inf)
+        if lp.solve(highs):
+            values, profit = lp.solution(highs), -highs.getObjectiveValue()
+        shares = np.clip(values[self._share_columns], 0, 1) * self._drawing
+        shares = _meeting_needs(shares, self._followers.need)
+        price, of_ev = values[lp.columns(self._price)], self._followers.of_ev
+        return Offer(price, profit, lambda: shares[of_ev])
+
+    def _add_follower(self, row: int) -> Any:
+        """Add one follower's conditions, and give its bill per kW and hour."""
+        highs, rules = self._highs, self._problem.rules
+        slots, need = np.flatnonzero(self._followers.windows[row]), float(self._followers.need[row])
+        price, floor, cap = self._price[slots], rules.floor[slots], rules.cap[slots]
+        if need > len(slots) - WHOLE:
+            self._share_columns[row, slots] = highs.addVariable(1, 1).index
+            return price.sum()
+        # The marginal price is the k-th lowest, so it lies between the k-th floor and k-th cap.
+        last = int(np.ceil(need - WHOLE)) - 1
+        lowest, highest = np.sort(floor)[last], np.sort(cap)[last]
+        most_dearer, most_cheaper = np.maximum(cap - lowest, 0), np.maximum(highest - floor, 0)
+        marginal = highs.addVariable(lowest, highest)
+        share = lp.add_variables(highs, 0 * floor, 1)
+        dearer, cheaper = (lp.add_variables(highs, 0, m) for m in (most_dearer, most_cheaper))
+        empty, full = (lp.add_variables(highs, 0, m > 0) for m in (most_dearer, most_cheaper))
+        highs.addConstr(share.sum() == need)
+        highs.addConstrs(price - marginal - dearer + cheaper == 0)
+        highs.addConstrs(dearer - empty * lp.big_m(most_dearer) <= 0)
+        highs.addConstrs(cheaper - full * lp.big_m(most_cheaper) <= 0)
+        highs.addConstrs(share + empty <= 1)
+        highs.addConstrs(share - full >= 0)
+        highs.addConstr(full.sum() <= last)
+        highs.addConstr(empty.sum() <= len(slots) - last - 1)
+        self._binaries += [lp.columns(empty), lp.columns(full)]
+        self._share_columns[row, slots] = lp.columns(share)
+        return marginal * need - cheaper.sum()
+
+
+def _meeting_needs(shares: Floats, need: Floats) -> Floats:
+    """The solver meets a need only to its tolerance. The slots in partial use make up the rest."""
+    missing = need[:, None] - shares.sum(axis=1, keepdims=True)
+    room = np.where(missing > 0, (1 - shares) * (shares > 0), shares)
+    return np.clip(shares + missing * ratio(room, room.sum(axis=1, keepdims=True)), 0, 1)
