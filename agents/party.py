@@ -1,7 +1,8 @@
 """Those who send and receive messages: single players, and crowds of followers."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, ClassVar, Protocol
 
 import mesa
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
+from gridgames.environment.arrays import Floats
 
 MOST_MEMBER_AGENTS = 100_000
 """A larger crowd is held by Mesa agents that each stand for a block of this many members."""
@@ -21,6 +23,7 @@ class Carrier(Protocol):
 
     def join(self, party: "Party") -> None: ...
     def deliver(self, message: Message) -> None: ...
+    def ask(self, question: Message, *, logged: bool = True) -> Message: ...
 
 
 class Arena(Protocol):
@@ -28,6 +31,30 @@ class Arena(Protocol):
 
     @property
     def post(self) -> Carrier: ...
+
+
+class _Outbox:
+    """Stands in for the post, and keeps what is sent."""
+
+    def __init__(self, post: Carrier, logs_questions: bool) -> None:
+        self.round, self.join = post.round, post.join
+        self.messages: list[Message] = []
+        self._post, self._logs_questions = post, logs_questions
+
+    def deliver(self, message: Message) -> None:
+        self.messages.append(message)
+
+    def ask(self, question: Message, *, logged: bool = True) -> Message:
+        return self._post.ask(question, logged=logged and self._logs_questions)
+
+
+def _scratch_copy(state: Mapping[str, Any]) -> dict[str, Any]:
+    """Random streams are left out, so that they start afresh and a trial can be repeated."""
+    return {
+        name: value.copy() if isinstance(value, list | dict | set | deque) else value
+        for name, value in state.items()
+        if name not in ("random", "rng")
+    }
 
 
 class Party:
@@ -55,6 +82,58 @@ class Party:
     def heard(self, topic: str) -> Mapping[str, Message]:
         """Each sender's latest message on a topic, from this round or an earlier one."""
         return self._latest[topic]
+
+    def latest(self, topic: str) -> Floats:
+        """The values last heard on a topic on which only one other party speaks."""
+        (message,) = self.heard(topic).values()
+        return message.values
+
+    def ask(self, receiver: str, topic: str, price: Floats) -> Floats:
+        """Learn at once what `receiver` would answer to a price. It binds neither of them."""
+        question = _price(self.name, receiver, self._post.round, topic, price)
+        return self._post.ask(question).values
+
+    def would_answer(self, sender: str, topic: str, values: Floats) -> Message:
+        """What its `step` would send on hearing this. Nothing of it is sent or remembered."""
+        with self.off_the_record() as said:
+            self.receive(_price(sender, self.name, self._post.round, topic, values))
+            self.step()
+            if not said:
+                self.announce()
+        return said[-1]
+
+    def step(self) -> None:
+        """Read the inbox, decide, and send."""
+
+    def announce(self) -> None:
+        """Send the messages that make its current strategy known."""
+
+    @contextmanager
+    def holding_messages(self, *, logs_questions: bool = True) -> Iterator[list[Message]]:
+        """What it sends meanwhile is collected, and not delivered."""
+        post = self._post
+        self._post = outbox = _Outbox(post, logs_questions)
+        try:
+            yield outbox.messages
+        finally:
+            self._post = post
+
+    @contextmanager
+    def off_the_record(self) -> Iterator[list[Message]]:
+        """As `holding_messages`, and afterwards it has forgotten all that it heard and did."""
+        kept = [(each, each.__dict__) for each in self._state_holders()]
+        for each, state in kept:
+            each.__dict__ = _scratch_copy(state)
+        self._latest = defaultdict(dict, {topic: {**by} for topic, by in self._latest.items()})
+        try:
+            with self.holding_messages(logs_questions=False) as said:
+                yield said
+        finally:
+            for each, state in kept:
+                each.__dict__ = state
+
+    def _state_holders(self) -> Sequence[object]:
+        return [self]
 
     def send_price(
         self,
@@ -103,6 +182,12 @@ class Party:
         )
 
 
+def _price(sender: str, receiver: str, number: int, topic: str, values: Floats) -> Message:
+    return PriceMessage(
+        sender=sender, receiver=receiver, round=number, topic=topic, unit="per kWh", values=values
+    )
+
+
 class Player(Party, mesa.Agent):
     """A Mesa agent that speaks for itself. A subclass adds its payoff and its best response."""
 
@@ -141,13 +226,13 @@ class Crowd(Party):
     keeps its sender or receiver.
     """
 
-    member_class: ClassVar[type[Member]] = Member
+    member_class: type[Member] = Member
 
     def __init__(self, model: Arena, name: str, names: Sequence[str]) -> None:
         self._names = names
         super().__init__(model, name)
         count = len(names)
-        block = 1 if count <= MOST_MEMBER_AGENTS else MOST_MEMBER_AGENTS
+        block = 1 if count <= MOST_MEMBER_AGENTS or self._one_by_one else MOST_MEMBER_AGENTS
         self.members = [
             self.member_class(model, self, row, min(block, count - row))
             for row in range(0, count, block)
@@ -156,3 +241,8 @@ class Crowd(Party):
     @property
     def names(self) -> Sequence[str]:
         return self._names
+
+    @property
+    def _one_by_one(self) -> bool:
+        """Whether each member must be an agent of its own, however many there are."""
+        return False

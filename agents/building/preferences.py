@@ -5,11 +5,13 @@ A cut x is positive when a tenant uses less than it planned, and lies within ± 
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from gridgames.agents.building.response_curve import ResponseCurve
+from gridgames.agents.messages import Message
 from gridgames.environment.arrays import Floats
 
 GRID_KNOTS = 400
@@ -38,6 +40,28 @@ class Preferences(ABC):
     @abstractmethod
     def curve(self, least: Floats, most: Floats) -> ResponseCurve:
         """The total of all answers to the incentives from `least` to `most`."""
+
+    def surplus(self, incentive: Floats, cut_kw: Floats) -> Floats:
+        """Σ (r·x − discomfort) for each, over the best that it can do with no incentive."""
+        return cut_kw @ incentive - (self.discomfort(cut_kw) - self._unpaid_discomfort).sum(axis=1)
+
+    def part(self, rows: slice) -> Self:
+        return type(self)(self.weight[rows], self.ideal_kw[rows], self.limit_kw[rows])
+
+    def terms(self) -> dict[str, Any]:
+        """All that a message needs to state, besides the limits."""
+        model = np.full(len(self.weight), list(PREFERENCES).index(self.name))
+        return {"weight": self.weight[:, 0], "ideal_kw": self.ideal_kw[:, 0], "model": model}
+
+    @staticmethod
+    def declared(message: Message) -> "Preferences":
+        terms = message.terms
+        model = list(PREFERENCES.values())[terms["model"][0]]
+        return model(terms["weight"][:, None], terms["ideal_kw"][:, None], message.values)
+
+    @cached_property
+    def _unpaid_discomfort(self) -> Floats:
+        return self.discomfort(self.answer_kw(np.zeros(self.limit_kw.shape[1])))
 
     @property
     def curve_is_bound(self) -> bool:

@@ -33,6 +33,9 @@ class ResponseCurve:
             np.clip(self.incentive, *ends), np.clip(self.cut_kw, least_kw, most_kw)
         )
 
+    def cut_at(self, incentive: Floats) -> Floats:
+        return np.array(list(map(np.interp, incentive, self.incentive.T, self.cut_kw.T)))
+
     def incentive_for(self, cut_kw: Floats) -> Floats:
         """The incentive nearest to zero that brings this cut."""
         incentive, reached_kw = self.candidates(np.zeros_like(cut_kw), cut_kw, cut_kw)

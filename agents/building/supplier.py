@@ -8,10 +8,14 @@ import numpy as np
 
 from gridgames.agents.building.preferences import Preferences
 from gridgames.agents.building.response_curve import ResponseCurve
+from gridgames.agents.decider import Mover
 from gridgames.agents.party import Arena, Player
+from gridgames.agents.payoff_search import Choices, search_payoff
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.garage import Garage
 from gridgames.environment.sites.building import Building, Schedule
+
+SUPPLIER = "supplier"
 
 
 class Books(NamedTuple):
@@ -56,13 +60,13 @@ class Planning(Protocol):
         """The best use of the virtual storage, given the tenants' cut."""
 
 
-class Supplier(Player):
+class Supplier(Mover, Player):
     """It knows its contract and the public area. Of tenants and EVs it knows what they say."""
 
     kind = "operator"
 
     def __init__(self, model: Arena, building: Building, tenants: str, evs: str | None) -> None:
-        super().__init__(model, "supplier")
+        super().__init__(model, SUPPLIER)
         self.building = building
         self.schedule = building.baseline
         self.strategy = np.zeros_like(building.plan_kw)
@@ -71,6 +75,17 @@ class Supplier(Player):
         self.max_step = np.inf
         self._tenants, self._evs = tenants, evs
         self._margin = np.zeros_like(self.strategy)
+
+    def best_response(self) -> Floats:
+        """On the curve as far as it is known, and at most `max_step` from the present incentive."""
+        best, self._margin = self._planner.best_incentive(self.curve)
+        if self.overrides.payoff:
+            best = self._best_for_own_payoff(best)
+        return np.clip(best, self.strategy - self.max_step, self.strategy + self.max_step)
+
+    def payoff(self, incentive: Floats, cut_kw: Floats, schedule: Schedule) -> float:
+        """Its profit over that of the day without the scheme. `cut_kw` is that of all tenants."""
+        return Books.of(self.building, incentive, cut_kw, schedule).profit - self._baseline_profit
 
     def state_terms(self) -> None:
         for party in filter(None, [self._tenants, self._evs]):
@@ -84,20 +99,17 @@ class Supplier(Player):
             self.building, plan_kw=self._total("plan"), unpaid_cut_kw=self._total("cut")
         )
         least, most = _incentives_worth_posting(known)
-        garage = None if self._evs is None else self._usable_offers(self._evs, known)
+        garage = None
+        for offer in self.heard("offer").values():
+            garage = usable(Garage.of_terms(known.slot_hours, offer.values, offer.terms), known)
         self.building = replace(known, least_incentive=least, most_incentive=most, garage=garage)
         self.curve = ResponseCurve(np.zeros((1, len(least))), known.unpaid_cut_kw[None])
         self._planner = planner(self.building)
+        self._baseline_profit = Books.without_scheme(self.building).profit
 
-    def believe_declarations(self, model: type[Preferences]) -> None:
-        said = self.heard("preferences")[self._tenants]
-        stated = model(said.terms["weight"][:, None], said.terms["ideal_kw"][:, None], said.values)
+    def believe_declarations(self) -> None:
+        stated = Preferences.declared(self.heard("preferences")[self._tenants])
         self.curve = stated.curve(self.building.least_incentive, self.building.most_incentive)
-
-    def best_response(self) -> Floats:
-        """On the curve as far as it is known, and at most `max_step` from the present incentive."""
-        best, self._margin = self._planner.best_incentive(self.curve)
-        return np.clip(best, self.strategy - self.max_step, self.strategy + self.max_step)
 
     def announce(self) -> None:
         self.send_price(self._tenants, "incentive", self.strategy)
@@ -105,13 +117,11 @@ class Supplier(Player):
     def learn_from_answers(self) -> None:
         self.curve = self.curve.with_answer(self.strategy, self._total("cut"))
 
-    def ask_trial(self, trial: Floats | None = None) -> None:
-        """By default, ask where the answers so far leave the most to hope for."""
+    def sound_out(self, trial: Floats | None = None) -> None:
+        """Ask what the tenants would cut. By default, where the answers leave most to hope for."""
         self.trial = self.curve.most_promising(self._margin) if trial is None else trial
-        self.send_price(self._tenants, "trial incentive", self.trial)
-
-    def learn_from_trial(self) -> None:
-        self.curve = self.curve.with_answer(self.trial, self._total("trial cut"))
+        cut_kw = self.ask(self._tenants, "incentive", self.trial).sum(axis=0)
+        self.curve = self.curve.with_answer(self.trial, cut_kw)
 
     def dispatch(self) -> None:
         """Run the virtual storage around the cut that the tenants have promised."""
@@ -122,11 +132,19 @@ class Supplier(Player):
     def _total(self, topic: str) -> Floats:
         return self.heard(topic)[self._tenants].values.sum(axis=0)
 
-    def _usable_offers(self, evs: str, building: Building) -> Garage:
-        """No EV feeds back where load is paid for, since cycling it would earn money by waste."""
-        offer = self.heard("offer")[evs]
-        garage = Garage.of_terms(building.slot_hours, offer.values, offer.terms)
-        return replace(garage, feeds_back=garage.feeds_back & ~building.pays_for_load)
+    def _best_for_own_payoff(self, most_profitable: Floats) -> Floats:
+        schedule = self._planner.schedule(self.curve.cut_at(most_profitable))
+
+        def worth(incentive: Floats) -> float:
+            return self.payoff(incentive, self.curve.cut_at(incentive), schedule)
+
+        choices = Choices(self.building.least_incentive, self.building.most_incentive)
+        return search_payoff(worth, [most_profitable, self.strategy], choices).strategy
+
+
+def usable(offered: Garage, building: Building) -> Garage:
+    """No EV feeds back where load is paid for, since cycling it would earn money by waste."""
+    return replace(offered, feeds_back=offered.feeds_back & ~building.pays_for_load)
 
 
 def _incentives_worth_posting(building: Building) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gridgames.agents.decider import Mover
 from gridgames.agents.microgrids.beliefs import Types
 from gridgames.agents.microgrids.market import MARKET
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
@@ -24,7 +25,7 @@ class Prospects(NamedTuple):
     """What the best plan would save, if the expected prices stayed as they are."""
 
 
-class Microgrid(Player):
+class Microgrid(Mover, Player):
     """Its `strategy` has two rows of slots: its bid as a buyer, and the share that it offers as a
     seller. Its site is private: the others hear only the types that it declares."""
 
@@ -47,11 +48,48 @@ class Microgrid(Player):
         self.scheduler = Scheduler(site)
         self.plan_kwh = self.scheduler.best(PriceLadder.of(reader.grid)).plan_kwh
         self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
+        self._has_planned = False
         self._answered: tuple[OrderBook, Floats] | None = None
         self._typed: tuple[Floats, Types] | None = None
         # An opening at the feed-in price can be a trap: nobody offers, so nobody bids more.
         halfway = np.mean(reader.grid.bid_range, axis=0)
         self.strategy = np.array([halfway, satisfaction.share_offered_at(halfway)])
+
+    def best_response(self) -> Floats:
+        """The best bids and shares, against the orders that it last heard of."""
+        return self.answer_to(self.heard_book()).copy()
+
+    def payoff(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> float:
+        """What it expects over the horizon, from the others' orders in `book` (Yu eq. 13)."""
+        return self.expected_earnings(book, plan_kwh, strategy)
+
+    def expected_earnings(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> float:
+        """The built-in payoff."""
+        buying, selling = self.takings(book, self.types(plan_kwh), strategy)
+        return float(buying.sum()) + float(selling.sum()) - self.site.planned_wear(plan_kwh)
+
+    def best_plan(self, prices: PriceLadder) -> Floats:
+        """The energy in its battery and EVs after each slot: a step toward the cheapest plan."""
+        return self.scheduler.best_near(prices, self.plan_kwh, self._region.radius_kw)
+
+    def revise_plan(self, worthwhile: Callable[[Prospects], bool]) -> bool:
+        """Take up its `best_plan` if the gain is worthwhile, and say whether it did."""
+        book, before_kwh = self.heard_book(), self.plan_kwh
+        own_rule = "best_plan" in self.overrides
+        if not (own_rule or worthwhile(self.prospects(book, before_kwh, self.strategy))):
+            return False
+        plan_kwh = self.checked(self.best_plan(book.price_ladder(self.seat)), before_kwh.shape)
+        self._has_planned = True
+        if own_rule and np.allclose(plan_kwh, before_kwh):
+            return False
+        self.plan_kwh, surplus_kw = plan_kwh, self.site.planned_surplus_kw
+        self._region.learn(surplus_kw(plan_kwh) - surplus_kw(before_kwh))
+        self.declare()
+        return True
+
+    def is_on_its_way(self, share: float) -> bool:
+        waiting = "best_plan" in self.overrides and not self._has_planned
+        return waiting or super().is_on_its_way(share)
 
     def types(self, plan_kwh: Floats) -> Types:
         if self._typed is None or not np.array_equal(plan_kwh, self._typed[0]):
@@ -83,7 +121,7 @@ class Microgrid(Player):
         return chance * buying * hours, (1 - chance) * selling * hours
 
     def prospects(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> Prospects:
-        """What it expects over the horizon (Yu eq. 13)."""
+        """Under the built-in payoff."""
         types, hours = self.types(plan_kwh), self.site.horizon.slot_hours
         buying, selling = (float(each.sum()) for each in self.takings(book, types, strategy))
         wear, prices = self.site.planned_wear(plan_kwh), book.price_ladder(self.seat)
@@ -99,9 +137,6 @@ class Microgrid(Player):
         odds, orders = self.heard("types")[MARKET].terms, self.heard("orders")[MARKET].terms
         return self._reader.read(Types(**odds), orders["bids"], orders["offers_kw"])
 
-    def best_response(self) -> Floats:
-        return self.answer_to(self.heard_book())
-
     def answer_to(self, book: OrderBook) -> Floats:
         """The best bids and shares. Play and certificate ask about one book, so it is kept."""
         if self._answered is None or self._answered[0] is not book:
@@ -109,13 +144,6 @@ class Microgrid(Player):
             answer.flags.writeable = False
             self._answered = book, answer
         return self._answered[1]
-
-    def revise_plan(self, prices: PriceLadder) -> None:
-        """Move toward the best plan, as far as the prices can be trusted to hold."""
-        before_kw = self.site.planned_surplus_kw(self.plan_kwh)
-        self.plan_kwh = self.scheduler.best_near(prices, self.plan_kwh, self._region.radius_kw)
-        self._region.learn(self.site.planned_surplus_kw(self.plan_kwh) - before_kw)
-        self.declare()
 
     def declare(self) -> None:
         """Tell the market its types, and what they bid and offer."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Ints
+from gridgames.environment.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -85,13 +85,3 @@ def water_fill(bottom: Floats, depth: Floats, amount: Floats) -> Floats:
     last = (held[:, :-1] < amount[:, None]).sum(axis=1)
     level = edges[rows, last + 1] - (held[rows, last] - amount) / np.maximum(filling[rows, last], 1)
     return np.minimum(np.maximum(level[:, None] - bottom, 0), depth)
-
-
-def cheapest_slots_kw(price: Floats, stay: Ints, power_kw: float, need: float) -> Floats:
-    """Full power in the cheapest slots of a stay, the earliest first (Lin et al. 2023, eq. 9)."""
-    # Rounding keeps the last bits of a price from breaking a tie.
-    order = stay[price[stay].round(10).argsort(kind="stable")]
-    full, booked_kw = int(need / power_kw), np.zeros(len(price))
-    booked_kw[order[:full]] = power_kw
-    booked_kw[order[full : full + 1]] = max(need - full * power_kw, 0.0)
-    return booked_kw

@@ -1,138 +1,121 @@
-"""EVs that book their charging one by one, and the DGO that quotes them virtual prices."""
+"""EVs that book their charging one by one, against the prices that they are quoted."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from gridgames.agents.decider import Mover
 from gridgames.agents.messages import Message
-from gridgames.agents.network.booking import PriceCurve, cheapest_slots_kw
-from gridgames.agents.party import Arena, Crowd, Member, Player
-from gridgames.environment.arrays import Floats, Ints
+from gridgames.agents.network.booking import PriceCurve
+from gridgames.agents.overrides import Overrides, overrides_of
+from gridgames.agents.party import Arena, Crowd, Member
+from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.evs.fleet import Fleet
-from gridgames.environment.evs.windows import arrival_slots
 
 
-@dataclass(frozen=True)
-class Needs:
-    """What each row of a fleet books. A group of identical EVs books as one large EV."""
+class Quote(NamedTuple):
+    curve: PriceCurve
+    """Flat in an EV's first quote, which does not say how the price would rise."""
+    signal: Floats
 
-    fleet: Fleet
+    def price(self, booking_kw: Floats | float = 0.0) -> Floats:
+        """In each slot, once this much more is booked."""
+        return self.curve.price(self.signal, booking_kw)
 
-    @cached_property
-    def power_kw(self) -> Floats:
-        return self.fleet.count * self.fleet.power_kw
-
-    @cached_property
-    def energy_kw_slots(self) -> Floats:
-        return self.fleet.count * self.fleet.flexible_kwh / self.fleet.slot_hours
-
-    @cached_property
-    def arrival(self) -> Ints:
-        fleet = self.fleet
-        slots = np.concatenate([arrival_slots(fleet.plugged[rows]) for rows in fleet.blocks()])
-        return fleet.arriving_at(slots)
-
-    def most_kw(self, rows: slice) -> Floats:
-        return self.fleet.count[rows, None] * self.fleet.most_kw(rows)
-
-    def cheapest_kw(self, row: int, price: Floats) -> Floats:
-        """The booking of an EV that takes the price as given."""
-        slots = self._twice[self.arrival[row] :][: self.fleet.slots]
-        stay = slots[self.fleet.plugged[row][slots]]
-        return cheapest_slots_kw(price, stay, self.power_kw[row], self.energy_kw_slots[row])
-
-    def best_kw(self, rows: slice, curve: PriceCurve, signal: Floats) -> Floats:
-        """The bookings of EVs that allow for their own effect on the price."""
-        return curve.best_booking_kw(signal, self.most_kw(rows), self.energy_kw_slots[rows])
-
-    def on_arrival_kw(self) -> Floats:
-        """Disordered charging: everyone at full power until done."""
-        booked_kw = np.zeros(self.fleet.plugged.shape)
-        for slot in np.unique(self.arrival):
-            rows = np.flatnonzero(self.arrival == slot)
-            booked_kw[rows] = self.fleet.fill(self._twice[slot:][: self.fleet.slots], rows)
-        one_level = np.zeros(self.fleet.slots, dtype=np.int64)
-        booked_kw = self.fleet.with_long_stays(booked_kw, one_level, slice(None))
-        return booked_kw * self.fleet.count[:, None]
-
-    @cached_property
-    def _twice(self) -> Ints:
-        return np.tile(np.arange(self.fleet.slots), 2)
+    @classmethod
+    def of(cls, message: Message) -> "Quote":
+        terms = message.terms
+        shape = [
+            float(terms[name][0]) for name in ("slope_per_kw", "floor", "cap") if name in terms
+        ]
+        signal = terms["unclipped"][0] if "unclipped" in terms else message.values
+        return cls(PriceCurve(*shape or [0.0]), signal)
 
 
-class BookingEV(Member):
-    """Pays the least virtual cost for its energy. It sees only the quotes addressed to it."""
+class BookingEV(Mover, Member):
+    """Pays the least virtual cost for its energy. A group of EVs books as one large EV."""
 
     crowd: "BookingEVs"
-    strategy: Floats
-    quote: Message
-
-    def take_cheapest(self) -> None:
-        self.strategy = self.crowd.needs.cheapest_kw(self.first_row, self.quote.values)
+    quote: Quote
+    """The latest that was addressed to it. It sees no others."""
 
     def best_response(self) -> Floats:
-        terms = self.quote.terms
-        limits = [float(terms[name][0]) for name in ("floor", "cap") if name in terms]
-        curve = PriceCurve(float(terms["slope_per_kw"][0]), *limits)
-        signal = terms.get("unclipped", self.quote.values[None])
-        return self.crowd.needs.best_kw(self.rows, curve, signal)[0]
+        return self.cheapest_kw(self.quote)
+
+    def payoff(self, quote: Quote, booking_kw: Floats) -> float:
+        """Minus its virtual cost."""
+        return -float(quote.price(booking_kw) @ booking_kw) * self.crowd.fleet.slot_hours
+
+    def cheapest_kw(self, quote: Quote) -> Floats:
+        """The built-in answer. It allows for its own effect on the price, if it is told of it."""
+        if not quote.curve.slope_per_kw:
+            return cheapest_slots_kw(self.crowd.fleet, self.first_row, quote.signal)
+        return best_bookings_kw(self.crowd.fleet, self.rows, quote.curve, quote.signal[None])[0]
 
     def announce(self) -> None:
         self.crowd.send_quantity(self.crowd.desk, "booking", self.strategy, members=self.first_row)
 
+    @property
+    def on_arrival_kw(self) -> Floats:
+        """Its booking if it charges as soon as it can."""
+        return cheapest_slots_kw(self.crowd.fleet, self.first_row, np.zeros(self.crowd.fleet.slots))
+
+    @property
+    def plugged(self) -> Bools:
+        return self.crowd.fleet.plugged[self.first_row]
+
+    @property
+    def power_kw(self) -> float:
+        return float(self.crowd.fleet.power_kw[self.first_row])
+
+    @property
+    def energy_kwh(self) -> float:
+        """What it books: all but what it must draw in partial slots."""
+        return float(self.crowd.fleet.flexible_kwh[self.first_row])
+
+    @property
+    def overrides(self) -> Overrides:
+        return self.crowd.overrides
+
 
 class BookingEVs(Crowd):
     kind = "ev"
-    member_class = BookingEV
     members: list[BookingEV]
 
-    def __init__(self, model: Arena, name: str, needs: Needs, desk: str) -> None:
-        super().__init__(model, name, needs.fleet.names)
-        self.needs, self.desk = needs, desk
+    def __init__(
+        self, model: Arena, name: str, fleet: Fleet, desk: str, member_class: type[BookingEV]
+    ) -> None:
+        self.fleet, self.desk = fleet.pooled, desk
+        self.member_class, self.overrides = member_class, overrides_of(member_class)
+        super().__init__(model, name, fleet.names)
+        for ev, nothing_kw in zip(self.members, np.zeros(fleet.plugged.shape), strict=True):
+            ev.strategy = nothing_kw
 
     def receive(self, message: Message) -> None:
         super().receive(message)
         assert message.members is not None
-        self.members[message.members[0]].quote = message
+        self.members[message.members[0]].quote = Quote.of(message)
 
     def declare_fixed_load(self) -> None:
         """Tell the DGO of what is drawn in partial slots, whatever the price."""
-        fleet = self.needs.fleet
-        rows = np.flatnonzero(fleet.fixed_kw.sum(axis=1))
-        if len(rows):
-            fixed_kw = fleet.fixed_kw[rows].toarray() * fleet.count[rows, None]
-            self.send_quantity(self.desk, "fixed load", fixed_kw, members=rows)
+        fixed_kw = self.fleet.fixed_kw
+        if len(rows := np.flatnonzero(fixed_kw.sum(axis=1))):
+            self.send_quantity(self.desk, "fixed load", fixed_kw[rows].toarray(), members=rows)
+
+    def book_on_arrival(self) -> None:
+        """Disordered charging, in which nobody decides anything."""
+        for ev, booking_kw in zip(self.members, self.fleet.from_homecoming_kw(), strict=True):
+            ev.strategy = booking_kw
+            ev.announce()
 
 
-class BookingDesk(Player):
-    """The DGO on the day before. It follows its pricing rule, and has no payoff of its own."""
+def cheapest_slots_kw(fleet: Fleet, row: int, price: Floats) -> Floats:
+    """Full power in the cheapest slots of a stay, the earliest first (Lin et al. 2023, eq. 9)."""
+    # Rounding keeps the last bits of a price from breaking a tie.
+    return fleet.fill_one(row, price.round(10), fleet.homecoming_slot[row])
 
-    kind = "dgo"
 
-    def __init__(self, model: Arena, name: str, curve: PriceCurve, base_signal: Floats) -> None:
-        super().__init__(model, name)
-        self._curve, self._base_signal = curve, base_signal
-        self._booked_kw = np.zeros(len(base_signal))
-        self._bookings: dict[int, Floats] = {}
-
-    def receive(self, message: Message) -> None:
-        super().receive(message)
-        if message.topic == "fixed load":
-            self._booked_kw += message.values.sum(axis=0)
-            return
-        assert message.members is not None
-        row = int(message.members[0])
-        self._booked_kw += message.values - self._bookings.get(row, 0.0)
-        self._bookings[row] = message.values
-
-    def quote(self, crowd: str, row: int) -> None:
-        """The price at the load that all others have booked, and how it would rise."""
-        curve, others_kw = self._curve, self._booked_kw - self._bookings.get(row, 0.0)
-        signal = self._base_signal + curve.slope_per_kw * others_kw
-        terms: dict[str, object] = {}
-        if row in self._bookings:
-            terms = {"slope_per_kw": [curve.slope_per_kw]}
-            if curve.cap < np.inf:
-                terms |= {"floor": [curve.floor], "cap": [curve.cap], "unclipped": [signal]}
-        self.send_price(crowd, "virtual price", curve.price(signal), members=row, **terms)
+def best_bookings_kw(fleet: Fleet, rows: slice, curve: PriceCurve, signal: Floats) -> Floats:
+    """The bookings of EVs that allow for their own effect on the price."""
+    need = fleet.flexible_kwh[rows] / fleet.slot_hours
+    return curve.best_booking_kw(signal, fleet.most_kw(rows), need)

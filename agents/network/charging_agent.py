@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from gridgames.agents.decider import Decider
 from gridgames.agents.messages import Message
 from gridgames.agents.network.dissatisfaction import BilledCost, Dissatisfaction
+from gridgames.agents.network.trade import Trade
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import Flexibility, Optimum
@@ -57,7 +59,7 @@ class Demand:
         return cls(stated(Flexibility), stated(Dissatisfaction))
 
 
-class ChargingAgent(Player):
+class ChargingAgent(Decider, Player):
     """The last to move, so it always goes the whole way to its best response."""
 
     kind = "charging-agent"
@@ -67,14 +69,31 @@ class ChargingAgent(Player):
         self.demand, self._seller = demand, seller
         self.strategy = demand.dissatisfaction.plan_kw
 
-    def declare(self) -> None:
-        """Tell the seller of the plan and of how it would change, in pools that name no EV."""
-        self.send_quantity(self._seller, "plan", self.strategy, **self.demand.terms())
-
-    def answer(self) -> None:
-        price = self.heard("charging price")[self._seller].values
-        self.strategy = self.demand.answer(price).load_kw
+    def step(self) -> None:
+        price = self.latest("charging price")
+        self.strategy = self.checked(self.best_response(price), price.shape).copy()
         self.announce()
+
+    def best_response(self, price: Floats) -> Floats:
+        """The fleet's load with the least bill and dissatisfaction together."""
+        return self.demand.answer(price).load_kw
+
+    def payoff(self, trade: Trade) -> float:
+        """Minus its bill and the drivers' dissatisfaction, in currency."""
+        return self.demand.payoff(trade.dgo_price, trade.ev_kw)
+
+    @property
+    def plan_kw(self) -> Floats:
+        """The load that the drivers booked on the day before."""
+        return self.demand.dissatisfaction.plan_kw
+
+    def declare(self) -> None:
+        """Tell the seller of the plan and of how it would change, in pools that name no EV.
+
+        A subclass with a rule of its own adds that the seller cannot rely on this.
+        """
+        caveat: dict[str, Any] = {"unreliable": True} if self.overrides.decision else {}
+        self.send_quantity(self._seller, "plan", self.strategy, **self.demand.terms(), **caveat)
 
     def comply(self) -> None:
         self.strategy = self.heard("joint plan")[self._seller].values

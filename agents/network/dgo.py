@@ -1,28 +1,31 @@
-"""The distributed generation operator (DGO), alone and in its coalitions."""
+"""The distributed generation operator (DGO), which prices the charging."""
 
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, partial
 
 import numpy as np
 
+from gridgames.agents.decider import Mover
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import JointCost
 from gridgames.agents.network.price_search import Offer, PriceSearch
 from gridgames.agents.network.procurement import Procurement
+from gridgames.agents.network.trade import FeederBooks, Trade
 from gridgames.agents.party import Arena, Player
+from gridgames.agents.payoff_search import Choices, search_payoff
 from gridgames.environment.arrays import Floats
-from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.markets.price_limits import PriceLimits
 
 
-class FeederOwner(Player):
+class FeederOwner(Mover, Player):
     """Serves a feeder from wind and PV, and buys or sheds the shortfall."""
 
     kind = "dgo"
 
-    def __init__(self, model: Arena, name: str, feeder: Feeder) -> None:
+    def __init__(self, model: Arena, name: str, books: FeederBooks) -> None:
         super().__init__(model, name)
-        self.feeder = feeder
-        self.purchase_kw = np.zeros(len(feeder.net_kw))
+        self.books, self.feeder = books, books.feeder
+        self.purchase_kw = np.zeros(len(self.feeder.net_kw))
 
     def supply(self) -> Procurement:
         """At the network's cost if that was disclosed, else at its latest price."""
@@ -50,24 +53,34 @@ class DGO(FeederOwner):
         self,
         model: Arena,
         name: str,
-        feeder: Feeder,
+        books: FeederBooks,
         limits: PriceLimits,
         opening_price: Floats,
         starts: int,
     ) -> None:
-        super().__init__(model, name, feeder)
-        self.strategy, self._limits, self._starts = opening_price, limits, starts
+        super().__init__(model, name, books)
+        self.strategy, self.limits, self._starts = opening_price, limits, starts
         self._offers: dict[bytes, Offer] = {}
         self._unaided: dict[bytes, Offer] = {}
         self._learnt: list[Floats] = []
+        self._trials: dict[bytes, Floats] = {}
 
-    @cached_property
-    def _customer(self) -> tuple[str, Demand]:
+    def best_response(self) -> Floats:
+        """The best charging price that it finds, with the charging agent's answer anticipated."""
+        return self.best_offer(self.supply()).price.copy()
+
+    def payoff(self, trade: Trade) -> float:
+        """Its profit."""
+        return self.books.profit(trade)
+
+    @property
+    def goes_by_trials(self) -> bool:
+        """Its own search assumes the declared answers, and that it wants profit."""
         (plan,) = self.heard("plan").values()
-        return plan.sender, Demand.declared(plan)
+        return "unreliable" in plan.terms or self.overrides.payoff
 
     def search(self, supply: Procurement) -> PriceSearch:
-        return PriceSearch(self._customer[1], supply, self._limits)
+        return PriceSearch(self._customer[1], supply, self.limits)
 
     def unaided_offer(self, supply: Procurement) -> Offer:
         """What its own search finds. That depends on the supply alone."""
@@ -80,23 +93,33 @@ class DGO(FeederOwner):
     def best_offer(self, supply: Procurement) -> Offer:
         """The same network price gets the same answer, until it learns of a better one."""
         key = supply.price.tobytes()
-        if key not in self._offers:
+        if key in self._offers:
+            return self._offers[key]
+        if self.goes_by_trials:
+            earlier = [offer.price for offer in self._offers.values()][-1:]
+            offers = [self.best_by_trials(supply, [*earlier, *self._learnt])]
+        else:
             offers = [self.unaided_offer(supply), *map(self.search(supply).climb, self._learnt)]
-            self._offers[key] = max(offers, key=lambda offer: offer.earnings)
-        return self._offers[key]
+        return self._offers.setdefault(key, max(offers, key=lambda offer: offer.earnings))
+
+    def best_by_trials(self, supply: Procurement, starts: Sequence[Floats]) -> Offer:
+        """It climbs on its payoff, asking for each load. The declared answers are a first guess."""
+        limits = self.limits
+        guesses = [*starts, self.unaided_offer(supply).price, limits.nearest(limits.cap)]
+        return Offer(*search_payoff(partial(self._tried, supply), guesses, price_choices(limits)))
 
     def learn(self, price: Floats) -> bool:
         """Take a price that beats its own best answer, and search from there in future."""
         supply = self.supply()
-        offer = self.search(supply).offer(price)
+        if self.goes_by_trials:
+            offer = Offer(price, self._tried(supply, price))
+        else:
+            offer = self.search(supply).offer(price)
         if offer.earnings <= self.best_offer(supply).earnings:
             return False
         self._learnt = [price, *self._learnt][: self._starts]
         self._offers = {supply.price.tobytes(): offer}
         return True
-
-    def best_response(self) -> Floats:
-        return self.best_offer(self.supply()).price
 
     def announce(self) -> None:
         self.send_price(self._customer[0], "charging price", self.strategy)
@@ -108,38 +131,20 @@ class DGO(FeederOwner):
         customer, demand = self._customer
         self.send_quantity(customer, "joint plan", joint_load_kw(demand, self.supply(), cut_price))
 
+    @cached_property
+    def _customer(self) -> tuple[str, Demand]:
+        (plan,) = self.heard("plan").values()
+        return plan.sender, Demand.declared(plan)
 
-class SellersCoalition(DGO):
-    """The network operator and the DGO as one seller, which has thermal power at cost."""
-
-    def __init__(
-        self,
-        model: Arena,
-        name: str,
-        at_cost: Procurement,
-        limits: PriceLimits,
-        opening_price: Floats,
-        starts: int,
-    ) -> None:
-        super().__init__(model, name, at_cost.feeder, limits, opening_price, starts)
-        self._at_cost = at_cost
-
-    def supply(self) -> Procurement:
-        return self._at_cost
+    def _tried(self, supply: Procurement, price: Floats) -> float:
+        if (key := price.tobytes()) not in self._trials:
+            self._trials[key] = self.ask(self._customer[0], "charging price", price)
+        ev_kw = self._trials[key]
+        return self.payoff(Trade(supply.price, price, ev_kw, supply.purchase_kw(ev_kw)))
 
 
-class BuyersCoalition(FeederOwner):
-    """The DGO and the charging agent as one buyer, which sets the fleet's load directly."""
-
-    def __init__(self, model: Arena, name: str, feeder: Feeder, demand: Demand) -> None:
-        super().__init__(model, name, feeder)
-        self._demand, self.strategy = demand, demand.dissatisfaction.plan_kw
-
-    def best_response(self) -> Floats:
-        return joint_load_kw(self._demand, self.supply())
-
-    def announce(self) -> None:
-        self.buy_for(self.strategy)
+def price_choices(limits: PriceLimits) -> Choices:
+    return Choices(limits.floor, limits.cap, (-np.inf, limits.mean * len(limits.cap)))
 
 
 def joint_load_kw(demand: Demand, supply: Procurement, cut_price: float | None = None) -> Floats:

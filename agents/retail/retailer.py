@@ -1,8 +1,11 @@
 """The operator that prices EV charging: a retailer, or a virtual power plant."""
 
+from typing import Protocol
+
 import numpy as np
 from scipy import sparse
 
+from gridgames.agents.decider import Mover
 from gridgames.agents.messages import Message
 from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
@@ -12,7 +15,17 @@ from gridgames.environment.markets.tariff import TariffRules
 from gridgames.environment.names import Numbered
 
 
-class Retailer(Player):
+class Planning(Protocol):
+    """The optimisation behind the retailer's decisions. It knows only what the retailer heard."""
+
+    def tariff(self) -> Floats | None:
+        """The tariff to post next, if it has one."""
+
+    def suggestion_kw(self, price: Floats) -> Floats | None:
+        """The schedules that go with this tariff, if it knows them."""
+
+
+class Retailer(Mover, Player):
     """Its strategy is the tariff. It knows the EVs only by what they declare and answer."""
 
     kind = "operator"
@@ -22,13 +35,18 @@ class Retailer(Player):
         self.plant = plant
         self.rules = rules
         self.strategy = tariff
+        self.planner: Planning | None = None
+
+    def best_response(self) -> Floats:
+        """Its solver's tariff. Without one, the best if the last schedules did not change."""
+        planned = self.planner.tariff() if self.planner else None
+        return self._most_earning() if planned is None else planned.copy()
 
     def payoff(self, price: Floats, load_kw: Floats, dispatch: Dispatch) -> float:
         """Profit = EV bills + sales − purchases − peak charge − wear − cost of shifting load."""
         return float(price @ load_kw) * self.plant.slot_hours - self.plant.cost(dispatch)
 
-    def best_response(self) -> Floats:
-        """The tariff that earns most from the last schedules, as if they would not change."""
+    def _most_earning(self) -> Floats:
         load_kw = self.answered_kw()
         dearest, cheapest = (self.rules.most_earning(sign * load_kw) for sign in (1, -1))
         energy_kwh = load_kw * self.plant.slot_hours
@@ -40,6 +58,8 @@ class Retailer(Player):
 
     def announce(self, suggested_kw: Floats | None = None) -> None:
         """Post the tariff to all who declared. A suggestion has their rows in the same order."""
+        if suggested_kw is None and self.planner:
+            suggested_kw = self.planner.suggestion_kw(self.strategy)
         first = 0
         for sender, need in self.heard("need").items():
             rows = slice(first, first := first + len(need.values))

@@ -117,6 +117,16 @@ class Batteries:
     def net_draw_kw(self, stored_kwh: Floats) -> Floats:
         return np.subtract(*self.powers_kw(stored_kwh))
 
+    def change_kwh(self, draw_kw: Floats) -> Floats:
+        """What drawing this power does to the cells, as far as their power allows."""
+        per_kw = np.where(draw_kw > 0, self._per_kw_in, self._per_kw_out)
+        return np.clip(draw_kw * per_kw, -self.most_loss_kwh, self.most_gain_kwh)
+
+    @property
+    def round_trip(self) -> float:
+        """The share of the energy drawn that can be delivered again."""
+        return self.charge_efficiency * self.discharge_efficiency
+
     def total_throughput_kwh(self, stored_kwh: Floats) -> float:
         return float(self.throughput_kwh(*self.powers_kw(stored_kwh)).sum())
 

@@ -17,6 +17,7 @@ from gridgames.environment.distributions import (
     require_ranges,
 )
 from gridgames.environment.evs.trips import trip_slots
+from gridgames.environment.evs.vehicles import Vehicles
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.settings import Efficiency, NonNegative, Positive, Section, Share
 
@@ -90,20 +91,20 @@ class Commuters:
     @classmethod
     def on(cls, trips_km: Floats, settings: CommuterSettings, horizon: Horizon) -> "Commuters":
         plugged, efficiency = trips_km != AWAY, settings.efficiency
-        charge_kw = settings.power_kw * plugged.astype(float)
-        full = np.full(len(trips_km), settings.capacity_kwh, dtype=float)
-        loose = Batteries(
+        loose = Vehicles(
             slot_hours=horizon.slot_hours,
-            initial_kwh=full,
-            min_kwh=np.full(trips_km.shape, settings.min_charge * settings.capacity_kwh),
-            max_kwh=np.full(trips_km.shape, settings.capacity_kwh, dtype=float),
-            max_charge_kw=charge_kw,
-            max_discharge_kw=charge_kw * settings.feeds_back,
-            drain_kwh=np.maximum(trips_km, 0) / settings.km_per_kwh,
+            plugged=plugged,
+            power_kw=settings.power_kw,
+            capacity_kwh=settings.capacity_kwh,
+            arrival_kwh=settings.capacity_kwh,
+            reserve_kwh=settings.min_charge * settings.capacity_kwh,
+            feeds_back=settings.feeds_back,
+            driven_kwh=np.maximum(trips_km, 0) / settings.km_per_kwh,
             charge_efficiency=efficiency,
             discharge_efficiency=efficiency,
             wear_per_kwh=settings.wear_per_kwh,
-        )
+        ).batteries
+        full = loose.initial_kwh
         # A trip ends at the least charge (eq. 17); the rest of it was charged elsewhere.
         highest, drain = np.empty(trips_km.shape), np.empty(trips_km.shape)
         stored, rise = full, loose.most_gain_kwh

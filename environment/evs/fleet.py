@@ -1,6 +1,6 @@
 """A fleet on the time grid, as arrays with a row per EV or per group of identical EVs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
@@ -9,17 +9,19 @@ import numpy as np
 from scipy import sparse
 
 from gridgames.environment.arrays import Bools, Floats, Ints
-from gridgames.environment.errors import InfeasibleError, InputError
-from gridgames.environment.evs.fleet_settings import FleetGroup, FleetSettings
 from gridgames.environment.evs.long_stays import LongStays
-from gridgames.environment.evs.sampled_stays import sample_stays
-from gridgames.environment.evs.windows import Windows, earlier_slots, slots_before
-from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon, span_minutes
-from gridgames.environment.inputs import Inputs
+from gridgames.environment.evs.vehicles import Vehicles
+from gridgames.environment.evs.windows import (
+    Windows,
+    arrival_slots,
+    earlier_slots,
+    slots_before,
+    wrapped_slots,
+)
+from gridgames.environment.horizon import Horizon
 from gridgames.environment.names import Excerpt, Joined
 from gridgames.environment.stays import Stays
 
-MOST_EV_SLOTS = 250_000_000
 BLOCK_CELLS = 200_000
 """Work on EVs × slots goes in blocks of this size, which stay in the processor's cache."""
 
@@ -31,9 +33,10 @@ def row_blocks(rows: int, slots: int) -> Iterator[slice]:
 
 @dataclass(frozen=True)
 class Fleet:
-    """An EV chooses among the slots that it spans wholly.
+    """`Vehicles` that only charge, so that sorting finds their best schedules.
 
-    Energy that does not fit there is drawn in its partial slots, in proportion to plugged time.
+    An EV chooses among the slots that it spans wholly. Energy that does not fit there is drawn in
+    its partial slots, in proportion to plugged time.
     """
 
     slot_hours: float
@@ -75,6 +78,40 @@ class Fleet:
     @cached_property
     def windows(self) -> Windows:
         return Windows.of(self.plugged)
+
+    @cached_property
+    def first_slot(self) -> Ints:
+        """Where each EV's window opens. One that wraps around opens late in the horizon."""
+        return self._arrivals(
+            lambda rows: (rows & ~wrapped_slots(rows, self.cyclic)).argmax(axis=1)
+        )
+
+    @cached_property
+    def homecoming_slot(self) -> Ints:
+        """After its longest absence. Only an EV with several windows has another `first_slot`."""
+        return self._arrivals(arrival_slots)
+
+    @cached_property
+    def pooled(self) -> "Fleet":
+        """The same load, with each group of identical EVs as one large EV."""
+        return replace(
+            self,
+            flexible_kwh=self.count * self.flexible_kwh,
+            power_kw=self.count * self.power_kw,
+            fixed_kw=sparse.csr_array(self.fixed_kw * self.count[:, None]),
+            count=np.ones(len(self)),
+        )
+
+    def vehicles(self, rows: slice) -> Vehicles:
+        """Each battery counts the energy at the plug, and is full once the EV has all of it."""
+        fixed_kw = self.fixed_kw[rows].toarray()
+        return Vehicles(
+            slot_hours=self.slot_hours,
+            plugged=self.plugged[rows],
+            power_kw=self.power_kw[rows],
+            capacity_kwh=self.flexible_kwh[rows] + fixed_kw.sum(axis=1) * self.slot_hours,
+            fixed_kw=fixed_kw,
+        )
 
     def most_kw(self, rows: slice = slice(None)) -> Floats:
         """EVs × slots: what each may choose to draw."""
@@ -134,6 +171,24 @@ class Fleet:
         slots[self.long_stays.rows] = self.long_stays.first_slot
         return slots
 
+    def fill_one(self, row: int, levels: Floats | Ints, first_slot: int) -> Floats:
+        """One EV's `fill`: from the lowest level up, and within a level from `first_slot` on."""
+        slots = self._two_laps[first_slot : first_slot + self.slots]
+        stay = slots[self.plugged[row][slots]]
+        power_kw, chosen_kw = self.power_kw[row], np.zeros(self.slots)
+        left_kw = self.flexible_kwh[row] / self.slot_hours - self._two_laps[: len(stay)] * power_kw
+        order = stay[levels[stay].argsort(kind="stable")]
+        chosen_kw[order] = np.minimum(np.maximum(left_kw, 0), power_kw)
+        return chosen_kw
+
+    def from_homecoming_kw(self) -> Floats:
+        """Each EV's `fill`, at full power from its `homecoming_slot` until it is done."""
+        chosen_kw = np.zeros(self.plugged.shape)
+        for slot in np.unique(self.homecoming_slot):
+            rows = np.flatnonzero(self.homecoming_slot == slot)
+            chosen_kw[rows] = self.fill(self._two_laps[slot : slot + self.slots], rows)
+        return self.with_long_stays(chosen_kw, np.zeros(self.slots, dtype=np.int64), slice(None))
+
     def filled_blocks(self, levels: Ints) -> Iterator[tuple[slice, Floats]]:
         """`fill_earliest` for the whole fleet, block by block. Each window is ranked only once."""
         before = earlier_slots(self.windows.plugged, levels, self.cyclic)
@@ -148,20 +203,28 @@ class Fleet:
             bills[rows] += chosen_kw @ price
         return bills * self.slot_hours
 
+    def _arrivals(self, find: Callable[[Bools], Ints]) -> Ints:
+        return self.arriving_at(
+            np.concatenate([find(self.plugged[rows]) for rows in self.blocks()])
+        )
+
+    @cached_property
+    def _two_laps(self) -> Ints:
+        return np.tile(np.arange(self.slots), 2)
+
     def _draw(self, before: Floats, rows: slice | Ints) -> Floats:
         """Overwrites the count of slots filled before each slot with the power drawn in it."""
         power = self.power_kw[rows, None]
-        np.subtract(self.flexible_kwh[rows, None] / (self.slot_hours * power), before, out=before)
-        np.clip(before, 0, 1, out=before)
         before *= power
-        return before
+        np.subtract(self.flexible_kwh[rows, None] / self.slot_hours, before, out=before)
+        return np.clip(before, 0, power, out=before)
 
     @classmethod
     def of_stays(cls, stays: Stays, horizon: Horizon, group_name: str) -> "Fleet":
         parts = []
         for rows in row_blocks(len(stays), horizon.slots) if len(stays) else [slice(0)]:
             share = stays.plugged_share(horizon, rows)
-            parts.append(_split(share, stays.energy_kwh[rows], stays.power_kw[rows], horizon))
+            parts.append(split_energy(share, stays.energy_kwh[rows], stays.power_kw[rows], horizon))
         plugged, flexible, fixed = zip(*parts, strict=True)
         long = np.flatnonzero(np.concatenate([part.all(axis=1) for part in plugged]))
         laps = np.ones(len(long)) if stays.laps is None else stays.laps[long]
@@ -199,79 +262,7 @@ class Fleet:
         )
 
 
-def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> Fleet:
-    """All EVs of a `[fleet]` section: its groups, its samples, then its log."""
-    horizon = inputs.horizon
-    declared = len(settings.group) + sum(sample.count for sample in settings.sample)
-    require_size(key, declared, horizon)
-    if settings.group and horizon.days > 1:
-        inputs.warn(f"{key}.group: each EV takes its energy_kwh once in all {horizon.days} days.")
-    parts = [
-        _group(f"{key}.group.{index}", name, group, horizon)
-        for index, (name, group) in enumerate(
-            zip(settings.group_names, settings.group, strict=True)
-        )
-        if group.count
-    ]
-    for index, (name, sample) in enumerate(
-        zip(settings.sample_names, settings.sample, strict=True)
-    ):
-        if sample.count:
-            stays = sample_stays(f"{key}.sample.{index}", name, sample, inputs)
-            parts.append(Fleet.of_stays(stays, horizon, name))
-    if settings.file is not None:
-        stays = inputs.stays(key, settings)
-        require_size(key, declared + len(stays), horizon)
-        parts.append(Fleet.of_stays(stays, horizon, "logged stays"))
-    if not sum(map(len, parts)):
-        remedy = f"Give a [[{key}.group]] or [[{key}.sample]] a count, or name a log in {key}.file."
-        raise InputError(key, "there are no EVs", remedy)
-    return parts[0] if len(parts) == 1 else Fleet.joined(parts)
-
-
-def require_size(key: str, evs: int, horizon: Horizon) -> None:
-    remedy = "Use fewer EVs, longer slots, or groups of identical EVs."
-    horizon.require_room(key, evs, "EVs", MOST_EV_SLOTS, remedy)
-
-
-def _group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:
-    share = horizon.share_within(group.plugged)
-    hours = share.sum() * horizon.slot_hours
-    if group.energy_kwh > group.power_kw * hours * (1 + 1e-9):
-        raise InfeasibleError(
-            f"{key}.energy_kwh",
-            f"{name!r} needs {group.energy_kwh:g} kWh, but {hours:g} plugged hours at "
-            f"{group.power_kw:g} kW give only {group.power_kw * hours:g} kWh",
-            "Lower energy_kwh, raise power_kw or widen plugged.",
-        )
-    energy, power, count = np.array([[group.energy_kwh], [group.power_kw], [group.count]], float)
-    plugged, flexible, fixed = _split(share[None], energy, power, horizon)
-    return Fleet(
-        horizon.slot_hours,
-        plugged,
-        flexible,
-        power,
-        fixed,
-        count,
-        [name],
-        np.array([0]),
-        [name],
-        horizon.cyclic,
-        _round_the_clock(group.plugged, horizon),
-    )
-
-
-def _round_the_clock(spans: list[str], horizon: Horizon) -> LongStays:
-    """A span such as 18:00-18:00 names an arrival. 00:00-24:00 only means "always"."""
-    start, length = span_minutes(spans[0])
-    if not (horizon.cyclic and start and length == MINUTES_PER_DAY):
-        return LongStays()
-    after_min = (start - horizon.starts_at_minutes) % MINUTES_PER_DAY
-    slot = -(-after_min // horizon.slot_minutes) % horizon.slots
-    return LongStays(np.array([0]), np.array([slot]), np.ones(1))
-
-
-def _split(
+def split_energy(
     share: Floats, energy_kwh: Floats, power_kw: Floats, horizon: Horizon
 ) -> tuple[Bools, Floats, sparse.csr_array]:
     """Divide each EV's energy between its whole slots and its partial ones."""

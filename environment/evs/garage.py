@@ -19,7 +19,7 @@ from gridgames.environment.distributions import (
 )
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet import Fleet
-from gridgames.environment.evs.windows import wrapped_slots
+from gridgames.environment.evs.vehicles import Vehicles
 from gridgames.environment.settings import Efficiency, NonNegative, Section, Share
 
 BLOCK_CELLS = 15_000
@@ -86,7 +86,6 @@ class Garage:
         most_kwh = fleet.power_kw * fleet.plugged.sum(axis=1) * fleet.slot_hours
         has_time = fleet.flexible_kwh < most_kwh * (1 - 1e-9)
         flexible = fleet.plugged & (has_time & (arrival_kwh >= critical_kwh))[:, None]
-        first_slot = (fleet.plugged & ~wrapped_slots(fleet.plugged, fleet.cyclic)).argmax(axis=1)
         return cls(
             slot_hours=fleet.slot_hours,
             charge_efficiency=settings.charge_efficiency,
@@ -94,7 +93,7 @@ class Garage:
             baseline_kw=fleet.on_arrival_kw(),
             flexible=flexible,
             feeds_back=flexible,
-            arrival_slot=fleet.arriving_at(first_slot),
+            arrival_slot=fleet.first_slot,
             power_kw=fleet.power_kw,
             arrival_kwh=arrival_kwh,
             critical_kwh=critical_kwh,
@@ -148,24 +147,21 @@ class Garage:
     def batteries(self) -> Batteries:
         """With slots counted from arrival. Each must end its stay at `departure_kwh`."""
         chooses = self.flexible.any(axis=1, keepdims=True)
-        power_kw = self.power_kw[:, None]
         done = np.ones_like(self.staying)
         done[:, :-1] = chooses & ~self.staying[:, 1:]
-        lowest_kwh = np.minimum(self.critical_kwh, self.arrival_kwh)
-        return Batteries(
+        return Vehicles(
             slot_hours=self.slot_hours,
-            initial_kwh=self.arrival_kwh,
-            min_kwh=np.where(done, self.departure_kwh[:, None], lowest_kwh[:, None]),
-            max_kwh=np.where(done, self.departure_kwh[:, None], self.capacity_kwh[:, None]),
-            max_charge_kw=self.from_arrival(
-                np.where(chooses, power_kw * self.flexible, self.baseline_kw)
-            ),
-            max_discharge_kw=self.from_arrival(power_kw * self.feeds_back),
-            drain_kwh=np.zeros(done.shape),
+            plugged=self.from_arrival(self.flexible),
+            power_kw=self.power_kw,
+            capacity_kwh=self.capacity_kwh,
+            arrival_kwh=self.arrival_kwh,
+            reserve_kwh=np.minimum(self.critical_kwh, self.arrival_kwh),
+            feeds_back=self.from_arrival(self.feeds_back),
+            fixed_kw=self.from_arrival(self.baseline_kw) * ~chooses,
+            due_kwh=np.where(done, self.departure_kwh[:, None], np.nan),
             charge_efficiency=self.charge_efficiency,
             discharge_efficiency=self.discharge_efficiency,
-            wear_per_kwh=0.0,
-        )
+        ).batteries
 
     @cached_property
     def blocks(self) -> list[tuple[Ints, Ints, Batteries]]:
@@ -187,7 +183,7 @@ class Garage:
         return self.batteries.stored_kwh(*self._flows_kw(ev_kw))
 
     def throughput_kwh(self, ev_kw: Floats) -> Floats:
-        return self.batteries.throughput_kwh(*self._flows_kw(ev_kw))
+        return self.batteries.throughput_kwh(np.maximum(ev_kw, 0), np.maximum(-ev_kw, 0))
 
     def fed_back_kwh(self, ev_kw: Floats) -> Floats:
         return np.maximum(-ev_kw, 0).sum(axis=1) * self.slot_hours

@@ -18,7 +18,8 @@ from gridgames.environment.distributions import (
     require_ranges,
 )
 from gridgames.environment.errors import InfeasibleError, InputError
-from gridgames.environment.evs.fleet import Fleet, build_fleet, require_size
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.fleet_builder import build_fleet, require_size
 from gridgames.environment.evs.fleet_settings import FleetSettings
 from gridgames.environment.evs.sampled_stays import daily_stay_h
 from gridgames.environment.inputs import Inputs

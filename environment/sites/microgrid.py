@@ -116,14 +116,7 @@ class Site:
         """
         battery, planned = self.battery, plan_kwh[0]
         wanted_kw = battery.net_draw_kw(plan_kwh[:1])[0] + kept_kw - lacking_kw
-        per_kw = np.where(
-            wanted_kw > 0, battery.charge_efficiency, 1 / battery.discharge_efficiency
-        )
-        changes = np.clip(
-            wanted_kw * per_kw * battery.slot_hours,
-            -battery.most_loss_kwh[0],
-            battery.most_gain_kwh[0],
-        )
+        changes = battery.change_kwh(wanted_kw)[0]
         stored, trajectory = float(battery.initial_kwh[0]), []
         for change, least, most in np.column_stack([changes, planned, battery.max_kwh[0]]).tolist():
             stored = max(min(stored + change, most), least)

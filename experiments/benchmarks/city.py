@@ -88,14 +88,15 @@ def solvers(seconds: float) -> Iterator[list[object]]:
 
 def one_round() -> Iterator[list[object]]:
     game = _game({})
-    game.model.step()
+    game.model.post.open_round()
+    game.play_round()
     game.operator.strategy = np.random.default_rng(0).uniform(game.rules.floor, game.rules.cap)
     schedule_kw = np.empty(game.fleet.plugged.shape)
 
     def in_batches() -> Floats:
         game.operator.announce()
         for crowd, rows in game.crowds:
-            crowd.answer(game.operator.name, schedule_kw[rows])
+            crowd.answer_into(schedule_kw[rows])
         return game.operator.answered_kw()
 
     one_by_one = _per_agent_round(game.fleet, game.operator.strategy)

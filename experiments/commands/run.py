@@ -1,6 +1,7 @@
 """`gridgames run`."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,6 +39,7 @@ def run(
     from gridgames.experiments.scenarios.overrides import parse_assignments
 
     settings = load_scenario(scenario, parse_assignments(assignments or []))
+    _warn_of_own_agents(Path(scenario))
     play_and_save(
         settings, out, force=force, as_json=as_json, report=not no_report, figures=figures
     )
@@ -81,6 +83,22 @@ def play_and_save(
     if result.status == "not-converged":
         terminal.warn(f"not converged. {result.verdict}")
         raise typer.Exit(NOT_CONVERGED)
+
+
+def _warn_of_own_agents(source: Path) -> None:
+    """A saved run's scenario does not hold the classes that played it."""
+    from gridgames.environment.errors import InputError
+    from gridgames.experiments.runs.run_folder import read_agents
+    from gridgames.experiments.storage.manifest import SCENARIO
+    from gridgames.experiments.terminal import warn
+    from gridgames.mechanisms.core.agent_classes import in_words
+
+    with suppress(InputError):
+        if own := in_words(read_agents(source.parent if source.name == SCENARIO else source)):
+            warn(
+                f"that run was played with {own}, and this one is played with the built-in agents. "
+                "To repeat it, call run(scenario, agents={...}) in Python."
+            )
 
 
 def _print_summary(result: "Result", folder: Path) -> None:

@@ -24,7 +24,12 @@ def verify(folder: RunFolderArgument) -> None:
         say(f"{folder} failed verification:", "bold red")
         _list(found.problems, MOST_PROBLEMS_SHOWN, "  ")
         raise typer.Exit(FAILED_VERIFY)
-    if found.corrections:
+    if found.unchecked:
+        say(f"{folder} is intact, but could be checked only in part.", "bold yellow")
+        say("It was played by classes that gridgames never loads from a run. Not checked:")
+        _list(found.unchecked, MOST_PROBLEMS_SHOWN, "  ")
+        say("To check all of it, call verify(folder, agents={...}) in Python with those classes.")
+    elif found.corrections:
         say(f"{folder} is verified: it is intact, as gridgames {found.version} saved it.", "bold")
         say("This release corrects some of its results. Run it again to get the corrected ones.")
     else:

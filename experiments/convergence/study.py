@@ -16,6 +16,7 @@ from gridgames.experiments.storage.atomic import Written, atomic_folder, plain_f
 from gridgames.experiments.storage.tables import write_table
 from gridgames.experiments.sweeps.jobs import Failure, Job, solver_gave_up
 from gridgames.experiments.sweeps.pool import LocalPool
+from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents, in_words
 
 TABLE, REGRETS, PLOT = "convergence.csv", "regret_by_round.csv", "convergence.png"
 
@@ -24,6 +25,7 @@ def converge(
     scenario: ScenarioSource,
     out: str | os.PathLike[str] | None = None,
     *,
+    agents: Agents | None = None,
     overrides: Mapping[str, Any] | None = None,
     dampings: Sequence[float] | None = None,
     starts: int = 3,
@@ -34,13 +36,15 @@ def converge(
     """Play each rule from the game's own opening and from `starts` random ones.
 
     `damped` is played at each of `dampings`. Tables and a figure are saved only with `out`.
+    `agents` is as in `run`.
     """
+    played_by = in_words(AgentClasses(agents).chosen())
     if out is not None:
         require_free(Path(out), _study_files, force, (TABLE, REGRETS, PLOT))
     settings = iterating_scenario(scenario, overrides or {})
     cases = list_cases(settings, overrides or {}, dampings, starts)
     jobs = [
-        Job(number, play_trial, load_scenario(settings, case.overrides))
+        Job(number, play_trial, load_scenario(settings, case.overrides), agents)
         for number, case in enumerate(cases)
     ]
     answers: dict[int, Trial | Failure] = {}
@@ -50,7 +54,7 @@ def converge(
             if progress:
                 progress(f"{len(answers):,} of {len(jobs):,} runs done")
     _require_play(answers)
-    title = settings.title or settings.mechanism.name
+    title = (settings.title or settings.mechanism.name) + f", with {played_by}" * bool(played_by)
     study = Convergence.of(title, settings.mechanism.tolerance, cases, answers)
     if out is not None:
         with atomic_folder(Path(out), _study_files, force, last=REGRETS) as draft:

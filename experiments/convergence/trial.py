@@ -8,6 +8,7 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.experiments.runs.running import run
 from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.result import Ending, Result
 from gridgames.mechanisms.core.scenario import Scenario
 
@@ -41,9 +42,9 @@ class Trial:
         return math.nan if self.ending.cause == "cycle" else estimate_rate(self.regret_by_round)
 
 
-def play_trial(scenario: Scenario) -> Trial:
-    result = run(scenario)
-    refined = _refined(scenario, result)
+def play_trial(scenario: Scenario, agents: Agents | None = None) -> Trial:
+    result = run(scenario, agents=agents)
+    refined = _refined(scenario, agents, result)
     return Trial(
         ending=result.ending,
         rounds=len(result.convergence),
@@ -67,7 +68,7 @@ def estimate_rate(regret_by_round: Floats) -> float:
     return math.exp(np.polyfit(later, np.log(regret_by_round[later]), 1)[0])
 
 
-def _refined(scenario: Scenario, result: Result) -> Result:
+def _refined(scenario: Scenario, agents: Agents | None, result: Result) -> Result:
     """A regret of 1% leaves strategies some 10% apart: too coarse to tell equilibria apart."""
     settings = scenario.mechanism
     tolerance = max(settings.tolerance / 1000, FINEST_TOLERANCE)
@@ -75,7 +76,7 @@ def _refined(scenario: Scenario, result: Result) -> Result:
         return result
     rounds = min(4 * len(result.convergence) + 10, settings.max_rounds)
     finer = {"mechanism.tolerance": tolerance, "mechanism.max_rounds": rounds}
-    refined = run(load_scenario(scenario, finer))
+    refined = run(load_scenario(scenario, finer), agents=agents)
     return refined if refined.certificate.max_regret <= result.certificate.max_regret else result
 
 

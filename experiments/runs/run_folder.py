@@ -35,6 +35,7 @@ from gridgames.experiments.storage.manifest import (
 )
 from gridgames.experiments.storage.strict_json import to_json
 from gridgames.experiments.storage.tables import read_table, text_columns, write_table
+from gridgames.mechanisms.core.agent_classes import PlayedBy
 from gridgames.mechanisms.core.audit import Check
 from gridgames.mechanisms.core.certificate import FINDINGS, Certificate, Regret
 from gridgames.mechanisms.core.charts import Chart
@@ -100,6 +101,22 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
 
 def read_summary(folder: Path) -> dict[str, Any]:
     return _read(folder / SUMMARY, _read_json)
+
+
+def read_agents(folder: Path) -> dict[str, PlayedBy]:
+    """The names of the classes that played. Nothing is imported."""
+
+    def read(file: Path) -> dict[str, PlayedBy]:
+        return {
+            role: {
+                "class": str(by["class"]),
+                "own": bool(by["own"]),
+                "overrides": [*map(str, by["overrides"])],
+            }
+            for role, by in _read_json(file).get("agents", {}).items()
+        }
+
+    return _read(folder / SUMMARY, read) if (folder / SUMMARY).is_file() else {}
 
 
 def _write_data(result: Result, folder: Path) -> None:
@@ -183,6 +200,7 @@ def _read_result(folder: Path, summary: dict[str, Any]) -> Result:
         charts=tuple(TypeAdapter(list[Chart]).validate_python(contents["charts"])),
         assumptions=tuple(summary["assumptions"]),
         warnings=tuple(summary["warnings"]),
+        agents=read_agents(folder),
         version=str(summary.get("version", FIRST_RELEASE)),
         **{name: _read(folder / f"{name}.npz", _read_arrays) for name in ARRAY_FILES},
     )

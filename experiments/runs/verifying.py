@@ -5,14 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from gridgames.environment.errors import InputError
+from gridgames.environment.errors import InputError, abridge
 from gridgames.experiments.runs import differences
+from gridgames.experiments.runs.agreement import column_differences
 from gridgames.experiments.runs.corrections import CORRECTIONS
 from gridgames.experiments.runs.differences import Difference
 from gridgames.experiments.runs.run_folder import NewerFormatError, load_run, read_summary
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.storage.manifest import CONTENTS, REPORT, SCENARIO, SUMMARY, Manifest
+from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents, in_words, own_classes
 from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.mechanism import Mechanism
 from gridgames.mechanisms.core.model import GameModel
@@ -28,20 +30,27 @@ class Verification:
     status: str
     """As the run claims it."""
     certificate: Certificate | None
-    """Recomputed; None if the saved inputs and strategies no longer fit together."""
+    """Recomputed; None if that needs classes that were not given, or if the saved inputs and
+    strategies no longer fit together."""
     problems: tuple[str, ...]
     corrections: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For an intact run of an earlier release: each correction since, and what it changes."""
     version: str = ""
     """The release that played it."""
+    unchecked: tuple[str, ...] = ()
+    """What could not be checked, because classes that played were not given."""
 
     @property
     def passed(self) -> bool:
         return not self.problems
 
 
-def verify(folder: str | os.PathLike[str]) -> Verification:
-    """Recompute the certificate and all results of a saved run, and compare them with its files."""
+def verify(folder: str | os.PathLike[str], *, agents: Agents | None = None) -> Verification:
+    """Recompute the certificate and all results of a saved run, and compare them with its files.
+
+    `agents` gives the classes of the user's own that played, as in `run`. A run only names them.
+    """
+    given = own_classes(AgentClasses(agents).chosen())
     path = Path(folder)
     manifest = Manifest.of(path)
     damage = list(manifest.faults().values()) if manifest else [f"{CONTENTS} is missing or damaged"]
@@ -56,21 +65,56 @@ def verify(folder: str | os.PathLike[str]) -> Verification:
     if manifest and REPORT in manifest.drawings().edited:
         damage.append(f"{REPORT} was changed after it was made")
     damage += differences.contradictions(read_summary(path), saved)
+    played = own_classes(saved.agents)
+    _require_as_played(given, played)
     try:
-        model = GameModel(load_scenario(path / SCENARIO), draws=saved.draws)
+        model = GameModel(load_scenario(path / SCENARIO), agents=agents, draws=saved.draws)
     except _MISFITS as error:
         problem = f"the saved scenario cannot be set up: {error}"
         return Verification(saved.status, None, (problem, *damage), version=saved.version)
     model.release()
     damage += _unlisted_inputs(model, path, manifest)
+    if own_classes(model.agent_classes.played()) != played and played:
+        problems, unchecked = _without_its_classes(saved, model, given)
+        return Verification(saved.status, None, (*problems, *damage), {}, saved.version, unchecked)
     certificate, found = _recompute(saved, model)
     known = [each for each in CORRECTIONS if each.applies_to(saved, model.mechanism)]
-    problems: list[str] = []
+    problems = []
     corrections: dict[str, list[str]] = {}
     for part, text in dict.fromkeys(found):
         cause = next((each.text for each in known if part in each.parts and not damage), None)
         (corrections.setdefault(cause, []) if cause else problems).append(text)
     return Verification(saved.status, certificate, (*problems, *damage), corrections, saved.version)
+
+
+def _require_as_played(given: Mapping[str, str], played: Mapping[str, str]) -> None:
+    for role, name in given.items():
+        if played.get(role) != name:
+            was = played.get(role, "the built-in class")
+            cause = f"in this run {was} played the {role}, not {name}"
+            raise InputError("agents", cause, "Give the classes that summary.json names.")
+
+
+def _without_its_classes(
+    saved: Result, model: GameModel, given: Mapping[str, str]
+) -> tuple[list[str], tuple[str, ...]]:
+    """With built-in agents in their place, a difference in most results proves nothing."""
+    missing = {role: by for role, by in saved.agents.items() if role not in given}
+    unchecked = [
+        f"the certificate and the status, which rest on {in_words(missing)}",
+        "the series, the tables and the wording of the summary",
+    ]
+    try:
+        fresh = model.describe(saved.strategies, saved.certificate).metrics
+    except _MISFITS as error:
+        return [f"the saved strategies do not fit the saved scenario: {error}"], tuple(unchecked)
+    metered = [name for name in model.mechanism.metered_metrics if name in saved.metrics]
+    was, now = (
+        {n: metrics[n] for n in metered if n in metrics} for metrics in (saved.metrics, fresh)
+    )
+    if others := [name for name in saved.metrics if name not in metered]:
+        unchecked.append(f"the metrics {abridge(others, most=30)}")
+    return list(column_differences(SUMMARY, was, now, whole=True)), tuple(unchecked)
 
 
 def _recompute(saved: Result, model: GameModel) -> tuple[Certificate | None, list[Difference]]:

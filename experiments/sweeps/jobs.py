@@ -4,14 +4,15 @@ import pickle
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
-
-import cloudpickle
 
 from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.experiments.scenarios.overrides import map_leaves
+from gridgames.experiments.sweeps.shipping import pickled
+from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.registry import find_mechanism, register_mechanism
 from gridgames.mechanisms.core.scenario import Scenario
 
@@ -40,14 +41,17 @@ def solver_gave_up(cause: str) -> bool:
 @dataclass(frozen=True)
 class Job:
     number: int
-    task: Callable[[Scenario], Any]
+    task: Callable[..., Any]
+    """Takes the scenario, and `agents` if there are any."""
     scenario: Scenario
+    agents: Agents | None = None
 
     def pack(self) -> bytes:
         """The mechanism goes along, so that one defined in a script or a notebook works too."""
         mechanism = find_mechanism(self.scenario.mechanism.name)
         table = self.scenario.model_dump(exclude_unset=True)
-        return cloudpickle.dumps((self.task, self.scenario.mechanism.name, mechanism, table))
+        task = partial(self.task, agents=self.agents) if self.agents else self.task
+        return pickled((task, self.scenario.mechanism.name, mechanism, table), self.agents or {})
 
 
 def perform(packed: bytes, copies: Mapping[str, str]) -> Any:

@@ -9,13 +9,15 @@ from typing import Any
 from gridgames.environment.errors import InputError, abridge
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.sweeps.grid import Grid, as_cell
+from gridgames.experiments.sweeps.shipping import fingerprint
+from gridgames.mechanisms.core.agent_classes import AgentClasses
 from gridgames.mechanisms.core.result import RELEASE
 
 SWEEP_FORMAT = 1
 PLAN = "sweep.json"
 
 
-def plan_of(grid: Grid) -> dict[str, Any]:
+def plan_of(grid: Grid, classes: AgentClasses) -> dict[str, Any]:
     """Files are known by name and content, and only keys that were given count.
 
     So a sweep still resumes after a move to another machine, or to a release with more keys.
@@ -27,7 +29,13 @@ def plan_of(grid: Grid) -> dict[str, Any]:
         return None if leaf is None else as_cell(leaf)
 
     scenario = grid.first_feasible
+    agents = {
+        role.__name__: f"{own.__name__} (code {fingerprint(own)})"
+        for role, own in classes.given.items()
+        if own is not role
+    }
     return {
+        **({"agents": agents} if agents else {}),
         "format": SWEEP_FORMAT,
         "gridgames": RELEASE,
         "title": scenario.title or scenario.mechanism.name,
@@ -73,6 +81,9 @@ def _change(saved: Mapping[str, Any], plan: Mapping[str, Any]) -> str:
     for key, values in saved["vary"].items():
         if values != plan["vary"][key]:
             return f"the values of {key} changed: they were {abridge(list(map(str, values)))}"
+    before, given = (each.get("agents") or "the built-in ones" for each in (saved, plan))
+    if before != given:
+        return f"its agents were {before} and are {given}"
     pairs = zip(saved["data"], plan["data"], strict=False)
     if files := [now[0] for was, now in pairs if was[0] == now[0] and was != now]:
         return f"the content of {abridge(files)} changed"

@@ -25,6 +25,7 @@ from gridgames.experiments.sweeps.layout import PLOT, TOTALS
 from gridgames.experiments.sweeps.plan import plan_of
 from gridgames.experiments.sweeps.pool import LocalPool, Pool
 from gridgames.experiments.sweeps.rows import FAILED
+from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents
 
 TABLE_SECONDS = 5.0
 """`sweep.csv` is rewritten this often while runs finish, and less often once it is long."""
@@ -35,6 +36,7 @@ def sweep(
     vary: Mapping[str, Iterable[Any]],
     out: str | os.PathLike[str] | None = None,
     *,
+    agents: Agents | None = None,
     overrides: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -46,7 +48,8 @@ def sweep(
 
     With `out`, each run is saved there as it finishes, and the same call resumes. `keep_runs`
     saves whole run folders too, and `force` starts anew. The runs go to `workers` local processes
-    (default: one per core), or to the Dask scheduler at the address `scheduler`.
+    (default: one per core), or to the Dask scheduler at the address `scheduler`. `agents` is as in
+    `run`.
     """
     if workers is not None and scheduler is not None:
         cause = "a Dask cluster has its own workers"
@@ -56,19 +59,21 @@ def sweep(
     grid = Grid(scenario, vary, overrides or {})
     with ExitStack() as stack:
         path = Path(stack.enter_context(tempfile.TemporaryDirectory()) if out is None else out)
-        folder = SweepFolder(path, plan_of(grid), force, keep_runs)
+        folder = SweepFolder(path, plan_of(grid, AgentClasses(agents)), force, keep_runs)
         pending = [n for n in grid.numbers if n not in folder.rows and n not in grid.infeasible]
         if pending:
             pool = _open_pool(workers, scheduler, grid, len(pending), path, show)
             stack.enter_context(closing(pool))
             if not folder.rows:
-                _try_values(grid, pool, show)
+                _try_values(grid, agents, pool, show)
         stack.enter_context(folder.writing())
         for number in grid.infeasible.keys() - folder.rows.keys():
             folder.save(number, Failure.of(grid.infeasible[number]))
         if pending:
             task = tasks.summarise_and_save if keep_runs else tasks.summarise
-            answers = pool.perform(Job(number, task, grid.scenario(number)) for number in pending)
+            answers = pool.perform(
+                Job(number, task, grid.scenario(number), agents) for number in pending
+            )
             _save_all(answers, grid, folder, show)
             pool.close()
         table = folder.table()
@@ -96,18 +101,22 @@ def _open_pool(
     return ClusterPool(scheduler, grid.files.sha256, identity, show)
 
 
-def _try_values(grid: Grid, pool: Pool, show: Callable[[str], None]) -> None:
+def _try_values(grid: Grid, agents: Agents | None, pool: Pool, show: Callable[[str], None]) -> None:
     """Refuses a value that shows as bad only when the game is set up, such as a wrong column."""
     show("trying each value")
     trials = {runs[0]: runs for runs in grid.trials()}
-    doubtful = {n: cause for n, cause in _bad_inputs(list(trials), grid, pool) if cause}
+    doubtful = {n: cause for n, cause in _bad_inputs(list(trials), grid, agents, pool) if cause}
     for first, cause in sorted(doubtful.items()):
-        if all(also for _, also in _bad_inputs(trials[first][1:], grid, pool)):
+        if all(also for _, also in _bad_inputs(trials[first][1:], grid, agents, pool)):
             raise grid.refusal(first, InputError("", cause))
 
 
-def _bad_inputs(numbers: Sequence[int], grid: Grid, pool: Pool) -> Iterable[tuple[int, str]]:
-    for number, answer in pool.perform(Job(n, tasks.set_up, grid.scenario(n)) for n in numbers):
+def _bad_inputs(
+    numbers: Sequence[int], grid: Grid, agents: Agents | None, pool: Pool
+) -> Iterable[tuple[int, str]]:
+    for number, answer in pool.perform(
+        Job(n, tasks.set_up, grid.scenario(n), agents) for n in numbers
+    ):
         bad = isinstance(answer, Failure) and answer.status == "bad-input"
         yield number, answer.cause if bad else ""
 

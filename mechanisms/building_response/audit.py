@@ -5,6 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.building_response import deviations
+from gridgames.mechanisms.building_response.solvers.optimum import LEAST_STAKE
 from gridgames.mechanisms.building_response.strategy_profile import StrategyProfile
 from gridgames.mechanisms.core.audit import Audit, Check, Standing
 from gridgames.mechanisms.core.certificate import stake_of
@@ -15,31 +17,42 @@ USABLE_GAP = 0.1
 """A bound further above the best known profit than this share of the tolerance is used only
 where it proves the equilibrium."""
 
-LEAST_STAKE = 0.05
-"""The incentive's part of the gain counts as at least this share of the whole gain."""
-
 NOTES = (
     "Payoffs are gains over the day without the scheme, and the supplier's regret is a share of "
     "what its incentive can add to the storage's gain.",
     "Tenants and EVs are taken to answer truthfully.",
 )
+TRIALS_NOTE = (
+    "The supplier's best incentive was searched for by trying incentives on the tenants, and a "
+    "better one may exist."
+)
 
 
-def audit(profile: StrategyProfile, claim_kw: Floats, tolerance: float) -> Audit:
+def audit(profile: StrategyProfile, claim_kw: Floats, tolerance: float, thorough: bool) -> Audit:
     """`claim_kw` is the response for which the supplier bills its contract."""
-    supplier, notes = _supplier(profile, tolerance)
-    tenants = profile.tenants
-    receipts = tenants.receipts(profile.incentive, profile.tenant_cut_kw)
-    best = tenants.best_gain(profile.incentive)
+    tenants, evs, cut_kw = profile.tenants, profile.evs, profile.tenant_cut_kw
+    if deviations.must_be_tried(profile):
+        supplier, notes = (
+            deviations.supplier(profile, _money_moved(profile), thorough),
+            [TRIALS_NOTE],
+        )
+    else:
+        supplier, notes = _supplier(profile, tolerance)
+    receipts, best = (
+        tenants.receipts(profile.incentive, cut_kw),
+        tenants.best_gain(profile.incentive),
+    )
+    standing = Standing(tenants, profile.tenant_gain, best, receipts, cut_kw)
     standings = [
         supplier,
-        Standing(tenants, profile.tenant_gain, best, receipts, profile.tenant_cut_kw),
+        deviations.tenants(profile, standing, thorough) if tenants.overrides else standing,
     ]
-    if profile.evs is not None:
+    if evs is not None:
         # An EV can refuse its request and charge on arrival. It is paid for nothing beyond it.
-        gain, bill = profile.evs.gain(*profile.ev_terms), profile.evs.bill(*profile.ev_terms)
+        gain, bill = evs.gain(*profile.ev_terms), evs.bill(*profile.ev_terms)
+        standing = Standing(evs, gain, np.maximum(gain, 0), bill, profile.schedule.ev_kw)
         standings.append(
-            Standing(profile.evs, gain, np.maximum(gain, 0), bill, profile.schedule.ev_kw)
+            deviations.evs(profile, evs, standing, thorough) if evs.overrides else standing
         )
     checks = [*_physics(profile), *_money(profile, claim_kw), *_optimality(profile)]
     return Audit(standings, checks, [*NOTES, *notes])
@@ -63,7 +76,9 @@ def _supplier(profile: StrategyProfile, tolerance: float) -> tuple[Standing, lis
             "was searched for." + f" Its gain cannot exceed {bound:,.6g}." * bounded
         )
     best = gain if abs(best - gain) <= noise else best
-    turnover = max(books.response_revenue, books.incentives + books.subsidies)
+    turnover = _money_moved(profile)
+    # A supplier that forgoes its gain on purpose has no payoff to measure that against.
+    usual = float(stake_of(best if profile.supplier.overrides else gain, turnover))
     standing = Standing(
         profile.supplier,
         gain,
@@ -71,7 +86,7 @@ def _supplier(profile: StrategyProfile, tolerance: float) -> tuple[Standing, lis
         turnover,
         profile.incentive,
         "global" if proven else "local",
-        stake=min(stake or np.inf, float(stake_of(gain, turnover))),
+        stake=min(stake or np.inf, usual),
         found_payoff=min(max(found, gain), best),
         bound=max(bound, best) if bounded and not proven else None,
     )
@@ -95,16 +110,18 @@ def _money(profile: StrategyProfile, claim_kw: Floats) -> Iterator[Check]:
     meter, scale = building.meter, 1e-3 * _turnover(profile)
     bounds = building.least_incentive, building.most_incentive
     yield Check.within("incentive within its bounds", profile.incentive, *bounds)
-    yield Check.within("no tenant is worse off", profile.tenant_gain, 0, scale=scale)
+    if not tenants.overrides:  # Else its regret shows whether it harms itself.
+        yield Check.within("no tenant is worse off", profile.tenant_gain, 0, scale=scale)
     used_kwh = (tenants.plan_kw - profile.tenant_cut_kw).sum() * building.slot_hours
     paid = (
         building.flat_price * used_kwh
         - tenants.receipts(profile.incentive, profile.tenant_cut_kw).sum()
     )
     if profile.evs is not None:
-        yield Check.within(
-            "no EV is worse off", profile.evs.gain(*profile.ev_terms), 0, scale=scale
-        )
+        if not profile.evs.overrides:
+            yield Check.within(
+                "no EV is worse off", profile.evs.gain(*profile.ev_terms), 0, scale=scale
+            )
         paid += float(profile.evs.garage.count @ profile.evs.bill(*profile.ev_terms))
     received = books.sales - books.incentives - books.subsidies
     yield Check.equal("money paid = money received", paid, received, scale=scale)
@@ -123,6 +140,11 @@ def _optimality(profile: StrategyProfile) -> Iterator[Check]:
         scale = max(bound - profile.baseline_profit, 1e-2 * _turnover(profile))
         gap = profile.optima.dual_bound - bound
         yield Check.equal("the storage's best use meets its dual bound", gap, 0, scale=scale)
+
+
+def _money_moved(profile: StrategyProfile) -> float:
+    books = profile.books
+    return max(books.response_revenue, books.incentives + books.subsidies)
 
 
 def _turnover(profile: StrategyProfile) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gridgames.agents.building.parked_evs import ParkedEVs
+from gridgames.agents.building.parked_ev import ParkedEVs
 from gridgames.environment.arrays import Floats
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms.building_response.charts import charts
@@ -152,9 +152,8 @@ def _tenants(profile: StrategyProfile) -> Table:
 
 
 def _evs(profile: StrategyProfile, evs: ParkedEVs) -> Table:
-    garage, building, ev_kw = evs.garage, profile.building, profile.schedule.ev_kw
-    willing = building.subsidy >= evs.least_subsidy(building.flat_price)
-    role: Any = np.where(willing, "shifts and feeds back", "shifts")
+    garage, ev_kw = evs.offered(evs.consents), profile.schedule.ev_kw
+    role: Any = np.where(garage.feeds_back.any(axis=1), "shifts and feeds back", "shifts")
     return {
         "ev": list(evs.names),
         "count": garage.count,

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridgames.agents.building.parked_evs import ParkedEVs
+from gridgames.agents.building.parked_ev import ParkedEV, ParkedEVs
 from gridgames.agents.building.preferences import PREFERENCES
-from gridgames.agents.building.tenants import Tenants
+from gridgames.agents.building.supplier import SUPPLIER
+from gridgames.agents.building.tenant import Tenant, Tenants
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.pv import pv_power_kw
 from gridgames.environment.assets.thermal_zone import ThermalZone
@@ -23,7 +24,7 @@ from gridgames.mechanisms.building_response.settings import (
     BuildingTariff,
     TenantSettings,
 )
-from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.mechanism import Model
 
 MOST_TENANT_SLOTS = 10_000_000
 MOST_STAY_SLOTS = 5_000_000
@@ -53,7 +54,7 @@ def build_building(scenario: BuildingScenario, inputs: Inputs) -> Building:
     )
 
 
-def build_tenants(model: GameModel, settings: TenantSettings) -> Tenants:
+def build_tenants(model: Model, settings: TenantSettings) -> Tenants:
     names, plan_kw = _plans(settings, model.inputs)
 
     def each(field: str, allowed: Range) -> Floats:
@@ -73,17 +74,25 @@ def build_tenants(model: GameModel, settings: TenantSettings) -> Tenants:
         ideal_kw=each("ideal_kw", POSITIVE if settings.model == "logarithmic" else NON_NEGATIVE),
         limit_kw=plan_kw * each("adjustable_share", SHARE),
     )
-    return Tenants(model, names, plan_kw, preferences, model.inputs.horizon.slot_hours)
+    return Tenants(
+        model,
+        names,
+        plan_kw,
+        preferences,
+        model.inputs.horizon.slot_hours,
+        SUPPLIER,
+        model.agent_classes[Tenant],
+    )
 
 
-def build_evs(model: GameModel, fleet: Fleet, v2g: V2GSettings) -> ParkedEVs:
+def build_evs(model: Model, fleet: Fleet, v2g: V2GSettings) -> ParkedEVs:
     inputs = model.inputs
     remedy = "Use fewer EVs, longer slots, or one day of the log (time.day)."
     inputs.horizon.require_room("fleet", len(fleet), "stays", MOST_STAY_SLOTS, remedy)
     capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), POSITIVE, inputs)
     wear = _drawn("v2g.wear_per_kwh", v2g.wear_per_kwh, len(fleet), NON_NEGATIVE, inputs)
     garage = Garage.of(fleet, v2g, capacity_kwh)
-    return ParkedEVs(model, fleet.names, garage, wear)
+    return ParkedEVs(model, fleet.names, garage, wear, SUPPLIER, model.agent_classes[ParkedEV])
 
 
 def _incentive_bound(field: str, side: int, tariff: BuildingTariff, inputs: Inputs) -> Floats:

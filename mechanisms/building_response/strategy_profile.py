@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from gridgames.agents.building.parked_evs import ParkedEVs
+from gridgames.agents.building.parked_ev import ParkedEVs
 from gridgames.agents.building.supplier import Books, Supplier
-from gridgames.agents.building.tenants import Tenants
+from gridgames.agents.building.tenant import Tenants
 from gridgames.environment.arrays import Floats
 from gridgames.environment.sites.building import Building, Schedule
 from gridgames.mechanisms.building_response.solvers.optimum import Optima

@@ -48,10 +48,11 @@ def headline(
 
 def assumptions(scenario: BuildingScenario, profile: StrategyProfile) -> Iterator[str]:
     yield "Plans, weather, prices and stays are known in advance."
-    yield (
-        f"Tenants have {scenario.tenants.model} discomfort, and do not make up later for "
-        "load that they cut."
-    )
+    discomfort = f"{scenario.tenants.model} discomfort"
+    if profile.tenants.overrides:
+        yield f"Tenants act as their own class says. The gains reported are under {discomfort}."
+    else:
+        yield f"Tenants have {discomfort}, and do not make up later for load that they cut."
     yield (
         "Response is the whole building's departure from the day without the scheme. "
         "A move against an event is deducted at the event's price."
@@ -79,7 +80,7 @@ def warnings(profile: StrategyProfile, horizon: Horizon) -> Iterator[str]:
         )
     if profile.evs is not None and building.subsidy > 0:
         least = profile.evs.least_subsidy(building.flat_price).min()
-        if building.subsidy < least:
+        if building.subsidy < least and not profile.evs.consents[:, 1].any():
             yield (
                 f"v2g.subsidy: no EV feeds back for {building.subsidy:g} per kWh. "
                 f"Wear and losses cost at least {least:.3g}."

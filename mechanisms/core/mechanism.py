@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gridgames.environment.inputs import Inputs
+from gridgames.mechanisms.core.agent_classes import AgentClasses
 from gridgames.mechanisms.core.audit import Audit
 from gridgames.mechanisms.core.charts import Chart
 from gridgames.mechanisms.core.post import Post
@@ -27,6 +28,7 @@ SettingsT = TypeVar("SettingsT", bound=Scenario)
 class Model(Protocol):
     """The `GameModel`, as far as a mechanism knows it."""
 
+    agent_classes: AgentClasses
     inputs: Inputs
     post: Post
     rng: np.random.Generator
@@ -85,6 +87,9 @@ class Mechanism(ABC, Generic[SettingsT]):
     """The scenario keys that the dashboard offers, besides those under `[mechanism]`."""
     search_metrics: ClassVar[Sequence[str]] = ()
     """Metrics that depend on how long a search ran, so that `verify` cannot repeat them."""
+    metered_metrics: ClassVar[Sequence[str]] = ()
+    """Metrics that follow from the strategies whichever classes played, so that `verify` can
+    insist on them without those classes."""
 
     def __init__(self, model: Model, scenario: SettingsT) -> None:
         """Create the agents, and connect them with `model.post.connect`."""

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import mesa
 import numpy as np
@@ -11,10 +12,12 @@ import pandas as pd
 from gridgames.environment.arrays import Floats
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
+from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents
 from gridgames.mechanisms.core.audit import Audit
 from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.cycles import CycleDetector
-from gridgames.mechanisms.core.mechanism import Outcome, Progress, Strategies
+from gridgames.mechanisms.core.mechanism import Model, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.own_agents import OwnAgents
 from gridgames.mechanisms.core.post import Post
 from gridgames.mechanisms.core.registry import find_mechanism
 from gridgames.mechanisms.core.result import Cause, Ending, Result, Status, strategic_headline
@@ -40,7 +43,11 @@ class _Round:
 
 
 class GameModel(mesa.Model):
-    """Plays a scenario. Call `step()` for a round or `run_model()` for all, then `result()`."""
+    """Plays a scenario. Call `step()` for a round or `run_model()` for all, then `result()`.
+
+    `agents` gives a subclass for each class that it replaces. A game that is played on the side of
+    another is given that one's `agent_classes`, and takes those for which it has a role.
+    """
 
     running: bool
 
@@ -48,9 +55,12 @@ class GameModel(mesa.Model):
         self,
         scenario: Scenario,
         *,
+        agents: Agents | AgentClasses | None = None,
         progress: Callable[[str], None] | None = None,
         draws: Mapping[str, Floats] | None = None,
     ) -> None:
+        on_the_side = isinstance(agents, AgentClasses)
+        self.agent_classes = agents if isinstance(agents, AgentClasses) else AgentClasses(agents)
         super().__init__(rng=scenario.seed)
         # Mesa reserves the attributes `scenario` and `time`.
         self.settings = scenario
@@ -69,9 +79,12 @@ class GameModel(mesa.Model):
         self._round_began: float | None = None
         try:
             self.mechanism = find_mechanism(scenario.mechanism.name)(self, scenario)
+            if not on_the_side:
+                self.agent_classes.require_all_used(scenario.mechanism.name)
         except BaseException:
             self.release()
             raise
+        self._own = OwnAgents(self.agent_classes, self.agents_by_type)
 
     @property
     def round(self) -> int:
@@ -116,9 +129,15 @@ class GameModel(mesa.Model):
         return replace(
             outcome,
             metrics=metrics,
-            headline=headline | strategic_headline(certificate, self.settings.currency),
+            headline=self._own.headline()
+            | headline
+            | strategic_headline(certificate, self.settings.currency),
             assumptions=(*outcome.assumptions, *self.inputs.averaged.values()),
-            warnings=(*self.inputs.warnings, *outcome.warnings),
+            warnings=(
+                *self.inputs.warnings,
+                *outcome.warnings,
+                *self._own.warnings(self.mechanism.is_baseline),
+            ),
         )
 
     def status_of(self, certificate: Certificate) -> Status:
@@ -166,6 +185,7 @@ class GameModel(mesa.Model):
             charts=tuple(outcome.charts),
             assumptions=tuple(outcome.assumptions),
             warnings=tuple(outcome.warnings),
+            agents=self.agent_classes.played(),
         )
 
     def _record_round(self, progress: Progress) -> _Round:
@@ -176,7 +196,7 @@ class GameModel(mesa.Model):
         estimate = self.mechanism.estimate(strategies)
         audit = estimate or self.mechanism.audit(strategies)
         certificate = Certificate.of(audit, self.settings.mechanism.tolerance)
-        if estimate and progress is Progress.ITERATING and certificate.holds:
+        if estimate and self._may_settle(progress, certificate):
             # Only a full audit can end play. The trace then shows what it found.
             self.show_progress("certifying")
             audit = replace(self.mechanism.audit(strategies), merit=estimate.merit)
@@ -190,14 +210,22 @@ class GameModel(mesa.Model):
         opening, full = progress is Progress.OPENING, None if estimate else audit
         return _Round(self.round, strategies, certificate, full, opening, audit.merit)
 
+    def _may_settle(self, progress: Progress, certificate: Certificate) -> bool:
+        iterating = progress is Progress.ITERATING
+        return iterating and certificate.holds and self._own.are_at_rest(certificate.tolerance)
+
     def _cause_to_stop(self, progress: Progress, played: _Round) -> Cause | None:
         """Why play ends here. The cause is reported only if the certificate then fails."""
         iterating = progress is Progress.ITERATING
-        settled = iterating and played.certificate.holds
-        if settled or self._best is None or played.rank <= self._best.rank:
+        settled = self._may_settle(progress, played.certificate)
+        # An earlier round has less regret only because it heeded a subclass less.
+        heeded = played.merit is None and not played.opening and self._own.depart()
+        if settled or heeded or self._best is None or played.rank <= self._best.rank:
             self._best = played
         if settled:
             return "fell-short"
+        if played.merit is None and self._own.keep_their_regret(played.certificate):
+            return "stalled"
         if iterating and (period := self._cycles.period(played.strategies)):
             self._period = period if period > 1 else None
             return "cycle" if period > 1 else "stalled"
@@ -223,6 +251,7 @@ class GameModel(mesa.Model):
 
     def _full_certificate(self, strategies: Strategies, audit: Audit) -> Certificate:
         strategic_payoffs = self.mechanism.strategic_payoffs(strategies)
+        audit = replace(audit, notes=[*audit.notes, *self._own.notes()])
         return Certificate.of(audit, self.settings.mechanism.tolerance, strategic_payoffs)
 
     def _ending(self, best: _Round) -> Ending:
@@ -231,4 +260,22 @@ class GameModel(mesa.Model):
             return Ending(status, best.number)
         if best.certificate.failed_checks:
             return Ending(status, best.number, "failed-check")
+        if self._cause in ("stalled", "fell-short") and self._own.alone_have_regret(
+            best.certificate
+        ):
+            return Ending(status, best.number, "own-agents")
         return Ending(status, best.number, self._cause, self._period)
+
+
+def side_game(
+    model: Model,
+    scenario: Scenario,
+    *,
+    draws: Mapping[str, Floats] | None = None,
+    progress: Callable[[str], None] | None = None,
+    **rules: Any,
+) -> GameModel:
+    """For a comparison: the same world and classes, under other `[mechanism]` keys."""
+    changed = scenario.model_copy(update={"mechanism": scenario.mechanism.model_copy(update=rules)})
+    all_draws = {**model.inputs.draws, **(draws or {})}
+    return GameModel(changed, agents=model.agent_classes, progress=progress, draws=all_draws)

@@ -1,5 +1,7 @@
 """Delivers messages along the graph of who may talk to whom."""
 
+from dataclasses import replace
+
 import networkx as nx
 
 from gridgames.agents.messages import Message
@@ -38,6 +40,20 @@ class Post:
             party.inbox.clear()
 
     def deliver(self, message: Message) -> None:
+        self._record(message)
+        self._parties[message.receiver].receive(message)
+
+    def ask(self, question: Message, *, logged: bool = True) -> Message:
+        """The receiver's answer to a price that binds nobody. The log calls both a trial."""
+        if logged:
+            self._record(replace(question, topic=f"trial {question.topic}"))
+        receiver = self._parties[question.receiver]
+        answer = receiver.would_answer(question.sender, question.topic, question.values)
+        if logged:
+            self._record(replace(answer, topic=f"trial {answer.topic}"))
+        return answer
+
+    def _record(self, message: Message) -> None:
         if not self.graph.has_edge(message.sender, message.receiver):
             raise DeliveryError(f"{message.sender} has no link to {message.receiver}")
         ends = self._parties[message.sender], self._parties[message.receiver]
@@ -45,7 +61,6 @@ class Post:
         if crowd is not None:
             _require_row_per_member(message, len(crowd))
         self.log.record(message, crowd)
-        ends[1].receive(message)
 
 
 def _require_row_per_member(message: Message, crowd_size: int) -> None:

@@ -1,7 +1,7 @@
 """The one result type of every mechanism."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from typing import Any, Literal
 
@@ -9,6 +9,7 @@ import networkx as nx
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridgames.mechanisms.core.agent_classes import PlayedBy
 from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.charts import Chart
 from gridgames.mechanisms.core.mechanism import Strategies
@@ -19,7 +20,9 @@ ROUNDING = 1e-9
 """A smaller relative regret is none."""
 
 Status = Literal["equilibrium", "not-converged", "baseline"]
-Cause = Literal["cycle", "stalled", "round-limit", "time-limit", "fell-short", "failed-check"]
+Cause = Literal[
+    "cycle", "stalled", "round-limit", "time-limit", "fell-short", "failed-check", "own-agents"
+]
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,8 @@ class Ending:
             return (
                 f"No round passed every check. Round {self.best_round} is kept; failed: {failed}."
             )
+        if self.cause == "own-agents":
+            return f"Only your own agents do not play their best: {gain} (tolerance {tolerance})."
         why = {
             "cycle": f"Play cycles with period {self.period}; try a damped or averaged rule",
             "stalled": "The strategies stopped moving short of an equilibrium",
@@ -124,6 +129,8 @@ class Result:
     warnings: tuple[str, ...]
     version: str = RELEASE
     """The release of gridgames that played it."""
+    agents: Mapping[str, PlayedBy] = field(default_factory=dict)
+    """By role, the class that played it. Empty in a run that was saved without them."""
 
     @property
     def status(self) -> Status:
@@ -144,6 +151,7 @@ class Result:
             "version": self.version,
             "title": self.scenario["title"],
             "mechanism": self.mechanism,
+            **({"agents": dict(self.agents)} if self.agents else {}),
             "currency": self.scenario["currency"],
             "status": self.status,
             "cause": self.ending.cause,

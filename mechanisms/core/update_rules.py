@@ -5,16 +5,18 @@ set never leaves it.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, TypeVar
+from functools import partial
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from gridgames.agents import decider
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.core.scenario import IterationSettings
 
 
 class Mover(Protocol):
-    """An agent that can be iterated."""
+    """An agent that can be iterated. A built-in one makes the whole move in its own `step`."""
 
     strategy: Floats
 
@@ -38,12 +40,25 @@ class UpdateRule:
 
         `inform` is called just before a mover answers, for a market to send it the latest news.
         """
-        responses = [_answer(mover, inform) for mover in movers]
-        for seat, (mover, response) in enumerate(zip(movers, responses, strict=True)):
-            step = self._step(seat, response - mover.strategy)
-            mover.strategy = (1 - step) * mover.strategy + step * response
-        for mover in movers:
-            mover.announce()
+        responses: dict[int, Floats] = {}
+        held: list[Callable[[], None]] = []
+        for seat, mover in enumerate(movers):
+            if inform is not None:
+                inform(mover)
+            if isinstance(mover, decider.Mover):
+                held += _step_unheard(mover, partial(self._paced, seat))
+            else:
+                responses[seat] = mover.best_response()
+        for seat, response in responses.items():
+            movers[seat].strategy = self._paced(seat, movers[seat].strategy, response)
+        for seat in responses:
+            movers[seat].announce()
+        for deliver in held:
+            deliver()
+
+    def _paced(self, seat: int, strategy: Floats, response: Floats) -> Floats:
+        step = self._step(seat, response - strategy)
+        return (1 - step) * strategy + step * response
 
     def _step(self, seat: int, residual: Floats) -> float:
         return 1.0
@@ -56,8 +71,13 @@ class InTurn(UpdateRule):
         self, movers: Sequence[MoverT], inform: Callable[[MoverT], None] | None = None
     ) -> None:
         for mover in movers:
-            mover.strategy = _answer(mover, inform)
-            mover.announce()
+            if inform is not None:
+                inform(mover)
+            if isinstance(mover, decider.Mover):
+                mover.step()
+            else:
+                mover.strategy = mover.best_response()
+                mover.announce()
 
 
 class Damped(UpdateRule):
@@ -120,7 +140,10 @@ def update_rule(settings: IterationSettings) -> UpdateRule:
     }[settings.rule]
 
 
-def _answer(mover: MoverT, inform: Callable[[MoverT], None] | None) -> Floats:
-    if inform is not None:
-        inform(mover)
-    return mover.best_response()
+def _step_unheard(mover: Any, pace: Callable[[Floats, Floats], Floats]) -> list[Callable[[], None]]:
+    """Lets it step, and gives the deliveries of what it sent, for when all have moved."""
+    mover.pace = pace
+    with getattr(mover, "crowd", mover).holding_messages() as sent:
+        mover.step()
+    mover.pace = None
+    return [partial(mover.model.post.deliver, message) for message in sent]

@@ -11,7 +11,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.clearing import GridPrices
 from gridgames.environment.sites.microgrid import Site
 from gridgames.mechanisms.core.mechanism import Model, Strategies
-from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.model import side_game
 from gridgames.mechanisms.microgrid_trading.regrets import confidence_margin
 from gridgames.mechanisms.microgrid_trading.settings import (
     CompareSettings,
@@ -79,10 +79,9 @@ def _settled_weeks(
 def _play(
     game: Community, information: Information, trips_km: list[Floats]
 ) -> tuple[str, Strategies]:
-    rules = game.scenario.mechanism.model_copy(update={"information": information})
-    scenario = game.scenario.model_copy(update={"mechanism": rules, "compare": CompareSettings()})
+    scenario = game.scenario.model_copy(update={"compare": CompareSettings()})
     this_week = {site.trips_key(0): km for site, km in zip(game.sites, trips_km, strict=True)}
-    model = GameModel(scenario, draws=game.model.inputs.draws | this_week)
+    model = side_game(game.model, scenario, draws=this_week, information=information)
     model.run_model()
     return model.conclusion()
 

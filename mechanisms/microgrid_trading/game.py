@@ -6,22 +6,20 @@ import numpy as np
 
 from gridgames.agents.microgrids.beliefs import sobol_points
 from gridgames.agents.microgrids.market import Market
-from gridgames.agents.microgrids.microgrid import Microgrid
+from gridgames.agents.microgrids.microgrid import Microgrid, Prospects
 from gridgames.agents.microgrids.order_book import BookReader
-from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
 from gridgames.environment.markets.clearing import GridPrices
 from gridgames.environment.sites.microgrid import Site
-from gridgames.mechanisms.core.audit import Audit, Check, Standing
+from gridgames.mechanisms.core.audit import Audit
 from gridgames.mechanisms.core.certificate import stake_of
-from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
-from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.mechanism import Mechanism, Model, Outcome, Progress, Strategies
 from gridgames.mechanisms.core.update_rules import update_rule
-from gridgames.mechanisms.microgrid_trading.checks import week_checks, worst_of_each
+from gridgames.mechanisms.microgrid_trading.audit import audit, by_own_payoffs
 from gridgames.mechanisms.microgrid_trading.comparison import compare_information
 from gridgames.mechanisms.microgrid_trading.market_power import joint_deviations
-from gridgames.mechanisms.microgrid_trading.optimality import check_best_orders, check_best_plan
-from gridgames.mechanisms.microgrid_trading.outcome import certificate_notes, describe
+from gridgames.mechanisms.microgrid_trading.outcome import describe
 from gridgames.mechanisms.microgrid_trading.regrets import BATCHES, Examination
 from gridgames.mechanisms.microgrid_trading.settings import TradingScenario
 from gridgames.mechanisms.microgrid_trading.settlement import Settlement
@@ -37,8 +35,9 @@ class MicrogridTrading(Mechanism[TradingScenario]):
 
     Settings = TradingScenario
     main_keys = ("satisfaction.alpha", "satisfaction.beta", "grid.feed_in_price", "seed")
+    metered_metrics = ("total_cost", "traded_kwh", "static_cost")
 
-    def __init__(self, model: GameModel, scenario: TradingScenario) -> None:
+    def __init__(self, model: Model, scenario: TradingScenario) -> None:
         super().__init__(model, scenario)
         inputs, settings = model.inputs, scenario.mechanism
         self.grid = GridPrices.of(scenario.grid, inputs)
@@ -49,9 +48,9 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         self.trips_km = [site.drawn_trips(inputs, week=0) for site in self.sites]
         self._reader = self._book_reader("playing", settings.profiles, batches=1)
         self._fresh_reader = self._book_reader("certifying", settings.profiles // 2, BATCHES)
-        self.market = Market(model, scenario.names, self._reader)
+        self.market = model.agent_classes[Market](model, scenario.names, self._reader)
         self.microgrids = [
-            Microgrid(
+            model.agent_classes[Microgrid](
                 model,
                 name,
                 seat,
@@ -63,6 +62,11 @@ class MicrogridTrading(Mechanism[TradingScenario]):
             for seat, name in enumerate(scenario.names)
         ]
         model.post.connect(self.market, *self.microgrids)
+        if self.is_baseline and self.microgrids[0].overrides.payoff:
+            cause = "`static` closes the market, in which alone a Microgrid's payoff is used"
+            raise InputError(
+                "mechanism.information", cause, "Use another, or leave payoff as it is."
+            )
         self._static_plans_kwh = np.array([microgrid.plan_kwh for microgrid in self.microgrids])
         self._rule = update_rule(settings)
         self._rounds_before_planning = MARKET_ROUNDS
@@ -85,7 +89,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         elif self._rounds_before_planning <= 0:
             self._revise_plans()
         before = [microgrid.strategy for microgrid in self.microgrids]
-        self._rule.play(self.microgrids, inform=lambda mover: self.market.post_orders(mover.name))
+        self._rule.play(self.microgrids, inform=self._inform)
         at_rest = np.allclose(before, [microgrid.strategy for microgrid in self.microgrids])
         self._rounds_before_planning = 0 if at_rest else self._rounds_before_planning - 1
         return Progress.ITERATING
@@ -102,25 +106,17 @@ class MicrogridTrading(Mechanism[TradingScenario]):
     def estimate(self, strategies: Strategies) -> Audit | None:
         if self.is_baseline:
             return None
-        return Audit(Examination.of(self.microgrids, self._reader, strategies).standings)
+        found = Examination.of(self.microgrids, self._reader, strategies)
+        return Audit(by_own_payoffs(self.microgrids, found, strategies, thorough=False))
 
     def audit(self, strategies: Strategies) -> Audit:
-        checks = week_checks(self.grid, strategies, self._settle(strategies))
-        alone = list(map(self._alone, self.microgrids, strategies["static_plan_kwh"]))
-        checks += [check_best_plan(each, PriceLadder.of(self.grid)) for each in self.microgrids]
-        if self.is_baseline:
-            return Audit(alone, worst_of_each(checks))
-        costs, least = np.array([[each.payoff, each.best_payoff] for each in alone]).T
-        size = float(np.max([each.turnover for each in alone]))
-        checks.append(Check.equal("static plans are the cheapest", costs, least, scale=10 * size))
-        found = Examination.of(self.microgrids, self._fresh_reader, strategies)
-        for microgrid in self.microgrids:
-            checks.append(check_best_plan(microgrid, found.book.price_ladder(microgrid.seat)))
-            checks += check_best_orders(microgrid, found.book)
-        return Audit(found.standings, worst_of_each(checks), certificate_notes(found))
+        found = None
+        if not self.is_baseline:
+            found = Examination.of(self.microgrids, self._fresh_reader, strategies)
+        return audit(self.microgrids, self.grid, strategies, self._settle(strategies), found)
 
     def strategic_payoffs(self, strategies: Strategies) -> Mapping[str, float]:
-        if self.is_baseline:
+        if self.is_baseline or self.microgrids[0].overrides.payoff:
             return {}
         self.model.show_progress("looking for gains from moving the prices")
         found = Examination.of(self.microgrids, self._fresh_reader, strategies)
@@ -139,25 +135,24 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         trading = not self.is_baseline
         return Settlement.of(self.sites, self.grid, self.trips_km, strategies, trading=trading)
 
+    def _inform(self, microgrid: Microgrid) -> None:
+        self.market.customer = microgrid.name
+        self.market.step()
+
     def _revise_plans(self) -> None:
+        def worthwhile(prospects: Prospects) -> bool:
+            allowed = PLANNING_SHARE * self.scenario.mechanism.tolerance
+            return bool(
+                prospects.planning_regret > allowed * stake_of(prospects.payoff, prospects.turnover)
+            )
+
         for microgrid in self.microgrids:
-            self.market.post_orders(microgrid.name)
-        allowed = PLANNING_SHARE * self.scenario.mechanism.tolerance
+            self._inform(microgrid)
         for microgrid in self.microgrids:
-            book = microgrid.heard_book()
-            prospects = microgrid.prospects(book, microgrid.plan_kwh, microgrid.strategy)
-            if prospects.planning_regret > allowed * stake_of(prospects.payoff, prospects.turnover):
-                microgrid.revise_plan(book.price_ladder(microgrid.seat))
+            if microgrid.revise_plan(worthwhile):
                 # The market is now another game, and what the rule has learnt no longer holds.
                 self._rule = update_rule(self.scenario.mechanism)
                 self._rounds_before_planning = MARKET_ROUNDS
-
-    def _alone(self, microgrid: Microgrid, plan_kwh: Floats) -> Standing:
-        """Where a microgrid stands that deals with the grid alone."""
-        scheduler, prices = microgrid.scheduler, PriceLadder.of(self.grid)
-        cost, least = scheduler.cost(plan_kwh, prices), scheduler.best(prices).cost
-        flows_kwh = np.abs(microgrid.site.net_generation_kw) * self.horizon.slot_hours
-        return Standing(microgrid, -cost, -least, flows_kwh @ self.grid.retail, plan_kwh)
 
     def _surpluses_reckoned_with(self, seat: int) -> Callable[[Floats], Floats]:
         site, information = self.sites[seat], self.scenario.mechanism.information

@@ -37,22 +37,6 @@ INTERVALS = (
 )
 
 
-def certificate_notes(found: Examination) -> list[str]:
-    notes = [f"Each type is certified in each of the {len(found.slot_regret):,} slots."]
-    if any(standing.scope == "price-taking" for standing in found.standings):
-        notes.append(
-            "The regret of a plan for a battery or EVs is a price taker's. A further search let "
-            "each microgrid change its plan, bids and offers together."
-        )
-    if found.sampled_slots:
-        notes.append(
-            f"In {found.sampled_slots:,} slots the others' types are a fresh sample: at 95%, "
-            f"regrets are within ±{found.regret_error:.2%} "
-            f"and payoffs within ±{found.payoff_error:.2%}."
-        )
-    return notes
-
-
 def describe(
     scenario: TradingScenario,
     grid: GridPrices,

@@ -2,35 +2,37 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
 from gridgames.agents.network import dgo
 from gridgames.agents.network.charging_agent import ChargingAgent
+from gridgames.agents.network.coalitions import BuyersCoalition, SellersCoalition
 from gridgames.agents.network.dissatisfaction import BilledCost, JointCost
 from gridgames.agents.network.network_operator import NetworkOperator
 from gridgames.agents.network.procurement import Procurement
+from gridgames.agents.network.trade import Trade
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import SlotCost
 from gridgames.mechanisms.core.audit import Check, Standing
-from gridgames.mechanisms.core.certificate import stake_beyond, stake_of
-from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.mechanism import Model
 from gridgames.mechanisms.core.update_rules import update_rule
-from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Accounts, Intraday, Position
-from gridgames.mechanisms.network_game.optimality import check_cheapest
+from gridgames.mechanisms.network_game.audit import Auditor, check_cheapest
+from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Accounts, Intraday
 
 SELLERS, BUYERS = "network operator and DGO", "DGO and charging agent"
 
 
 class Case(ABC):
-    """Its standings depend on their arguments alone. A thorough one searches afresh."""
-
+    roles: ClassVar[tuple[type, ...]]
+    """The classes of its agents."""
     is_baseline = False
     leader: dgo.DGO | None = None
     """Whoever searches for a charging price."""
 
     def __init__(
-        self, name: str, model: GameModel, intraday: Intraday, rng: np.random.Generator | None
+        self, name: str, model: Model, intraday: Intraday, rng: np.random.Generator | None
     ) -> None:
         self.name, self.model, self.intraday, self._rng = name, model, intraday, rng
         self.rule = update_rule(intraday.scenario.mechanism)
@@ -46,35 +48,39 @@ class Case(ABC):
     def play(self) -> None: ...
 
     @abstractmethod
-    def position(self) -> Position: ...
+    def trade(self) -> Trade: ...
 
     @abstractmethod
-    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
+    def standings(self, auditor: Auditor, known: Floats | None) -> list[Standing]:
         """`known` is the best charging price that the leader has found."""
 
     def best_known_price(self) -> Floats | None:
-        return self.leader.best_response() if self.leader and not self.is_baseline else None
+        if self.leader is None or self.is_baseline:
+            return None
+        return self.leader.best_offer(self.leader.supply()).price
 
-    def fleet_cost(self, at: Position) -> SlotCost:
+    def fleet_cost(self, at: Trade) -> SlotCost:
         """What the one who chooses the fleet's load minimises."""
         return BilledCost(at.dgo_price, self.demand.dissatisfaction)
 
-    def checks(self, at: Position) -> list[Check]:
+    def checks(self, at: Trade) -> list[Check]:
         """The fleet's best deviation is found by the solver that also played."""
         day, cost = self.intraday.day, self.fleet_cost(at)
         usual_bill = float(day.tariff.mean() * day.fleet.count @ day.fleet.energy_kwh)
         return [check_cheapest(day.fleet, cost, day.flexibility.minimise(cost), usual_bill)]
 
-    def accounts(self, at: Position) -> Accounts:
+    def accounts(self, at: Trade) -> Accounts:
         return self.intraday.accounts(self.name, at)
 
     def _operator(self, buyer: str) -> NetworkOperator:
         intraday, limits = self.intraday, self.intraday.no_limits
         price = limits.random(self._rng) if self._rng else intraday.no_reference
-        return NetworkOperator(self.model, NO, intraday.scenario.network.cost, limits, price, buyer)
+        return self.model.agent_classes[NetworkOperator](
+            self.model, NO, intraday.network_books, limits, price, buyer
+        )
 
     def _lower_level(self, seller: dgo.DGO) -> ChargingAgent:
-        agent = ChargingAgent(self.model, CA, self.demand, seller.name)
+        agent = self.model.agent_classes[ChargingAgent](self.model, CA, self.demand, seller.name)
         self.model.post.connect(seller, agent)
         self.leader = seller
         agent.declare()
@@ -83,64 +89,19 @@ class Case(ABC):
         seller.announce()
         return agent
 
-    def _operator_standing(self, operator: NetworkOperator, at: Position) -> Standing:
-        feeder, now = self.intraday.feeder, self.accounts(at)
-
-        def profit(price: Floats) -> float:
-            purchase_kw = Procurement(feeder, price).purchase_kw(at.ev_kw)
-            return self.accounts(replace(at, no_price=price, purchase_kw=purchase_kw)).payoff[NO]
-
-        best = profit(operator.best_price(feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty))
-        payoff, bill = now.payoff[NO], now.network_bill
-        stake = stake_beyond(profit(self.intraday.no_reference), best, bill, stake_of(payoff, bill))
-        return Standing(operator, payoff, best, bill, at.no_price, stake=stake)
-
-    def _leader_standing(
-        self,
-        leader: dgo.DGO,
-        members: list[str],
-        supply: Procurement,
-        at: Position,
-        known: Floats | None,
-        thorough: bool,
-    ) -> Standing:
-        def profit(price: Floats) -> float:
-            ev_kw = self.demand.answer(price).load_kw
-            books = self.accounts(Position(at.no_price, price, ev_kw, supply.purchase_kw(ev_kw)))
-            return sum(books.payoff[member] for member in members)
-
-        price = at.dgo_price if known is None else self.intraday.dgo_limits.nearest(known)
-        if thorough:
-            search, rng = leader.search(supply), self.model.inputs.rng("certificate")
-            offers = search.offer(price), leader.unaided_offer(supply), search.climb(at.dgo_price)
-            found = max(offers, key=lambda offer: offer.earnings)
-            price = search.explore(found, self._starts, rng).price
-        now = self.accounts(at)
-        payoff, sales = sum(now.payoff[m] for m in members), now.ev_bill + now.regular_bill
-        best, idle = max(payoff, profit(price)), profit(self.intraday.dgo_reference)
-        stake = stake_beyond(idle, best, now.ev_bill, stake_of(payoff, sales))
-        return Standing(
-            leader, payoff, best, sales, at.dgo_price, "local", stake=stake, deviation=price
-        )
-
-    def _agent_standing(self, agent: ChargingAgent, at: Position) -> Standing:
-        demand, price, now = self.demand, at.dgo_price, self.accounts(at)
-        best = demand.payoff(price, demand.answer(price).load_kw)
-        as_planned = demand.payoff(price, demand.dissatisfaction.plan_kw)
-        stake = stake_beyond(as_planned, best, now.ev_bill, stake_of(now.payoff[CA], now.ev_bill))
-        return Standing(agent, now.payoff[CA], best, now.ev_bill, at.ev_kw, stake=stake)
-
 
 class Stackelberg(Case):
     """Case 6: three levels, each for itself."""
 
+    roles = NetworkOperator, dgo.DGO, ChargingAgent
+
     def open(self) -> None:
         intraday = self.intraday
         self.operator = self._operator(DGO)
-        self.dgo = dgo.DGO(
+        self.dgo = self.model.agent_classes[dgo.DGO](
             self.model,
             DGO,
-            intraday.feeder,
+            intraday.feeder_books,
             intraday.dgo_limits,
             intraday.dgo_reference,
             self._starts,
@@ -153,19 +114,19 @@ class Stackelberg(Case):
 
     def play(self) -> None:
         self.rule.play([self.operator, self.dgo])
-        self.agent.answer()
+        self.agent.step()
         self.dgo.buy()
 
-    def position(self) -> Position:
+    def trade(self) -> Trade:
         prices = self.operator.strategy, self.dgo.strategy
-        return Position(*prices, self.agent.strategy, self.dgo.purchase_kw)
+        return Trade(*prices, self.agent.strategy, self.dgo.purchase_kw)
 
-    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
-        supply = Procurement(self.intraday.feeder, at.no_price)
+    def standings(self, auditor: Auditor, known: Floats | None) -> list[Standing]:
+        supply = Procurement(self.intraday.feeder, auditor.at.no_price)
         return [
-            self._operator_standing(self.operator, at),
-            self._leader_standing(self.dgo, [DGO], supply, at, known, thorough),
-            self._agent_standing(self.agent, at),
+            auditor.operator(self.operator),
+            auditor.leader(self.dgo, self.agent, supply, known),
+            auditor.agent(self.agent),
         ]
 
 
@@ -190,17 +151,17 @@ class Cooperative(AsPlanned):
         self.agent.comply()
         self.dgo.buy()
 
-    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
+    def standings(self, auditor: Auditor, known: Floats | None) -> list[Standing]:
         # The agreement may give a member more than any move that is open to it alone.
         return [
             replace(standing, best_payoff=np.maximum(standing.payoff, standing.best_payoff))
-            for standing in super().standings(at, known, thorough)
+            for standing in super().standings(auditor, known)
         ]
 
-    def fleet_cost(self, at: Position) -> SlotCost:
+    def fleet_cost(self, at: Trade) -> SlotCost:
         return JointCost(self.intraday.at_cost, self.demand.dissatisfaction)
 
-    def checks(self, at: Position) -> list[Check]:
+    def checks(self, at: Trade) -> list[Check]:
         supply, cut_price = self.intraday.at_cost, self.intraday.scenario.charging_agent.cut_price
         ev_kw = dgo.joint_load_kw(self.demand, supply, cut_price)
         best = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
@@ -212,9 +173,13 @@ class Cooperative(AsPlanned):
 class BuyersUnite(Case):
     """Case 4: the DGO and the charging agent against the network operator."""
 
+    roles = NetworkOperator, BuyersCoalition
+
     def open(self) -> None:
         self.operator = self._operator(BUYERS)
-        self.buyers = dgo.BuyersCoalition(self.model, BUYERS, self.intraday.feeder, self.demand)
+        self.buyers = self.model.agent_classes[BuyersCoalition](
+            self.model, BUYERS, self.intraday.feeder_books, self.demand
+        )
         self.model.post.connect(self.operator, self.buyers)
         self.operator.announce()
         self.buyers.announce()
@@ -222,41 +187,31 @@ class BuyersUnite(Case):
     def play(self) -> None:
         self.rule.play([self.operator, self.buyers])
 
-    def position(self) -> Position:
+    def trade(self) -> Trade:
         prices = self.operator.strategy, self.intraday.dgo_reference
-        return Position(*prices, self.buyers.strategy, self.buyers.purchase_kw)
+        return Trade(*prices, self.buyers.strategy, self.buyers.purchase_kw)
 
-    def fleet_cost(self, at: Position) -> SlotCost:
+    def fleet_cost(self, at: Trade) -> SlotCost:
         return JointCost(
             Procurement(self.intraday.feeder, at.no_price), self.demand.dissatisfaction
         )
 
-    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
-        supply, now = Procurement(self.intraday.feeder, at.no_price), self.accounts(at)
-
-        def joint(ev_kw: Floats) -> float:
-            books = self.accounts(replace(at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw)))
-            return books.payoff[DGO] + books.payoff[CA]
-
-        payoff, turnover = now.payoff[DGO] + now.payoff[CA], max(now.regular_bill, now.network_bill)
-        best = joint(dgo.joint_load_kw(self.demand, supply))
-        as_planned = joint(self.demand.dissatisfaction.plan_kw)
-        stake = stake_beyond(as_planned, best, now.ev_bill, stake_of(payoff, turnover))
-        return [
-            self._operator_standing(self.operator, at),
-            Standing(self.buyers, payoff, best, turnover, at.ev_kw, stake=stake),
-        ]
+    def standings(self, auditor: Auditor, known: Floats | None) -> list[Standing]:
+        return [auditor.operator(self.operator), auditor.buyers(self.buyers)]
 
 
 class SellersUnite(Case):
     """Case 5: the network operator and the DGO against the charging agent."""
 
+    roles = SellersCoalition, ChargingAgent
+
     def open(self) -> None:
         intraday = self.intraday
-        self.sellers = dgo.SellersCoalition(
+        self.sellers = self.model.agent_classes[SellersCoalition](
             self.model,
             SELLERS,
-            intraday.at_cost,
+            intraday.feeder_books,
+            intraday.network_books,
             intraday.dgo_limits,
             intraday.dgo_reference,
             self._starts,
@@ -265,18 +220,18 @@ class SellersUnite(Case):
 
     def play(self) -> None:
         self.rule.play([self.sellers])
-        self.agent.answer()
+        self.agent.step()
         self.sellers.buy()
 
-    def position(self) -> Position:
+    def trade(self) -> Trade:
         prices = self.intraday.no_reference, self.sellers.strategy
-        return Position(*prices, self.agent.strategy, self.sellers.purchase_kw)
+        return Trade(*prices, self.agent.strategy, self.sellers.purchase_kw)
 
-    def standings(self, at: Position, known: Floats | None, thorough: bool) -> list[Standing]:
+    def standings(self, auditor: Auditor, known: Floats | None) -> list[Standing]:
         supply = self.intraday.at_cost
         return [
-            self._leader_standing(self.sellers, [NO, DGO], supply, at, known, thorough),
-            self._agent_standing(self.agent, at),
+            auditor.leader(self.sellers, self.agent, supply, known),
+            auditor.agent(self.agent),
         ]
 
 

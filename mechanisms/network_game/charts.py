@@ -1,7 +1,7 @@
 """The figures of `network-game`."""
 
 from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, Panel
-from gridgames.mechanisms.virtual_price.outcome import SCHEDULES
+from gridgames.mechanisms.virtual_price.charts import SCHEDULES
 
 
 def day(currency: str) -> list[Chart]:

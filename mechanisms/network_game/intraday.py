@@ -1,6 +1,6 @@
 """The world on the day, and what each party earns in it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -8,34 +8,17 @@ import numpy as np
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import Dissatisfaction
 from gridgames.agents.network.procurement import Procurement
+from gridgames.agents.network.trade import FeederBooks, NetworkBooks, Trade
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.feeder import Feeder
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.price_limits import PriceLimits
 from gridgames.mechanisms.core.audit import Check
-from gridgames.mechanisms.core.mechanism import Strategies
 from gridgames.mechanisms.network_game.settings import NetworkGameScenario
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 
 NO, DGO, CA = "network operator", "DGO", "charging agent"
-
-
-@dataclass(frozen=True)
-class Position:
-    """What the three have decided. Within a coalition, the price stays at its reference."""
-
-    no_price: Floats
-    dgo_price: Floats
-    ev_kw: Floats
-    purchase_kw: Floats
-
-    def named(self, prefix: str = "") -> dict[str, Floats]:
-        return {prefix + field.name: getattr(self, field.name) for field in fields(self)}
-
-    @classmethod
-    def of(cls, strategies: Strategies, prefix: str = "") -> "Position":
-        return cls(*(strategies[prefix + field.name] for field in fields(cls)))
 
 
 @dataclass(frozen=True)
@@ -69,6 +52,13 @@ class Intraday:
             network.transformer_kw,
             dgo.curtailment_penalty,
             dgo.shedding_penalty,
+        )
+        self.network_books = NetworkBooks(network.cost, self.hours)
+        self.feeder_books = FeederBooks(
+            self.feeder,
+            float(day.tariff @ day.regular_kw) * self.hours,
+            scenario.wind.cost * day.wind.actual_kw + scenario.pv.cost * day.pv.actual_kw,
+            self.hours,
         )
         self.at_cost = Procurement.at_cost(self.feeder, network.cost)
         self._require_selling_to_pay()
@@ -109,27 +99,20 @@ class Intraday:
         drivers = Dissatisfaction(plan_kw, *shape, worth, self.day.horizon.hours)
         return Demand(self.day.flexibility, drivers)
 
-    def accounts(self, case: str, at: Position) -> Accounts:
+    def accounts(self, case: str, at: Trade) -> Accounts:
         """Eqs. 12 to 15 and 21 of Lin et al. 2023. The DGO also bills the regular load."""
-        scenario, day, hours, demand = self.scenario, self.day, self.hours, self.demand(case)
-        network_bill = float(at.no_price @ at.purchase_kw) * hours
-        ev_bill = float(at.dgo_price @ at.ev_kw) * hours
-        regular_bill = float(day.tariff @ day.regular_kw) * hours
-        missing_kwh = float(day.fleet.count @ day.fleet.energy_kwh - at.ev_kw.sum() * hours)
+        fleet, demand, dgo = self.day.fleet, self.demand(case), self.feeder_books
+        missing_kwh = float(fleet.count @ fleet.energy_kwh - at.ev_kw.sum() * self.hours)
         cut_kwh = max(0.0, round(missing_kwh, 6)) if case == "cooperative" else 0.0
-        generation = scenario.wind.cost * day.wind.actual_kw + scenario.pv.cost * day.pv.actual_kw
-        penalties = self.feeder.penalties_per_hour(at.ev_kw, at.purchase_kw)
-        dgo_costs = float((generation + penalties).sum()) * hours
-        dgo_costs += network_bill + scenario.charging_agent.cut_price * cut_kwh
         payoff = {
-            NO: network_bill - float(scenario.network.cost.per_hour(at.purchase_kw).sum()) * hours,
-            DGO: ev_bill + regular_bill - dgo_costs,
+            NO: self.network_books.profit(at),
+            DGO: dgo.profit(at) - self.scenario.charging_agent.cut_price * cut_kwh,
             CA: demand.payoff(at.dgo_price, at.ev_kw),
         }
-        dissatisfaction = demand.dissatisfaction.of(at.ev_kw)
-        return Accounts(payoff, network_bill, ev_bill, regular_bill, dissatisfaction, cut_kwh)
+        bills = self.network_books.bill(at), dgo.ev_bill(at), dgo.regular_bill
+        return Accounts(payoff, *bills, demand.dissatisfaction.of(at.ev_kw), cut_kwh)
 
-    def checks(self, at: Position, schedule_kw: Floats, cut_kwh: float) -> list[Check]:
+    def checks(self, at: Trade, schedule_kw: Floats, cut_kwh: float) -> list[Check]:
         day, scale = self.day, float(at.ev_kw.max())
         checks = [
             *day.schedule_checks(schedule_kw, cut_kwh),

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gridgames.agents.network.trade import Trade
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.network_game import charts
 from gridgames.mechanisms.network_game.cases import CASES
-from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Intraday, Position
+from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Intraday
 from gridgames.mechanisms.network_game.ranking import scores
 from gridgames.mechanisms.network_game.shapley import ALONE, MEMBERS, cases_needed, shared_payoffs
 from gridgames.mechanisms.virtual_price.outcome import (
@@ -20,11 +21,11 @@ from gridgames.mechanisms.virtual_price.outcome import (
 
 
 class Report:
-    """On one case. `positions` also holds the cases that were played for comparison."""
+    """On one case. `trades` also holds the cases that were played for comparison."""
 
-    def __init__(self, intraday: Intraday, case: str, positions: Mapping[str, Position]) -> None:
-        self.intraday, self.case, self.positions = intraday, case, positions
-        self.accounts = {name: intraday.accounts(name, at) for name, at in positions.items()}
+    def __init__(self, intraday: Intraday, case: str, trades: Mapping[str, Trade]) -> None:
+        self.intraday, self.case, self.trades = intraday, case, trades
+        self.accounts = {name: intraday.accounts(name, at) for name, at in trades.items()}
         self.payoffs = {name: books.payoff for name, books in self.accounts.items()}
 
     def outcome(self, schedule_kw: Floats, regrets: Mapping[str, float]) -> Outcome:
@@ -37,7 +38,7 @@ class Report:
         if self._shares_out(self.case):
             tables["shapley"], headline["Coalition"] = self._shapley()
             figures.append(charts.shares(currency))
-        if len(self.positions) == len(CASES):
+        if len(self.trades) == len(CASES):
             tables["cases"], headline["Ranking"] = self._comparison()
             figures.extend(charts.comparison(currency))
         return Outcome(
@@ -53,7 +54,7 @@ class Report:
 
     def metrics(self, case: str) -> dict[str, float]:
         """Money is counted after a coalition has shared out."""
-        intraday, at, books = self.intraday, self.positions[case], self.accounts[case]
+        intraday, at, books = self.intraday, self.trades[case], self.accounts[case]
         payoff = shared_payoffs(case, self.payoffs) if self._shares_out(case) else books.payoff
         regular_kw, hours = intraday.day.regular_kw, intraday.hours
         shed_kw = self._shed_kw(at)
@@ -75,9 +76,9 @@ class Report:
         }
 
     def _shares_out(self, case: str) -> bool:
-        return case in MEMBERS and set(cases_needed(case)) <= set(self.positions)
+        return case in MEMBERS and set(cases_needed(case)) <= set(self.trades)
 
-    def _shed_kw(self, at: Position) -> Floats:
+    def _shed_kw(self, at: Trade) -> Floats:
         return np.maximum(self.intraday.feeder.shortfall_kw(at.ev_kw) - at.purchase_kw, 0)
 
     def _shapley(self) -> tuple[Table, str]:
@@ -99,7 +100,7 @@ class Report:
         return as_table("case", table), ", ".join(f"{c} {score[c]:.2f}" for c in ranked)
 
     def _series(self) -> dict[str, Floats]:
-        intraday, day, at = self.intraday, self.intraday.day, self.positions[self.case]
+        intraday, day, at = self.intraday, self.intraday.day, self.trades[self.case]
         plan_kw, net_kw = intraday.demand(self.case).dissatisfaction.plan_kw, intraday.feeder.net_kw
         return {
             "price": at.dgo_price,
@@ -153,7 +154,7 @@ class Report:
             f"{scenario.charging_agent.dissatisfaction_weight:g} and its bill by the rest. The "
             "plan is one pass of day-ahead booking, or charging on arrival in the disordered case.",
         ]
-        if set(MEMBERS) & set(self.positions):
+        if set(MEMBERS) & set(self.trades):
             said.append(
                 "A coalition's members trade at reference prices, then settle up to their Shapley "
                 "shares. Standing alone is the Stackelberg case."

@@ -6,19 +6,17 @@ from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 SAMPLED_SCHEDULES = "sampled_schedules_kw"
 
 
-def charts(scenario: RetailScenario, sampled: bool) -> list[Chart]:
+def charts(scenario: RetailScenario, sampled: bool, guided: bool) -> list[Chart]:
     prices = Panel(
         label=f"Price ({scenario.currency}/kWh)",
         lines={"price": "Tariff", "market_price": "Market price"},
         band=("floor_price", "cap_price", "Floor to cap"),
     )
+    unguided = {"unguided_ev_kw": "If EVs ignore the suggested schedules"}
     load = Panel(
         label="EV load (kW)",
         stack={"ev_kw": "Under the tariff"},
-        lines={
-            "unguided_ev_kw": "If EVs ignore the suggested schedules",
-            "flat_ev_kw": "Flat tariff",
-        },
+        lines=(unguided if guided else {}) | {"flat_ev_kw": "Flat tariff"},
     )
     return [
         DayChart(name="tariff", title="Tariff, market price and EV load", panels=[prices, load]),

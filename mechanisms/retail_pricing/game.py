@@ -1,45 +1,46 @@
 """The rounds of `retail-pricing`: EVs declare, the operator posts a tariff, EVs answer."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from contextlib import suppress
 
 import numpy as np
 
-from gridgames.agents.retail.ev import EVs
+from gridgames.agents.retail.ev import EV, EVs
 from gridgames.agents.retail.retailer import Retailer
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Plant
-from gridgames.environment.evs.fleet import Fleet, build_fleet
+from gridgames.environment.errors import InfeasibleError, SolverError
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.fleet_builder import build_fleet
 from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.core.audit import Audit, Standing
-from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
-from gridgames.mechanisms.core.update_rules import update_rule
+from gridgames.mechanisms.core.mechanism import Mechanism, Model, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.update_rules import InTurn, update_rule
+from gridgames.mechanisms.retail_pricing.audit import (
+    GAP_NOTE,
+    TRIALS_NOTE,
+    ev_standings,
+    proven_standing,
+    tried_standing,
+)
 from gridgames.mechanisms.retail_pricing.outcome import work_out
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
-from gridgames.mechanisms.retail_pricing.solvers.problem import (
-    TYPICAL_KW,
-    Offer,
-    Problem,
-    pricing_stake,
+from gridgames.mechanisms.retail_pricing.solvers.planners import (
+    Anticipating,
+    Improving,
+    Planner,
+    Trying,
+    method_for,
+    why_not_exact,
 )
+from gridgames.mechanisms.retail_pricing.solvers.problem import TYPICAL_KW, Problem
 from gridgames.mechanisms.retail_pricing.solvers.search import Findings, Search
-from gridgames.mechanisms.retail_pricing.solvers.swarm import Answer, swarm
+from gridgames.mechanisms.retail_pricing.solvers.swarm import swarm
 from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
+from gridgames.mechanisms.retail_pricing.trials import Trials, answer_in
 
-if TYPE_CHECKING:
-    from gridgames.mechanisms.core.model import GameModel
-
-LEARNERS = ("best-response", "swarm")
-"""These see only the EVs' answers. A search still runs beside them, for the certificate's bound."""
 MOST_WINDOW_SLOTS = 15_000_000
 MOST_SETTLED_SLOTS = 20_000_000
-NOTES = {
-    "global": (),
-    "local": (
-        "The search stopped with a gap to the proven bound, so the operator's regret is that whole "
-        "gap. More mechanism.time_limit_s may narrow it.",
-    ),
-}
 
 
 class RetailPricing(Mechanism[RetailScenario]):
@@ -49,8 +50,9 @@ class RetailPricing(Mechanism[RetailScenario]):
     iterating_keys = {"mechanism.solver": "best-response"}
     main_keys = ("tariff.mean", "market.peak_charge_per_kw", "storage.capacity_kwh", "wind.caution")
     search_metrics = ("profit_bound", "best_profit_found")
+    metered_metrics = ("operator_profit", "ev_bill", "ev_energy_kwh", "peak_kw", "ev_peak_kw")
 
-    def __init__(self, model: "GameModel", scenario: RetailScenario) -> None:
+    def __init__(self, model: Model, scenario: RetailScenario) -> None:
         super().__init__(model, scenario)
         inputs, settings = model.inputs, scenario.mechanism
         self.horizon.require_slots("retail-pricing")
@@ -65,50 +67,60 @@ class RetailPricing(Mechanism[RetailScenario]):
         self.rules = rules = TariffRules.of(scenario.tariff, self.plant.price, inputs)
         rng = self.random_start()
         opening = rules.nearest(rng.uniform(rules.floor, rules.cap)) if rng else rules.flattest()
-        self.operator = Retailer(model, self.plant, rules, opening)
+        self.operator = operator = model.agent_classes[Retailer](model, self.plant, rules, opening)
         self.crowds = [
-            (EVs(model, name, self.fleet.part(rows)), rows)
+            (EVs(model, name, self.fleet.part(rows), operator.name, model.agent_classes[EV]), rows)
             for name, rows in self.fleet.group_rows().items()
         ]
-        model.post.connect(self.operator, *(crowd for crowd, _ in self.crowds))
-        self._rule = update_rule(settings)
-        self._swarm = swarm(rules, settings.particles, settings.max_rounds - 1, rng or model.rng)
+        model.post.connect(operator, *(crowd for crowd, _ in self.crowds))
+        self._obstacle = why_not_exact(operator.overrides, self.crowds[0][0].overrides)
+        self._method = method_for(settings.solver, self._obstacle)
+        self._rule = update_rule(settings) if self._method == "best-response" else InTurn()
+        self._rng = rng or model.rng
         self._search: Search | None = None
+        self._trials: Trials | None = None
         self._recalled: Findings | None = None
-        self._posted: Offer | None = None
         self._ev_standings: tuple[StrategyProfile | None, list[Standing]] = None, []
 
     def play_round(self) -> Progress:
         if self.model.round == 1:
-            return self._hear_declarations()
-        if self.scenario.mechanism.solver == "best-response":
-            if self.model.round == 2:
-                self.operator.announce()
-            else:
-                self._rule.play([self.operator])
+            self._hear_declarations()
+            return Progress.OPENING
+        if self.model.round == 2 and self._planner.progress is Progress.ITERATING:
+            # A retailer that reacts to schedules must first have some.
+            self.operator.announce()
             self._hear_answers()
-            return Progress.ITERATING
-        if self.scenario.mechanism.solver == "swarm":
-            return self._try_particle()
-        return self._post_improvement()
+        elif self._planner.has_news(self.model.seconds_left):
+            self._rule.play([self.operator])
+            self._hear_answers()
+        return self._planner.progress
 
     def strategies(self) -> Strategies:
-        return self._position.strategies()
+        return self._profile.strategies()
 
     def estimate(self, strategies: Strategies) -> Audit:
-        profile = self._position
-        return Audit(self._standings(profile), profile.operator_checks, merit=profile.profit)
+        profile = self._profile
+        if self._ev_standings[0] is not profile:
+            self._ev_standings = profile, ev_standings(self.crowds, profile, thorough=False)
+        operator = self._operator_standing(profile, thorough=False)
+        # Where a subclass has the last word, its latest tariff stands, and not its luckiest.
+        chooses = isinstance(self._planner, Trying) or not self.operator.departs
+        merit = float(np.asarray(operator.payoff)) if chooses else None
+        return Audit([operator, *self._ev_standings[1]], profile.operator_checks, merit=merit)
 
     def audit(self, strategies: Strategies) -> Audit:
         profile = StrategyProfile.of(self.rules, self.plant, self.fleet, strategies)
-        standings = self._standings(profile)
-        checks = [*profile.operator_checks, *profile.ev_checks()]
-        return Audit(standings, checks, NOTES[standings[0].scope])
+        operator = self._operator_standing(profile, thorough=True)
+        notes = [TRIALS_NOTE if self._obstacle else GAP_NOTE] * (operator.scope == "local")
+        standings = [operator, *ev_standings(self.crowds, profile, thorough=True)]
+        return Audit(standings, [*profile.operator_checks, *profile.ev_checks()], notes)
 
     def outcome(self, strategies: Strategies) -> Outcome:
         profile = StrategyProfile.of(self.rules, self.plant, self.fleet, strategies)
-        findings, search = self._findings(profile), self._searched()
-        return work_out(profile, findings, search, self.scenario, self.model.inputs)
+        findings = None if self._obstacle else self._findings(profile)
+        tried = self._tried(profile).profile if self.crowds[0][0].overrides.decision else None
+        search = self._searched(profile.price)
+        return work_out(profile, findings, search, tried, self.scenario, self.model.inputs)
 
     def recall(self, search_metrics: Mapping[str, float]) -> Sequence[str]:
         fresh = self._searched().findings
@@ -127,76 +139,73 @@ class RetailPricing(Mechanism[RetailScenario]):
         }
         return [text for text, is_so in refuted.items() if is_so]
 
-    def _hear_declarations(self) -> Progress:
+    def _hear_declarations(self) -> None:
         schedule_kw = np.empty(self.fleet.plugged.shape)
         for crowd, rows in self.crowds:
-            crowd.declare(self.operator.name, schedule_kw[rows])
-        self._search = search = self._new_search(self.operator.declared_fleet())
-        if self.scenario.mechanism.solver in LEARNERS:
-            search.finish(self.model.seconds_left / 2)
+            crowd.declare(schedule_kw[rows])
+        declared = self.operator.declared_fleet()
+        self._search = search = self._new_search(declared)
+        if self._method != "search":
+            # These go by the answers alone. The search gives a bound, or a first guess.
+            self._finish(search, self.model.seconds_left / 2)
+        elif self.operator.overrides.decision:
+            search.finish(self.model.seconds_left)
         else:
             search.advance(self.model.seconds_left)
-        self._take_position(schedule_kw, self.fleet.count @ schedule_kw)
-        return Progress.OPENING
+        self._take_profile(schedule_kw, self.fleet.count @ schedule_kw)
+        self.operator.planner = self._planner = self._new_planner(search, declared)
 
     def _hear_answers(self) -> None:
         schedule_kw = np.empty(self.fleet.plugged.shape)
         for crowd, rows in self.crowds:
-            crowd.answer(self.operator.name, schedule_kw[rows])
-        self._take_position(schedule_kw, self.operator.answered_kw())
+            crowd.answer_into(schedule_kw[rows])
+        load_kw = self.operator.answered_kw()
+        self._take_profile(schedule_kw, load_kw)
+        self._planner.learn(answer_in(self._profile, self.operator, load_kw))
 
-    def _take_position(self, schedule_kw: Floats, load_kw: Floats) -> None:
-        schedule_kw.flags.writeable = False
-        dispatch, price = self._searched().dispatcher.serve(load_kw), self.operator.strategy
-        self._position = StrategyProfile(
+    def _take_profile(self, schedule_kw: Floats, load_kw: Floats) -> None:
+        for array in (schedule_kw, *(crowd.chosen_kw for crowd, _ in self.crowds)):
+            array.flags.writeable = False
+        serve = self._trials.dispatch if self._trials else self._searched().dispatcher.serve
+        dispatch, price = serve(load_kw), self.operator.strategy
+        self._profile = StrategyProfile(
             self.rules, self.plant, self.fleet, price, schedule_kw, dispatch
         )
 
-    def _post_improvement(self) -> Progress:
-        """A round in which only the bound has moved sends no messages."""
-        search = self._searched()
-        if search.step.offer is self._posted and not search.step.final:
-            search.advance(self.model.seconds_left)
-        if (offer := search.step.offer) is not None and offer is not self._posted:
-            self._posted, self.operator.strategy = offer, offer.price * search.problem.price_unit
-            suggested_kw = offer.shares_of_power()
-            suggested_kw *= self._declared_power_kw[:, None]
-            self.operator.announce(suggested_kw)
-            self._hear_answers()
-        if not search.step.final:
-            return Progress.SEARCHING
-        return Progress.OUT_OF_TIME if search.step.out_of_time else Progress.FINISHED
-
-    def _try_particle(self) -> Progress:
-        if self.model.round == 2:
-            self._candidate = next(self._swarm)
-        self.operator.strategy = self._candidate
-        self.operator.announce()
-        self._hear_answers()
-        operator, dispatch = self.operator, self._position.dispatch
-        breach = sum(
-            check.violation for check in self._position.operator_checks if not check.passed
+    def _new_planner(self, search: Search, declared: Fleet) -> Planner:
+        settings = self.scenario.mechanism
+        if self._method == "swarm":
+            return Trying(swarm(self.rules, settings.particles, settings.max_rounds - 1, self._rng))
+        if self._method == "hill-climb":
+            starts = [self.operator.strategy] * bool(settings.start)
+            return Trying(self._tried(self._profile).candidates(starts))
+        if self._method == "best-response":
+            return Planner()
+        return (Anticipating if self.operator.overrides.decision else Improving)(
+            search, declared.power_kw
         )
-        load_kw = operator.answered_kw()
-        profit = operator.payoff(operator.strategy, load_kw, dispatch)
-        try:
-            self._candidate = self._swarm.send(Answer(breach, profit, load_kw))
-        except StopIteration:
-            return Progress.FINISHED
-        return Progress.SEARCHING
 
     def _new_search(self, fleet: Fleet, start: Floats | None = None) -> Search:
-        self._declared_power_kw = fleet.power_kw
         problem = Problem.of(self.rules, self.plant, fleet)
         settings = self.scenario.mechanism
         return Search(problem, settings, self.horizon, self.model.show_progress, start)
 
+    def _finish(self, search: Search, seconds: float) -> None:
+        """That no tariff suits built-in EVs says nothing of others."""
+        with suppress(*(InfeasibleError, SolverError) if self._obstacle else ()):
+            search.finish(seconds)
+
     def _searched(self, start: Floats | None = None) -> Search:
         """The search of the rounds played; where none were, as in `verify`, a new one."""
         if self._search is None:
-            self._search = self._new_search(self.fleet, start)
-            self._search.finish(self.scenario.mechanism.time_limit_s)
+            self._search = self._new_search(self.fleet, None if self._obstacle else start)
+            self._finish(self._search, self.scenario.mechanism.time_limit_s)
         return self._search
+
+    def _tried(self, like: StrategyProfile) -> Trials:
+        crowds = [crowd for crowd, _ in self.crowds]
+        self._trials = self._trials or Trials(self.operator, crowds, self._searched(), like)
+        return self._trials
 
     def _findings(self, profile: StrategyProfile) -> Findings:
         found, bound = self._recalled or self._searched(profile.price).findings
@@ -205,28 +214,10 @@ class RetailPricing(Mechanism[RetailScenario]):
             bound = max(bound, profile.profit)
         return Findings(max(min(found, bound), profile.profit), bound)
 
-    def _standings(self, profile: StrategyProfile) -> list[Standing]:
-        bills, least_bills = profile.bills, profile.least_bills
-        if self._ev_standings[0] is not profile:
-            self._ev_standings = (
-                profile,
-                [
-                    Standing(crowd, -bills[r], -least_bills[r], bills[r], profile.schedule_kw[r])
-                    for crowd, r in self.crowds
-                ],
-            )
-        found, bound = self._findings(profile)
-        stake = pricing_stake(found, self._searched().idle_profit, profile.revenue)
-        closed = bound - found <= self.scenario.mechanism.tolerance * stake + profile.rounding
-        operator = Standing(
-            self.operator,
-            profile.profit,
-            profile.profit if abs(bound - profile.profit) <= profile.rounding else bound,
-            profile.turnover,
-            profile.price,
-            "global" if closed else "local",
-            stake=stake,
-            found_payoff=profile.profit if found - profile.profit <= profile.rounding else found,
-            bound=None if closed else bound,
+    def _operator_standing(self, profile: StrategyProfile, thorough: bool) -> Standing:
+        if self._obstacle:
+            return tried_standing(self.operator, profile, self._tried(profile), thorough)
+        findings, tolerance = self._findings(profile), self.scenario.mechanism.tolerance
+        return proven_standing(
+            self.operator, profile, findings, self._searched().idle_profit, tolerance
         )
-        return [operator, *self._ev_standings[1]]

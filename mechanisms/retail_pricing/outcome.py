@@ -1,5 +1,6 @@
 """What a tariff leads to, beside a flat tariff and beside EVs that ignore the suggestion."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,7 +28,7 @@ MOST_PICTURED = 300
 
 @dataclass(frozen=True)
 class Alternative:
-    """A tariff under which every EV takes the earliest of its cheapest slots."""
+    """A tariff that the EVs answer with no suggestion."""
 
     load_kw: Floats
     bill: float
@@ -43,37 +44,47 @@ class Alternative:
         bill, dispatch = float(price @ load_kw) * fleet.slot_hours, dispatcher.serve(load_kw)
         return cls(load_kw, bill, bill - profile.plant.cost(dispatch), dispatch)
 
+    @classmethod
+    def answered(cls, profile: StrategyProfile) -> "Alternative":
+        return cls(profile.load_kw, profile.revenue, profile.profit, profile.dispatch)
+
 
 def work_out(
     profile: StrategyProfile,
-    findings: Findings,
+    findings: Findings | None,
     search: Search,
+    tried: Callable[[Floats], StrategyProfile] | None,
     scenario: RetailScenario,
     inputs: Inputs,
 ) -> Outcome:
+    """`findings` is None where nothing is proven, and `tried` asks EVs that are not built in."""
     fleet, plant, dispatch = profile.fleet, profile.plant, profile.dispatch
-    dispatcher = search.dispatcher
-    flat = Alternative.of(np.full(fleet.slots, profile.rules.mean), profile, dispatcher)
-    unguided = Alternative.of(profile.price, profile, dispatcher)
-    # Under a flat tariff every slot is as cheap, so the EVs accept any suggestion.
-    managed = dispatcher.serve(managed_load_kw(search.problem))
-    metrics = {
+    flat_price, managed = np.full(fleet.slots, profile.rules.mean), None
+    if tried:
+        flat, unguided = Alternative.answered(tried(flat_price)), Alternative.answered(profile)
+    else:
+        flat = Alternative.of(flat_price, profile, search.dispatcher)
+        unguided = Alternative.of(profile.price, profile, search.dispatcher)
+        # Under a flat tariff every slot is as cheap, so the EVs accept any suggestion.
+        managed = search.dispatcher.serve(managed_load_kw(search.problem))
+    figures = {
         "operator_profit": profile.profit,
-        "profit_bound": max(profile.profit, findings.bound),
-        "best_profit_found": findings.found,
+        "profit_bound": max(profile.profit, findings.bound) if findings else None,
+        "best_profit_found": findings.found if findings else None,
         "ev_bill": profile.revenue,
         "ev_energy_kwh": float(profile.load_kw.sum()) * fleet.slot_hours,
         "evs": int(_headcount(profile).sum()),
         "peak_kw": float(dispatch.purchase_kw.max()),
         "ev_peak_kw": float(profile.load_kw.max()),
         "flat_profit": flat.profit,
-        "managed_flat_profit": flat.bill - plant.cost(managed),
+        "managed_flat_profit": flat.bill - plant.cost(managed) if managed else None,
         "flat_bill": flat.bill,
         "flat_peak_kw": float(flat.dispatch.purchase_kw.max()),
         "unguided_profit": unguided.profit,
         "unguided_peak_kw": float(unguided.dispatch.purchase_kw.max()),
         "profit_without_evs": search.idle_profit,
     }
+    metrics = {name: figure for name, figure in figures.items() if figure is not None}
     tables = _tables(profile, inputs.horizon.labels)
     if scenario.settlement:
         deviation = scenario.wind.deviation if scenario.wind else 0.0
@@ -90,9 +101,10 @@ def work_out(
         tables=tables,
         arrays=pictured,
         headline=wording.headline(metrics, scenario, forbidden, plant.limit_kw),
-        charts=charts(scenario, sampled=bool(pictured)),
-        assumptions=wording.assumptions(profile, scenario, inputs.horizon),
-        warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon),
+        charts=charts(scenario, sampled=bool(pictured), guided=findings is not None),
+        assumptions=wording.assumptions(profile, scenario, inputs.horizon, own_evs=bool(tried)),
+        warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon)
+        * bool(findings),
     )
     limits = ["market.limit_kw"] * bool(np.isfinite(plant.limit_kw))
     limits += ["market.peak_charge_per_kw"] * bool(plant.peak_charge_per_kw)

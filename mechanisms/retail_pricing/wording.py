@@ -23,30 +23,42 @@ def headline(
     def power(name: str) -> str:
         return f"{metrics[name]:.1f} kW"
 
-    profit, bound = metrics["operator_profit"], metrics["profit_bound"]
+    overloads = metrics["flat_peak_kw"] > _with_slack(limit_kw)
+    guided = "profit_bound" in metrics
     lines = {
-        "Operator profit": f"{money('operator_profit', 4)} (flat tariff: {money('flat_profit')})",
-        "Steering adds": f"{gain('managed_flat_profit', 'flat_profit')}: the flat tariff earns "
-        f"{money('managed_flat_profit')} if EVs follow suggested schedules",
-        "Prices add": f"{gain('operator_profit', 'managed_flat_profit')} to that",
+        "Operator profit": f"{money('operator_profit', 4)} (flat tariff: {money('flat_profit')})"
     }
-    if metrics["flat_peak_kw"] > _with_slack(limit_kw):
-        lines["Steering adds"] += ". Without them it breaks market.limit_kw"
+    if guided:
+        lines["Steering adds"] = (
+            f"{gain('managed_flat_profit', 'flat_profit')}: the flat tariff earns "
+            f"{money('managed_flat_profit')} if EVs follow suggested schedules"
+        ) + ". Without them it breaks market.limit_kw" * overloads
+        lines["Prices add"] = f"{gain('operator_profit', 'managed_flat_profit')} to that"
+    else:
+        lines["Steering"] = "none: with these agents the operator suggests no schedules"
+        lines["Prices add"] = f"{gain('operator_profit', 'flat_profit')} to the flat tariff"
+        lines["Prices add"] += ", which breaks market.limit_kw" * overloads
     if flat_forbidden:
         lines["Prices add"] += f", but the rules do not allow the flat tariff: {flat_forbidden}"
+    profit = metrics["operator_profit"]
     noise = 1e-6 * abs(profit) + 1e-9
-    if metrics["best_profit_found"] - profit > noise:
+    if guided and metrics["best_profit_found"] - profit > noise:
         lines["Best found"] = f"a search found a tariff that earns {money('best_profit_found', 4)}"
-    if bound - profit > noise:
-        gap = f", a gap of {bound - profit:.4f} {scenario.currency}"
-        lines["Proven bound"] = f"no tariff earns more than {money('profit_bound', 4)}{gap}"
+    if guided and (gap := metrics["profit_bound"] - profit) > noise:
+        lines["Proven bound"] = (
+            f"no tariff earns more than {money('profit_bound', 4)}, "
+            f"a gap of {gap:.4f} {scenario.currency}"
+        )
     lines |= {
         "Drivers' bill": f"{money('ev_bill')} (flat tariff: {money('flat_bill')}) "
         f"for {metrics['ev_energy_kwh']:.1f} kWh, {metrics['evs']:,} EVs",
         "Peak purchase": f"{power('peak_kw')} (flat tariff: {power('flat_peak_kw')})",
-        "Unguided": f"profit {money('unguided_profit')} and peak {power('unguided_peak_kw')} "
-        "if EVs ignore the suggested schedules",
     }
+    if guided:
+        lines["Unguided"] = (
+            f"profit {money('unguided_profit')} and peak {power('unguided_peak_kw')} "
+            "if EVs ignore the suggested schedules"
+        )
     if scenario.settlement:
         lines["Settled profit"] = (
             f"mean {money('settled_profit_mean')}, 5% quantile {money('settled_profit_q05')}, "
@@ -76,13 +88,17 @@ def why_not_flat(rules: TariffRules, flat_bill: float, horizon: Horizon) -> str:
     return "; ".join(reasons)
 
 
-def assumptions(profile: StrategyProfile, scenario: RetailScenario, horizon: Horizon) -> list[str]:
+def assumptions(
+    profile: StrategyProfile, scenario: RetailScenario, horizon: Horizon, own_evs: bool
+) -> list[str]:
+    flat = f"The flat tariff is {profile.rules.mean:.6g} {scenario.currency} per kWh all day. "
     said = [
         "Each EV takes all of its energy at the least cost. Among equally cheap slots it follows "
         "the operator's suggestion; unguided, it takes the earliest.",
-        f"The flat tariff is {profile.rules.mean:.6g} {scenario.currency} per kWh all day. "
-        "Without steering, every EV charges on arrival.",
+        f"{flat}Without steering, every EV charges on arrival.",
     ]
+    if own_evs:
+        said = [f"{flat}Each EV answers it, and every other tariff, as its own class says."]
     if scenario.fleet.file and not horizon.cyclic and profile.fleet.plugged[:, 0].any():
         said.append(
             "A stay that began before the horizon takes a share of its energy within it, and "

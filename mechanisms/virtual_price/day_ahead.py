@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gridgames.agents.network.booking import PriceCurve
-from gridgames.agents.network.booking_ev import Needs
+from gridgames.agents.network.booking_ev import cheapest_slots_kw
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.assets.renewables import Output, pv_output, wind_output
 from gridgames.environment.errors import InputError
@@ -44,7 +44,6 @@ class DayAhead:
         self.fleet: Fleet = build_travelling_fleet(scenario.fleet, inputs)
         if not self.fleet.energy_kwh.any():
             raise InputError("fleet", "no EV needs any energy", "Give the EVs something to charge.")
-        self.needs = Needs(self.fleet)
         self.fixed_kw = self.fleet.fixed_load_kw
         self.net_kw = self.regular_kw - self.wind.forecast_kw - self.pv.forecast_kw
         self.curve, self.base_signal = self._price_rule(inputs)
@@ -74,18 +73,22 @@ class DayAhead:
     def arrival_order(self) -> Ints:
         """EVs in order of arrival, on a day that begins when the fewest are plugged in."""
         quietest = (self.fleet.count @ self.fleet.plugged).argmin()
-        return ((self.needs.arrival - quietest) % self.horizon.slots).argsort(kind="stable")
+        return ((self.fleet.homecoming_slot - quietest) % self.horizon.slots).argsort(kind="stable")
 
     @cached_property
     def disordered_kw(self) -> Floats:
-        return self.fixed_kw + self.needs.on_arrival_kw().sum(axis=0)
+        return self.fixed_kw + (self.fleet.from_homecoming_kw() * self.fleet.count[:, None]).sum(
+            axis=0
+        )
 
     @cached_property
     def first_pass_kw(self) -> Floats:
-        """The fleet's load after one pass, worked out without the messages."""
+        """The fleet's load after one pass, by built-in agents, without the messages."""
         load_kw = self.fixed_kw.copy()
         for row in self.arrival_order.tolist():
-            load_kw += self.needs.cheapest_kw(row, self.curve.price(self.base_signal, load_kw))
+            load_kw += cheapest_slots_kw(
+                self.fleet.pooled, row, self.curve.price(self.base_signal, load_kw)
+            )
         return load_kw
 
     @cached_property

@@ -4,61 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from gridgames.agents.network.booking_desk import BookingDesk
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.core.charts import BarChart, Chart, DayChart, HeatMap, Panel
 from gridgames.mechanisms.core.mechanism import Outcome, Table
+from gridgames.mechanisms.virtual_price.charts import charts
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 from gridgames.mechanisms.virtual_price.periods import classify
-
-SCHEDULES = HeatMap(
-    name="ev-schedules",
-    title="When each EV charges",
-    source="ev_schedule_kw",
-    label="Power (kW)",
-    row_label="EV",
-)
-
-
-def _charts(currency: str) -> list[Chart]:
-    return [
-        DayChart(
-            name="net-load",
-            title="Net load before and after booking",
-            panels=[
-                Panel(
-                    label="Net load (kW)",
-                    lines={
-                        "net_load_kw": "Booked",
-                        "disordered_net_load_kw": "Charging on arrival",
-                        "first_pass_net_load_kw": "After one pass",
-                        "flattest_net_load_kw": "Flattest possible",
-                    },
-                )
-            ],
-        ),
-        DayChart(
-            name="day",
-            title="The virtual price, the load and the forecast",
-            panels=[
-                Panel(
-                    label=f"Virtual price ({currency}/kWh)", lines={"price": "After all bookings"}
-                ),
-                Panel(
-                    label="Power (kW)",
-                    stack={"regular_kw": "Regular load", "ev_kw": "EVs"},
-                    lines={"renewable_kw": "Wind and PV, forecast"},
-                ),
-            ],
-        ),
-        SCHEDULES,
-        BarChart(
-            name="flatness",
-            title="How flat each way of charging leaves the load",
-            source="comparison",
-            label="Standard deviation (kW)",
-            bars={"load_std_kw": "Load", "net_load_std_kw": "Net load"},
-        ),
-    ]
 
 
 def load_indices(
@@ -86,19 +37,21 @@ def against(value: float, before: float, unit: str) -> str:
     return f"{value:,.0f} {unit}, {change} charging on arrival ({before:,.0f} {unit})"
 
 
-def booking_outcome(day: DayAhead, schedule_kw: Floats, currency: str) -> Outcome:
+def booking_outcome(
+    day: DayAhead, desk: BookingDesk, schedule_kw: Floats, first_pass_kw: Floats
+) -> Outcome:
     fleet, hours = day.fleet, day.horizon.slot_hours
     ev_kw = day.fixed_kw + fleet.count @ schedule_kw
     loads_kw = {
         "disordered": day.disordered_kw,
-        "first pass": day.first_pass_kw,
+        "first pass": first_pass_kw,
         "booked": ev_kw,
         "flattest": day.flattest_kw,
     }
     rows = {k: load_indices(day.regular_kw, day.net_kw, kw, hours) for k, kw in loads_kw.items()}
     before, booked = rows["disordered"], rows["booked"]
     first_kw, least_kw = (rows[name]["net_load_std_kw"] for name in ("first pass", "flattest"))
-    price = day.curve.price(day.base_signal, ev_kw)
+    price = day.curve.price(desk.signal(ev_kw))
     metrics: dict[str, float] = {
         "evs": fleet.count.sum(),
         "ev_energy_kwh": ev_kw.sum() * hours,
@@ -118,7 +71,7 @@ def booking_outcome(day: DayAhead, schedule_kw: Floats, currency: str) -> Outcom
         "renewable_kw": day.regular_kw - day.net_kw,
         "net_load_kw": day.net_kw + ev_kw,
         "disordered_net_load_kw": day.net_kw + day.disordered_kw,
-        "first_pass_net_load_kw": day.net_kw + day.first_pass_kw,
+        "first_pass_net_load_kw": day.net_kw + first_pass_kw,
         "flattest_net_load_kw": day.net_kw + day.flattest_kw,
     }
     periods = {
@@ -141,7 +94,7 @@ def booking_outcome(day: DayAhead, schedule_kw: Floats, currency: str) -> Outcom
         tables={"comparison": as_table("charging", rows), "periods": periods},
         arrays={"ev_schedule_kw": schedule_kw + fleet.fixed_kw, **scenario_arrays(day)},
         headline=headline,
-        charts=_charts(currency),
+        charts=charts(day.scenario.currency),
         assumptions=[
             "The virtual price only steers: nobody pays it. All figures rest on the forecast.",
             *day.assumptions(),

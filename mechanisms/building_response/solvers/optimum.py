@@ -1,21 +1,25 @@
-"""The most that the supplier can earn from the tenants' true preferences, scheme by scheme."""
+"""The most that the supplier can earn from the tenants as they really are, scheme by scheme."""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.agents.building.preferences import Preferences
 from gridgames.agents.building.response_curve import ResponseCurve
 from gridgames.agents.building.supplier import Books
+from gridgames.agents.building.tenant import Tenants
 from gridgames.environment.arrays import Floats
-from gridgames.environment.sites.building import Building
+from gridgames.environment.sites.building import Building, Schedule
 from gridgames.mechanisms.building_response.solvers.dispatch import DispatchProgram
 from gridgames.mechanisms.building_response.solvers.dual_bound import dual_bound
 from gridgames.mechanisms.building_response.solvers.planner import Planner
 
 EXACT = 1e-9
 """The share of the gain over the baseline that an exact solve may leave unfound."""
+TRACED_KNOTS = 65
+"""The curve of tenants that are not built in is traced by asking them at so many incentives."""
+LEAST_STAKE = 0.05
+"""The incentive's part of the gain counts as at least this share of the whole gain."""
 
 
 class Optimum(NamedTuple):
@@ -30,8 +34,8 @@ class Optimum(NamedTuple):
 class Optima:
     """Solves each scheme once, and apart from any play."""
 
-    def __init__(self, building: Building, preferences: Preferences) -> None:
-        self._building, self._preferences = building, preferences
+    def __init__(self, building: Building, tenants: Tenants) -> None:
+        self._building, self._tenants = building, tenants
         self._solved: dict[tuple[bool, bool], Optimum] = {}
 
     def best(self, *, cooling: bool = True, evs: bool = True) -> Optimum:
@@ -45,8 +49,11 @@ class Optima:
     def storage_alone(self) -> float:
         """The profit with all the storage, but no incentive."""
         building, cut_kw = self._building, self._building.unpaid_cut_kw
-        schedule = self._planner(cooling=True, evs=True).schedule(cut_kw)
-        return Books.of(building, np.zeros_like(cut_kw), cut_kw, schedule).profit
+        return Books.of(building, np.zeros_like(cut_kw), cut_kw, self.schedule(cut_kw)).profit
+
+    def schedule(self, cut_kw: Floats) -> Schedule:
+        """The most profitable use of all the storage, beside this cut."""
+        return self._planner(cooling=True, evs=True).schedule(cut_kw)
 
     @cached_property
     def dual_bound(self) -> float:
@@ -55,8 +62,13 @@ class Optima:
 
     @cached_property
     def _curve(self) -> ResponseCurve:
-        building = self._building
-        return self._preferences.curve(building.least_incentive, building.most_incentive)
+        least, most = self._building.least_incentive, self._building.most_incentive
+        if not self._tenants.overrides.decision:
+            return self._tenants.preferences.curve(least, most)
+        curve = ResponseCurve(np.zeros((1, len(least))), self._building.unpaid_cut_kw[None])
+        for incentive in np.linspace(least, most, TRACED_KNOTS):
+            curve = curve.with_answer(incentive, self._tenants.answer_kw(incentive).sum(axis=0))
+        return curve
 
     def _planner(self, *, cooling: bool, evs: bool) -> Planner:
         return Planner(
@@ -68,7 +80,7 @@ class Optima:
         plan = planner.plan(self._curve)
 
         def tried(incentive: Floats) -> Optimum:
-            cut_kw = self._preferences.answer_kw(incentive).sum(axis=0)
+            cut_kw = self._tenants.answer_kw(incentive).sum(axis=0)
             books = Books.of(building, incentive, cut_kw, planner.schedule(cut_kw))
             return Optimum(incentive, books.profit, plan.profit_bound, plan.margin)
 

@@ -73,7 +73,7 @@ class Proposals:
             team, _, _, part_kw = self.made[index]
             flows_kw[:, self.teams[team], : part_kw.shape[2]] += weights[index] * part_kw
         # Doing both at once never pays. Where it is free, keep the net effect on the cells.
-        round_trip = garage.charge_efficiency * garage.discharge_efficiency
+        round_trip = garage.batteries.round_trip
         net_kw = flows_kw[0] - flows_kw[1] / round_trip
         plan_kw = garage.by_clock(np.where(net_kw < 0, net_kw * round_trip, net_kw))
         return np.where(garage.staying[:, :1], plan_kw, garage.baseline_kw)

@@ -64,6 +64,10 @@ class Search:
         return Findings(offer.profit * unit if offer else -np.inf, self.step.bound * unit)
 
     @property
+    def tariff(self) -> Floats | None:
+        return self.step.offer.price * self.problem.price_unit if self.step.offer else None
+
+    @property
     def idle_profit(self) -> float:
         return self.dispatcher.idle_profit * self.problem.money_unit
 

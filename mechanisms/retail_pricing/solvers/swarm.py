@@ -5,13 +5,10 @@ drifts toward higher prices where the EVs answered it with more load, and half o
 all slots alike, which keeps to a ridge.
 """
 
-from collections.abc import Generator
-from typing import NamedTuple
-
 import numpy as np
 
-from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.tariff import TariffRules
+from gridgames.mechanisms.retail_pricing.solvers.answer import Candidates
 
 # Clerc and Kennedy's constriction coefficients.
 INERTIA = 0.7298
@@ -21,19 +18,9 @@ DRIFT = 0.5
 MOST_GENERATIONS = 250
 
 
-class Answer(NamedTuple):
-    """All that the operator learns by posting a candidate."""
-
-    breach: float
-    """How far the outcome breaks the grid limit or the bill cap."""
-    profit: float
-    load_kw: Floats
-
-
 def swarm(
     rules: TariffRules, particles: int, most_candidates: int, rng: np.random.Generator
-) -> Generator[Floats, Answer, None]:
-    """Yields one candidate at a time, and must be sent the answer to it."""
+) -> Candidates:
     slots, reach = len(rules.floor), float(np.mean(rules.cap - rules.floor))
     starts, targets = rng.uniform(rules.floor, rules.cap, (2, particles, slots))
     position = np.array([rules.nearest(price) for price in starts])
@@ -44,7 +31,7 @@ def swarm(
         drift = DRIFT * reach * (1 - generation / generations) ** 2
         for particle, (price, speed) in enumerate(zip(position, velocity, strict=True)):
             answer = yield price.copy()
-            if (fitness := (-answer.breach, answer.profit)) > own_fitness[particle]:
+            if (fitness := answer.fitness) > own_fitness[particle]:
                 own_best[particle], own_fitness[particle] = price, fitness
             if fitness > own_fitness[leader]:
                 leader = particle

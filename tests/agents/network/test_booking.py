@@ -5,12 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gridgames.agents.network.booking import PriceCurve, cheapest_slots_kw
+from gridgames.agents.network.booking import PriceCurve
+from gridgames.agents.network.booking_ev import cheapest_slots_kw
+from gridgames.environment import Horizon
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.stays import Stays
 
 
 def test_an_ev_takes_its_cheapest_slots_and_of_equal_ones_the_earliest_of_its_stay():
-    price, stay = np.array([1.0, 0.5, 0.1, 1.0, 1.0]), np.array([3, 4, 0, 1])
-    assert cheapest_slots_kw(price, stay, power_kw=4, need=9).tolist() == [0, 4, 0, 4, 1]
+    overnight = Stays(*np.array([[15.0], [26], [9], [4], [1]]), names=["EV"])
+    fleet, price = Fleet.of_stays(overnight, Horizon(), "EVs"), np.ones(24)
+    price[[1, 2]] = 0.5, 0.1
+    booked_kw = cheapest_slots_kw(fleet, 0, price)
+    assert {slot: kw for slot, kw in enumerate(booked_kw) if kw} == {1: 4, 15: 4, 16: 1}
 
 
 def test_an_ev_levels_its_marginal_cost():

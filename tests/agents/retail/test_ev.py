@@ -25,14 +25,17 @@ ONE_EV = {
         pytest.param([1, 1, 0, 0], [2, 1, 0, 0], id="too little energy"),
     ],
 )
-def test_an_ev_takes_only_a_suggestion_that_is_as_good_as_its_own_choice(suggested_kw, answer_kw):
+@pytest.mark.parametrize("alone", [False, True])
+def test_an_ev_takes_only_a_suggestion_that_is_as_good_as_its_own_choice(
+    suggested_kw, answer_kw, alone
+):
     model = GameModel(load_scenario(ONE_EV))
     model.step()
     operator, [(crowd, _)] = model.mechanism.operator, model.mechanism.crowds
     operator.strategy = PRICE
     operator.announce(np.array([suggested_kw], dtype=float))
-    crowd.answer(operator.name, np.empty((1, 4)))
     [ev] = model.agents_by_type[EV]
+    (ev if alone else crowd).step()
     assert operator.answered_kw().tolist() == ev.schedule_kw.tolist() == answer_kw
     assert ev.best_response(PRICE).tolist() == [2, 1, 0, 0]
     assert ev.payoff(PRICE) == pytest.approx(-18 * 0.3)

@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from gridgames.environment import Horizon, InputError
 from gridgames.environment.evs.cohorts import Cohorts
-from gridgames.environment.evs.fleet import Fleet, build_fleet
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.fleet_builder import build_fleet
 from gridgames.environment.evs.fleet_settings import FleetSettings
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.stays import Stays

@@ -100,7 +100,7 @@ def test_random_incentives_and_cuts_never_beat_the_certificate(changes, max_roun
     model = GameModel(load_scenario("huang2024", changes | {"mechanism.max_rounds": max_rounds}))
     model.run_model()
     result, rng = model.result(), np.random.default_rng(changes["seed"])
-    at = model.mechanism._play(result.strategies)
+    at = model.mechanism._profile(result.strategies)
     building, preferences = at.building, at.tenants.preferences
     supplier, *others = result.certificate.regrets
     most = np.array([row.payoff + row.regret for row in others if row.party == at.tenants.name])

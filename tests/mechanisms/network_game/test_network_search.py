@@ -7,10 +7,11 @@ from hypothesis import strategies as st
 
 from gridgames.agents.network.price_search import PriceSearch
 from gridgames.agents.network.procurement import Procurement
+from gridgames.agents.network.trade import Trade
 from gridgames.environment.evs.flexibility import split_load
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.network_game.intraday import CA, DGO, NO, Position
+from gridgames.mechanisms.network_game.intraday import CA, DGO, NO
 from support.networks import random_network, with_sunk_costs
 
 
@@ -23,14 +24,14 @@ def played(table):
 def dgo_profit(game, at, price):
     ev_kw = game.case.demand.answer(price).load_kw
     purchase_kw = Procurement(game.intraday.feeder, at.no_price).purchase_kw(ev_kw)
-    return game.case.accounts(Position(at.no_price, price, ev_kw, purchase_kw)).payoff[DGO]
+    return game.case.accounts(Trade(at.no_price, price, ev_kw, purchase_kw)).payoff[DGO]
 
 
 @pytest.mark.parametrize(("seed", "slots"), [(18, 12), (11, 24)])
 def test_the_audit_finds_what_forty_random_climbs_do(seed, slots):
     """In these two, the climbs from the cap and three rough sketches end far below that."""
     game, result = played(random_network(seed, slots, max_rounds=1))
-    at, rng = Position.of(result.strategies), np.random.default_rng(0)
+    at, rng = Trade.of(result.strategies), np.random.default_rng(0)
     search = game.case.leader.search(Procurement(game.intraday.feeder, at.no_price))
     climbed = dgo_profit(game, at, search.best(search.random_start(rng) for _ in range(40)).price)
     row = result.certificate.regrets[1]
@@ -58,7 +59,7 @@ def test_a_sunk_cost_changes_neither_the_regret_nor_the_rounds():
 
 def test_a_damped_first_round_leaves_most_of_what_pricing_can_earn():
     game, result = played(with_sunk_costs(max_rounds=1))
-    at, row = Position.of(result.strategies), result.certificate.regrets[1]
+    at, row = Trade.of(result.strategies), result.certificate.regrets[1]
     from_pricing = row.payoff + row.regret - dgo_profit(game, at, game.intraday.dgo_reference)
     assert result.status == "not-converged"
     assert row.relative_regret == pytest.approx(row.regret / from_pricing)
@@ -69,7 +70,7 @@ def test_a_damped_first_round_leaves_most_of_what_pricing_can_earn():
 @given(st.integers(0, 10**6), st.sampled_from([1, 6]))
 def test_random_deviations_never_beat_the_certificate(seed, max_rounds):
     game, result = played(random_network(seed, 6, max_rounds=max_rounds))
-    intraday, demand, at = game.intraday, game.case.demand, Position.of(result.strategies)
+    intraday, demand, at = game.intraday, game.case.demand, Trade.of(result.strategies)
     most = {row.agent: row.payoff + row.regret for row in result.certificate.regrets}
     rng, noise = np.random.default_rng(seed), 1e-4 * game.case.accounts(at).ev_bill
     for step in np.geomspace(1e-3, 1, 150):
@@ -78,7 +79,7 @@ def test_random_deviations_never_beat_the_certificate(seed, max_rounds):
 
         price = at.no_price + step * (intraday.no_limits.random(rng) - at.no_price)
         bought_kw = Procurement(intraday.feeder, price).purchase_kw(at.ev_kw)
-        moved = Position(price, at.dgo_price, at.ev_kw, bought_kw)
+        moved = Trade(price, at.dgo_price, at.ev_kw, bought_kw)
         assert game.case.accounts(moved).payoff[NO] <= most[NO] + noise
 
         fleet = intraday.day.fleet

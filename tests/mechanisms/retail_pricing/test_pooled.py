@@ -92,7 +92,7 @@ def test_the_evs_accept_what_pooled_suggests(seed):
     for crowd, _ in model.mechanism.crowds:
         suggested_kw = crowd.heard("tariff")["operator"].terms["suggested_kw"]
         fixed_kw = crowd.fleet.fixed_kw.toarray()
-        np.testing.assert_allclose(crowd.schedule_kw - fixed_kw, suggested_kw, atol=1e-9)
+        np.testing.assert_allclose(crowd.chosen_kw - fixed_kw, suggested_kw, atol=1e-9)
 
 
 def test_a_city_is_pooled_and_each_improvement_is_a_round():

@@ -1,0 +1,61 @@
+"""The DGO on the day before, which quotes each EV a virtual price."""
+
+import numpy as np
+
+from gridgames.agents.decider import Decider
+from gridgames.agents.messages import Message
+from gridgames.agents.network.booking import PriceCurve
+from gridgames.agents.party import Arena, Player
+from gridgames.environment.arrays import Floats
+
+
+class BookingDesk(Decider, Player):
+    """It follows its pricing rule, and the certificate does not judge it."""
+
+    kind = "dgo"
+    has_stake = False
+
+    def __init__(self, model: Arena, name: str, curve: PriceCurve, base_signal: Floats) -> None:
+        super().__init__(model, name)
+        self.curve, self._base_signal = curve, base_signal
+        self.customer = "", 0
+        """The crowd and the row of the EV whose turn it is."""
+        self._booked_kw = np.zeros(len(base_signal))
+        self._bookings: dict[int, Floats] = {}
+
+    def step(self) -> None:
+        """Quote the price at the load that all others have booked, and how it would rise."""
+        curve, (crowd, row) = self.curve, self.customer
+        signal = self.signal(self._booked_kw - self._bookings.get(row, 0.0))
+        terms: dict[str, object] = {}
+        if row in self._bookings:
+            terms = {"slope_per_kw": [curve.slope_per_kw]}
+            if curve.cap < np.inf:
+                terms |= {"floor": [curve.floor], "cap": [curve.cap], "unclipped": [signal]}
+        self.send_price(crowd, "virtual price", curve.price(signal), members=row, **terms)
+
+    def best_response(self, booked_kw: Floats) -> Floats:
+        """The price of the first kW on top of this load, before any floor or cap."""
+        return self._base_signal + self.curve.slope_per_kw * booked_kw
+
+    def payoff(self) -> float:
+        """Nobody pays the virtual price."""
+        return 0.0
+
+    def signal(self, booked_kw: Floats) -> Floats:
+        """Its `best_response` to one load, or to a row of them for each EV."""
+        if not self.overrides:
+            return self.best_response(booked_kw)
+        if booked_kw.ndim > 1:
+            return np.array([self.signal(row_kw) for row_kw in booked_kw])
+        return self.checked(self.best_response(booked_kw), booked_kw.shape)
+
+    def receive(self, message: Message) -> None:
+        super().receive(message)
+        if message.topic == "fixed load":
+            self._booked_kw += message.values.sum(axis=0)
+            return
+        assert message.members is not None
+        row = int(message.members[0])
+        self._booked_kw += message.values - self._bookings.get(row, 0.0)
+        self._bookings[row] = message.values
