@@ -70,6 +70,12 @@ class ResponseCurve:
         middle = (left + right) / 2
         return choose(hope, middle, middle)[0]
 
+    def least_known(self) -> Floats:
+        """The middle of the gap between two knots that spans the most money."""
+        middle = (self.incentive[:-1] + self.incentive[1:]) / 2
+        spanned = np.diff(self.cut_kw, axis=0) * np.diff(self.incentive, axis=0)
+        return choose(spanned, middle, middle)[0]
+
     @cached_property
     def _slope(self) -> Floats:
         rise, run = np.diff(self.cut_kw, axis=0), np.diff(self.incentive, axis=0)

@@ -5,8 +5,9 @@ python -m gridgames.experiments.benchmarks.city [SECONDS]
 The first table is the whole of `gridgames run city`, in a fresh process, with figures and report.
 The gap is (bound − profit) ÷ profit.
 
-The second is one round in which 100,000 EVs answer a tariff, the best of three. In the baseline
+The second is one round in which the EVs answer a tariff, the best of three. In the baseline
 each Mesa agent sorts its slots in plain Python and sends its own message. Both give the same load.
+The subclass lets every third EV charge on arrival.
 
 The third is solve time alone, until the gap is first 1%, for 1,000 EVs and a battery of 1,000 kW
 and 4,000 kWh. The baseline has one KKT block per EV, on HiGHS with its default heuristics, and is
@@ -15,13 +16,13 @@ stopped after SECONDS (300).
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from timeit import repeat
 
 import mesa
 import numpy as np
 
-from gridgames.agents import Player
+from gridgames.agents import EV, Player
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.experiments import load_scenario
@@ -87,27 +88,44 @@ def solvers(seconds: float) -> Iterator[list[object]]:
 
 
 def one_round() -> Iterator[list[object]]:
-    game = _game({})
-    game.model.post.open_round()
-    game.play_round()
-    game.operator.strategy = np.random.default_rng(0).uniform(game.rules.floor, game.rules.cap)
-    schedule_kw = np.empty(game.fleet.plugged.shape)
+    game, fast = _answering_game({})
+    one_by_one = _per_agent_round(game.fleet, game.operator.strategy)
+    np.testing.assert_allclose(fast(), one_by_one())
+    rounds = {
+        "100,000 EVs, vectorised": (100_000, fast),
+        "100,000 EVs, baseline": (100_000, one_by_one),
+        "10,000 EVs of a subclass": (10_000, _answering_game(counts(10_000), _Stubborn)[1]),
+    }
+    for name, (evs, play) in rounds.items():
+        seconds = min(repeat(play, number=1, repeat=3))
+        yield [name, f"{seconds * 1000:,.0f} ms", f"{seconds / evs * 1e6:.2f} µs"]
 
-    def in_batches() -> Floats:
+
+class _Stubborn(EV):
+    def best_response(self, price: Floats) -> Floats:
+        return self.on_arrival_kw if self.unique_id % 3 == 0 else super().best_response(price)
+
+
+def _answering_game(
+    changes: Mapping[str, object], evs: type[EV] = EV
+) -> tuple[RetailPricing, Callable[[], Floats]]:
+    game = _game(changes, evs)
+    schedule_kw = np.empty(game.fleet.plugged.shape)
+    for crowd, rows in game.crowds:
+        crowd.declare(schedule_kw[rows])
+    game.operator.strategy = np.random.default_rng(0).uniform(game.rules.floor, game.rules.cap)
+
+    def play() -> Floats:
         game.operator.announce()
         for crowd, rows in game.crowds:
             crowd.answer_into(schedule_kw[rows])
         return game.operator.answered_kw()
 
-    one_by_one = _per_agent_round(game.fleet, game.operator.strategy)
-    np.testing.assert_allclose(in_batches(), one_by_one())
-    fast, slow = (min(repeat(play, number=1, repeat=3)) for play in (in_batches, one_by_one))
-    yield ["vectorised", f"{fast * 1000:,.0f} ms", f"{slow / fast:.0f}"]
-    yield ["per-agent loop", f"{slow * 1000:,.0f} ms", 1]
+    return game, play
 
 
-def _game(changes: dict[str, object]) -> RetailPricing:
-    game = GameModel(load_scenario("city", changes)).mechanism
+def _game(changes: Mapping[str, object], evs: type[EV] = EV) -> RetailPricing:
+    game = GameModel(load_scenario("city", changes), agents={EV: evs}).mechanism
     assert isinstance(game, RetailPricing)
     return game
 
@@ -165,7 +183,7 @@ def _per_agent_round(fleet: Fleet, price: Floats) -> Callable[[], Floats]:
 def main(seconds: float = 300) -> None:
     print_table(["city", "time, memory", "profit", "gap", "certificate"], whole_commands())
     print()
-    print_table(["100,000 EVs answer a tariff", "time", "times faster"], one_round())
+    print_table(["answering a tariff", "time", "per EV"], one_round())
     print()
     print_table(["1,000 EVs and a battery", "time", "profit", "gap"], solvers(seconds))
 

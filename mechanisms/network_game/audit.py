@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gridgames.agents.network.charging_agent import ChargingAgent, Demand
+from gridgames.agents.network.charging_agent import ChargingAgent
 from gridgames.agents.network.coalitions import BuyersCoalition
 from gridgames.agents.network.dgo import DGO, joint_load_kw, price_choices
 from gridgames.agents.network.network_operator import NetworkOperator
@@ -28,7 +28,6 @@ class Auditor:
     """Its standings depend on the trade alone, and not on the rounds that led there."""
 
     intraday: Intraday
-    demand: Demand
     at: Trade
     now: Accounts
     thorough: bool
@@ -41,7 +40,9 @@ class Auditor:
             return operator.payoff(replace(at, no_price=price, purchase_kw=purchase_kw))
 
         payoff = operator.checked_payoff(operator.payoff(at))
-        price = operator.best_price(feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty)
+        price = NetworkOperator.best_price(
+            operator, feeder.wanted_kw(at.ev_kw), feeder.shedding_penalty
+        )
         best, limits = worth(price), self.intraday.no_limits
         if operator.overrides.payoff:
             starts = price, at.no_price, limits.floor
@@ -77,7 +78,7 @@ class Auditor:
         def trade(ev_kw: Floats) -> Trade:
             return replace(self.at, ev_kw=ev_kw)
 
-        best_kw = self.demand.answer(self.at.dgo_price).load_kw
+        best_kw = agent.demand.answer(self.at.dgo_price).load_kw
         return self._load_chooser(agent, trade, best_kw, self.now.ev_bill)
 
     def buyers(self, buyers: BuyersCoalition) -> Standing:
@@ -87,7 +88,7 @@ class Auditor:
             return replace(self.at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw))
 
         turnover = max(self.now.regular_bill, self.now.network_bill)
-        return self._load_chooser(buyers, trade, joint_load_kw(self.demand, supply), turnover)
+        return self._load_chooser(buyers, trade, joint_load_kw(buyers.demand, supply), turnover)
 
     def _best_price(self, leader: DGO, supply: Procurement, known: Floats) -> Floats:
         search, rng = leader.search(supply), leader.model.inputs.rng("certificate")
@@ -108,7 +109,7 @@ class Auditor:
         turnover: float,
     ) -> Standing:
         """`best_kw` is best under the built-in payoff."""
-        demand, at = self.demand, self.at
+        demand, at = agent.demand, self.at
         payoff, best = agent.checked_payoff(agent.payoff(at)), agent.payoff(trade(best_kw))
         as_planned = agent.payoff(trade(demand.dissatisfaction.plan_kw))
         if agent.overrides.payoff:

@@ -121,7 +121,7 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
     def _audit(self, strategies: Strategies, thorough: bool) -> Audit:
         at = Trade.of(strategies)
         now = self.case.accounts(at)
-        auditor = Auditor(self.intraday, self.case.demand, at, now, thorough)
+        auditor = Auditor(self.intraday, at, now, thorough)
         standings = self.case.standings(auditor, strategies.get(KNOWN))
         checks = self.intraday.checks(at, strategies["schedule_kw"], now.cut_kwh)
         if thorough:

@@ -9,7 +9,7 @@ from gridgames.agents.retail.ev import EV, EVs
 from gridgames.agents.retail.retailer import Retailer
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Plant
-from gridgames.environment.errors import InfeasibleError, SolverError
+from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.fleet_builder import build_fleet
 from gridgames.environment.markets.tariff import TariffRules
@@ -68,6 +68,9 @@ class RetailPricing(Mechanism[RetailScenario]):
         rng = self.random_start()
         opening = rules.nearest(rng.uniform(rules.floor, rules.cap)) if rng else rules.flattest()
         self.operator = operator = model.agent_classes[Retailer](model, self.plant, rules, opening)
+        if operator.plant is not self.plant or operator.rules is not rules:
+            cause = "it replaces its plant or its rules, which the solvers take from the scenario"
+            raise InputError(type(operator).__name__, cause, "Change them in the scenario.")
         self.crowds = [
             (EVs(model, name, self.fleet.part(rows), operator.name, model.agent_classes[EV]), rows)
             for name, rows in self.fleet.group_rows().items()

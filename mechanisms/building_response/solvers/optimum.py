@@ -16,8 +16,9 @@ from gridgames.mechanisms.building_response.solvers.planner import Planner
 
 EXACT = 1e-9
 """The share of the gain over the baseline that an exact solve may leave unfound."""
-TRACED_KNOTS = 65
-"""The curve of tenants that are not built in is traced by asking them at so many incentives."""
+TRACED_KNOTS, TRACED_GAPS = 33, 32
+"""The curve of tenants that are not built in is traced at so many even steps, and then in so
+many of the gaps that may hide the most, as at a threshold."""
 LEAST_STAKE = 0.05
 """The incentive's part of the gain counts as at least this share of the whole gain."""
 
@@ -67,6 +68,9 @@ class Optima:
             return self._tenants.preferences.curve(least, most)
         curve = ResponseCurve(np.zeros((1, len(least))), self._building.unpaid_cut_kw[None])
         for incentive in np.linspace(least, most, TRACED_KNOTS):
+            curve = curve.with_answer(incentive, self._tenants.answer_kw(incentive).sum(axis=0))
+        for _ in range(TRACED_GAPS):
+            incentive = curve.least_known()
             curve = curve.with_answer(incentive, self._tenants.answer_kw(incentive).sum(axis=0))
         return curve
 

@@ -11,7 +11,7 @@ from gridgames.environment import InputError
 from gridgames.experiments import load_run, load_scenario, run, save_run, verify
 from gridgames.experiments.runs import run_folder
 
-OWN_FILES = Path(__file__).parents[2] / "docs/examples/own-files"
+OWN_FILES = Path(__file__).parents[3] / "docs/examples/own-files"
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from gridgames.experiments import load_run, load_scenario, run, save_run, verify
 from gridgames.experiments.storage.manifest import checksum
 from support.microgrids import night_shop
 
-EARLIER = Path(__file__).with_name("stored") / "corrected/since-0.1.0"
+EARLIER = Path(__file__).parents[1] / "stored" / "corrected/since-0.1.0"
 
 
 @pytest.fixture(scope="module")

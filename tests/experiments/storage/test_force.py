@@ -13,7 +13,7 @@ pytestmark = pytest.mark.usefixtures("inline")
 RUN = "run", "xiong2022", "--no-report"
 SWEEP = "sweep", "xiong2022", "--vary", "storage.capacity_kwh=6000,8000", "--keep-runs"
 CONVERGE = "converge", "yu2020-cycling", "--starts", "0", "--set", "mechanism.rule=in-turn"
-STORED = Path(__file__).with_name("stored") / "format-1"
+STORED = Path(__file__).parents[1] / "stored" / "format-1"
 
 
 def plant(folder, *names):

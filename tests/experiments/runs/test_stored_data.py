@@ -9,7 +9,7 @@ import pytest
 
 from gridgames.experiments import load_run, load_sweep, sweep, verify
 
-STORED = Path(__file__).with_name("stored")
+STORED = Path(__file__).parents[1] / "stored"
 RUNS = sorted(file.parent for file in STORED.glob("*/*/summary.json"))
 
 
