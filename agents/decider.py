@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from random import Random
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,30 @@ from numpy.typing import ArrayLike
 from gridgames.agents.overrides import Overrides, as_defined, overrides_of, remember
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
+
+
+class _Fact(property):
+    def __get__(self, agent: Any, owner: type | None = None) -> Any:
+        value = super().__get__(agent, owner)
+        if isinstance(value, np.ndarray):
+            value = value.view()
+            value.flags.writeable = False
+        return value
+
+    def __set__(self, agent: Any, value: Any) -> None:
+        raise fact_error(type(agent), getattr(self.fget, "__name__", ""))
+
+
+if TYPE_CHECKING:
+    fact = property
+else:
+    fact = _Fact  # An agent's own data, which the game holds too, so that it cannot change them.
+
+
+def fact_error(own: type, name: str) -> InputError:
+    cause = "it is a fact that the game keeps, and no decision"
+    remedy = "Change it in the scenario, or choose another name."
+    return InputError(f"{own.__name__}.{name}", cause, remedy)
 
 
 class Decider:

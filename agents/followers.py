@@ -25,10 +25,10 @@ class Follower(Decider, Member):
 
     def latest(self, topic: str, term: str | None = None) -> Floats:
         """The values last heard on a topic, or one of that message's terms."""
-        (message,) = self.crowd.heard(topic).values()
+        message = self.crowd.latest_message(topic)
         if term is None and message.values.ndim == 1:
-            return message.values
-        return (message.values if term is None else message.terms[term])[self._own]
+            return message.values.copy()
+        return (message.values if term is None else message.terms[term])[self._own].copy()
 
     def announce(self) -> None:
         """Its answer travels in its crowd's batch, which leaves when all have had their turn."""

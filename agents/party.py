@@ -3,7 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, ClassVar, Protocol
+from typing import Any, ClassVar, Protocol, TypeAlias
 
 import mesa
 import numpy as np
@@ -11,9 +11,13 @@ from numpy.typing import ArrayLike
 
 from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
 from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError, suggest
 
 MOST_MEMBER_AGENTS = 100_000
 """A larger crowd is held by Mesa agents that each stand for a block of this many members."""
+
+State: TypeAlias = Sequence[Mapping[str, Any]]
+"""The attributes of a party, and of those of its members that have any of their own."""
 
 
 class Carrier(Protocol):
@@ -85,22 +89,50 @@ class Party:
 
     def latest(self, topic: str) -> Floats:
         """The values last heard on a topic on which only one other party speaks."""
-        (message,) = self.heard(topic).values()
-        return message.values
+        return self.latest_message(topic).values.copy()
+
+    def latest_message(self, topic: str) -> Message:
+        if len(senders := self.heard(topic)) == 1:
+            return next(iter(senders.values()))
+        if senders:
+            raise InputError(self.name, f"several parties speak on {topic!r}", "Use heard(topic).")
+        known = [name for name, heard in self._latest.items() if heard]
+        remedy = suggest(topic, known) if known else "It has heard nothing at all yet."
+        raise InputError(self.name, f"it has heard nothing on the topic {topic!r}", remedy)
 
     def ask(self, receiver: str, topic: str, price: Floats) -> Floats:
         """Learn at once what `receiver` would answer to a price. It binds neither of them."""
         question = _price(self.name, receiver, self._post.round, topic, price)
         return self._post.ask(question).values
 
-    def would_answer(self, sender: str, topic: str, values: Floats) -> Message:
-        """What its `step` would send on hearing this. Nothing of it is sent or remembered."""
-        with self.off_the_record() as said:
-            self.receive(_price(sender, self.name, self._post.round, topic, values))
-            self.step()
-            if not said:
-                self.announce()
-        return said[-1]
+    def would_answer(
+        self,
+        sender: str,
+        topic: str,
+        values: Floats,
+        *,
+        state: State | None = None,
+        rounds: int = 1,
+    ) -> Message:
+        """What its `step` would send on hearing this. Nothing of it is sent or remembered.
+
+        It hears it `rounds` times, or until its answer repeats, starting from an earlier `state`.
+        """
+        question, answer = _price(sender, self.name, self._post.round, topic, values), None
+        with self.off_the_record(state) as said:
+            for _ in range(rounds):
+                self.receive(question)
+                self.step()
+                if not said:
+                    self.announce()
+                before, answer = answer, said.pop()
+                if before and np.array_equal(before.values, answer.values):
+                    break
+        assert answer is not None
+        return answer
+
+    def state(self) -> State:
+        return [_scratch_copy(each.__dict__) for each in self._state_holders()]
 
     def step(self) -> None:
         """Read the inbox, decide, and send."""
@@ -119,18 +151,18 @@ class Party:
             self._post = post
 
     @contextmanager
-    def off_the_record(self) -> Iterator[list[Message]]:
+    def off_the_record(self, state: State | None = None) -> Iterator[list[Message]]:
         """As `holding_messages`, and afterwards it has forgotten all that it heard and did."""
         kept = [(each, each.__dict__) for each in self._state_holders()]
-        for each, state in kept:
-            each.__dict__ = _scratch_copy(state)
+        for (each, _), then in zip(kept, state or [now for _, now in kept], strict=True):
+            each.__dict__ = _scratch_copy(then)
         self._latest = defaultdict(dict, {topic: {**by} for topic, by in self._latest.items()})
         try:
             with self.holding_messages(logs_questions=False) as said:
                 yield said
         finally:
-            for each, state in kept:
-                each.__dict__ = state
+            for each, now in kept:
+                each.__dict__ = now
 
     def _state_holders(self) -> Sequence[object]:
         return [self]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridgames.agents.decider import fact
 from gridgames.agents.followers import Follower, Followers
 from gridgames.agents.party import Arena
 from gridgames.environment.arrays import Bools, Floats
@@ -60,9 +61,9 @@ class ParkedEV(Follower):
 
     @property
     def on_arrival_kw(self) -> Floats:
-        return self.crowd.garage.baseline_kw[self._own]
+        return self.crowd.garage.baseline_kw[self._own].copy()
 
-    @property
+    @fact
     def wear_per_kwh(self) -> float:
         return float(self.crowd.wear_per_kwh[self.first_row])
 

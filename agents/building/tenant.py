@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridgames.agents.building.preferences import Preferences
+from gridgames.agents.decider import fact
 from gridgames.agents.followers import Follower, Followers
 from gridgames.agents.party import Arena
 from gridgames.environment.arrays import Floats
@@ -36,16 +37,16 @@ class Tenant(Follower):
     def cut_kw(self, power_kw: ArrayLike) -> None:
         self._choose(power_kw)
 
-    @property
+    @fact
     def plan_kw(self) -> Floats:
         return self.crowd.plan_kw[self._own]
 
-    @property
+    @fact
     def limit_kw(self) -> Floats:
         """The most that it can cut or add."""
         return self.crowd.preferences.limit_kw[self._own]
 
-    @property
+    @fact
     def preferences(self) -> Preferences:
         return self.crowd.preferences.part(self.rows)
 

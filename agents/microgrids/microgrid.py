@@ -72,6 +72,12 @@ class Microgrid(Mover, Player):
         """The energy in its battery and EVs after each slot: a step toward the cheapest plan."""
         return self.scheduler.best_near(prices, self.plan_kwh, self._region.radius_kw)
 
+    def plan_alone(self) -> None:
+        """It opens with the cheapest plan at the grid's prices, unless it has a rule of its own."""
+        if "best_plan" in self.overrides:
+            plan_kwh = self.best_plan(PriceLadder.of(self._reader.grid))
+            self.plan_kwh = self.checked(plan_kwh, self.plan_kwh.shape)
+
     def revise_plan(self, worthwhile: Callable[[Prospects], bool]) -> bool:
         """Take up its `best_plan` if the gain is worthwhile, and say whether it did."""
         book, before_kwh = self.heard_book(), self.plan_kwh

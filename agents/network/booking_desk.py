@@ -26,16 +26,17 @@ class BookingDesk(Decider, Player):
     def step(self) -> None:
         """Quote the price at the load that all others have booked, and how it would rise."""
         curve, (crowd, row) = self.curve, self.customer
-        signal = self.signal(self._booked_kw - self._bookings.get(row, 0.0))
+        others_kw = self._booked_kw - self._bookings.get(row, 0.0)
+        signal = self.signal(others_kw)
         terms: dict[str, object] = {}
         if row in self._bookings:
-            terms = {"slope_per_kw": [curve.slope_per_kw]}
+            terms = {"slope_per_kw": [self.slope_per_kw(others_kw, self._bookings[row])]}
             if curve.cap < np.inf:
                 terms |= {"floor": [curve.floor], "cap": [curve.cap], "unclipped": [signal]}
         self.send_price(crowd, "virtual price", curve.price(signal), members=row, **terms)
 
     def best_response(self, booked_kw: Floats) -> Floats:
-        """The price of the first kW on top of this load, before any floor or cap."""
+        """The price in each slot when this load is booked, before any floor or cap."""
         return self._base_signal + self.curve.slope_per_kw * booked_kw
 
     def payoff(self) -> float:
@@ -49,6 +50,15 @@ class BookingDesk(Decider, Player):
         if booked_kw.ndim > 1:
             return np.array([self.signal(row_kw) for row_kw in booked_kw])
         return self.checked(self.best_response(booked_kw), booked_kw.shape)
+
+    def slope_per_kw(self, others_kw: Floats, booked_kw: Floats) -> float:
+        """How much this booking raises its own price under the rule, on average and per kW."""
+        usual = self.curve.slope_per_kw
+        if not (self.overrides and booked_kw.any()):
+            return usual
+        rise = self.signal(others_kw + booked_kw) - self.signal(others_kw)
+        slope = float(rise @ booked_kw / (booked_kw @ booked_kw))
+        return usual if np.isclose(slope, usual, atol=0) else slope * (slope > 1e-9 * usual)
 
     def receive(self, message: Message) -> None:
         super().receive(message)

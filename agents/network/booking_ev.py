@@ -1,10 +1,11 @@
 """EVs that book their charging one by one, against the prices that they are quoted."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from gridgames.agents.decider import Mover
+from gridgames.agents.decider import Mover, fact
 from gridgames.agents.messages import Message
 from gridgames.agents.network.booking import PriceCurve
 from gridgames.agents.overrides import Overrides, overrides_of
@@ -17,9 +18,13 @@ class Quote(NamedTuple):
     curve: PriceCurve
     """Flat in an EV's first quote, which does not say how the price would rise."""
     signal: Floats
+    true_signal: Callable[[Floats], Floats] | None = None
+    """For a booking, where the desk's rule is not a straight line. Only an audit knows it."""
 
     def price(self, booking_kw: Floats | float = 0.0) -> Floats:
         """In each slot, once this much more is booked."""
+        if self.true_signal:
+            return self.curve.price(self.true_signal(booking_kw + 0 * self.signal))
         return self.curve.price(self.signal, booking_kw)
 
     @classmethod
@@ -60,15 +65,15 @@ class BookingEV(Mover, Member):
         """Its booking if it charges as soon as it can."""
         return cheapest_slots_kw(self.crowd.fleet, self.first_row, np.zeros(self.crowd.fleet.slots))
 
-    @property
+    @fact
     def plugged(self) -> Bools:
         return self.crowd.fleet.plugged[self.first_row]
 
-    @property
+    @fact
     def power_kw(self) -> float:
         return float(self.crowd.fleet.power_kw[self.first_row])
 
-    @property
+    @fact
     def energy_kwh(self) -> float:
         """What it books: all but what it must draw in partial slots."""
         return float(self.crowd.fleet.flexible_kwh[self.first_row])

@@ -85,7 +85,7 @@ class ChargingAgent(Decider, Player):
     @property
     def plan_kw(self) -> Floats:
         """The load that the drivers booked on the day before."""
-        return self.demand.dissatisfaction.plan_kw
+        return self.demand.dissatisfaction.plan_kw.copy()
 
     def declare(self) -> None:
         """Tell the seller of the plan and of how it would change, in pools that name no EV.

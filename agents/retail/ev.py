@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gridgames.agents.decider import fact
 from gridgames.agents.followers import Follower, Followers
 from gridgames.agents.party import Arena
 from gridgames.environment.arrays import Bools, Floats
@@ -50,29 +51,29 @@ class EV(Follower):
         """Its schedule if it charges as soon as it can."""
         return self.cheapest_kw(np.zeros(self.crowd.fleet.slots))
 
-    @property
+    @fact
     def plugged(self) -> Bools:
         """The slots that it may choose."""
         return self.crowd.fleet.plugged[self._own]
 
-    @property
+    @fact
     def fixed_kw(self) -> Floats:
         """What it must draw in the slots that it spans only in part."""
         return self.crowd.fixed_kw[self._own]
 
-    @property
+    @fact
     def energy_kwh(self) -> float:
         return self.crowd.fleet.flexible_kwh[self._own] + self.fixed_kw.sum(-1) * self.slot_hours
 
-    @property
+    @fact
     def power_kw(self) -> float:
         return self.crowd.fleet.power_kw[self._own]  # type: ignore[return-value]
 
-    @property
+    @fact
     def count(self) -> float:
         return self.crowd.fleet.count[self._own]  # type: ignore[return-value]
 
-    @property
+    @fact
     def slot_hours(self) -> float:
         return self.crowd.fleet.slot_hours
 
@@ -99,10 +100,13 @@ class EVs(Followers[EV]):
         self, model: Arena, name: str, fleet: Fleet, seller: str, member_class: type[EV] = EV
     ) -> None:
         self.fleet, self._seller = fleet, seller
-        self.chosen_kw = np.empty((0, fleet.slots))
         self.long_stays = frozenset(fleet.long_stays.rows.tolist())
         self._room_kw: Floats | None = None
         super().__init__(model, name, fleet.names, member_class)
+
+    @cached_property
+    def chosen_kw(self) -> Floats:  # type: ignore[override]
+        return self.fleet.on_arrival_kw()
 
     @cached_property
     def fixed_kw(self) -> Floats:
@@ -142,8 +146,6 @@ class EVs(Followers[EV]):
         self._choose(tariff.values, tariff.terms.get("suggested_kw"), room_kw)
 
     def step_each(self) -> None:
-        if not len(self.chosen_kw):
-            self._choose(np.zeros(self.fleet.slots), None, np.empty(self.fleet.plugged.shape))
         super().step_each()
         self._require_possible()
         if self._room_kw is not None:

@@ -67,8 +67,10 @@ class Retailer(Mover, Player):
             self.send_price(sender, "tariff", self.strategy, **terms)
 
     def answered_kw(self) -> Floats:
-        """The total of the latest schedules."""
-        answers = self.heard("schedule").values()
+        """The total of the latest schedules. Before there are any, of charging on arrival."""
+        if not (answers := self.heard("schedule").values()):
+            fleet = self.declared_fleet()
+            return fleet.count @ fleet.on_arrival_kw()
         return np.sum([answer.values.sum(axis=0) for answer in answers], axis=0)
 
     def declared_fleet(self) -> Fleet:

@@ -8,8 +8,8 @@ from typing import Any
 
 from gridgames.environment.errors import InputError, abridge
 from gridgames.experiments.scenarios.overrides import map_leaves
+from gridgames.experiments.sweeps.fingerprint import fingerprint
 from gridgames.experiments.sweeps.grid import Grid, as_cell
-from gridgames.experiments.sweeps.shipping import fingerprint
 from gridgames.mechanisms.core.agent_classes import AgentClasses
 from gridgames.mechanisms.core.result import RELEASE
 

@@ -1,20 +1,16 @@
-"""Takes a user's agent classes to worker processes, and tells when they have been changed."""
+"""Takes a user's agent classes to worker processes."""
 
-import hashlib
 import io
 import sys
-import sysconfig
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from functools import cached_property
-from pathlib import Path
-from types import CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
-import numpy as np
 
 from gridgames.environment.errors import InputError
+from gridgames.experiments.sweeps.fingerprint import is_local
 from gridgames.mechanisms.core.agent_classes import Agents
 
 
@@ -44,18 +40,6 @@ def pickled(value: Any, agents: Agents) -> bytes:
         raise InputError("agents", cause, "Define them in a module that workers import.") from error
 
 
-def fingerprint(own: type) -> str:
-    """Of its methods and its plain attributes, and of the plain values that the methods name."""
-    parts = [
-        part
-        for cls in _local(own)
-        for name, member in sorted(vars(cls).items())
-        if name == "__init__" or not name.startswith("__")
-        for part in (name, *_contents(member, set()))
-    ]
-    return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
-
-
 def _dumps(value: Any) -> bytes:
     _Pickler(file := io.BytesIO()).dump(value)
     return file.getvalue()
@@ -63,34 +47,4 @@ def _dumps(value: Any) -> bytes:
 
 def _local(own: type) -> Iterator[type]:
     """The class, and those of its bases that are not installed."""
-    installed = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    for cls in own.__mro__[:-1]:
-        file = Path(getattr(sys.modules.get(cls.__module__), "__file__", None) or "")
-        if not (
-            cls.__module__.startswith("gridgames.") or any(map(file.is_relative_to, installed))
-        ):
-            yield cls
-
-
-def _contents(value: Any, seen: set[int]) -> Iterator[str]:
-    if isinstance(value, property | cached_property | staticmethod | classmethod):
-        value = next(filter(None, (getattr(value, n, None) for n in ("fget", "func", "__func__"))))
-    inner: list[Any] = []
-    if isinstance(value, bool | int | float | str | bytes | np.number | None):
-        yield repr(value)
-    elif isinstance(value, np.ndarray):
-        yield repr(value.tolist())
-    elif isinstance(value, CodeType):
-        inner = [value.co_code, value.co_names, value.co_consts]
-    elif isinstance(value, FunctionType) and id(value) not in seen:
-        seen.add(id(value))
-        own = [value.__globals__.get(name) for name in value.__code__.co_names]
-        own = [it for it in own if getattr(it, "__module__", value.__module__) == value.__module__]
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        inner = [value.__code__, value.__defaults__, *cells, *own]
-    elif isinstance(value, dict):
-        inner = list(value.items())
-    elif isinstance(value, list | tuple | set | frozenset):
-        inner = list(value) if isinstance(value, list | tuple) else sorted(value, key=repr)
-    for each in inner:
-        yield from _contents(each, seen)
+    return (cls for cls in own.__mro__ if is_local(cls.__module__))

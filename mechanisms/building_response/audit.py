@@ -22,6 +22,10 @@ NOTES = (
     "what its incentive can add to the storage's gain.",
     "Tenants and EVs are taken to answer truthfully.",
 )
+STORAGE_NOTE = (
+    "The storage is run for the most profit, whatever the supplier's payoff. Of other ways to run "
+    "it, only leaving the cooling or the EVs at their baseline was tried."
+)
 TRIALS_NOTE = (
     "The supplier's best incentive was searched for by trying incentives on the tenants, and a "
     "better one may exist."
@@ -55,6 +59,7 @@ def audit(profile: StrategyProfile, claim_kw: Floats, tolerance: float, thorough
             deviations.evs(profile, evs, standing, thorough) if evs.overrides else standing
         )
     checks = [*_physics(profile), *_money(profile, claim_kw), *_optimality(profile)]
+    notes += [STORAGE_NOTE] * profile.supplier.overrides.payoff
     return Audit(standings, checks, [*NOTES, *notes])
 
 

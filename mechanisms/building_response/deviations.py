@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -60,6 +61,10 @@ def supplier(profile: StrategyProfile, turnover: float, thorough: bool) -> Stand
         starts = profile.incentive, optima.best().incentive
         found = search_payoff(beside_the_storage, starts, choices, climb)
         best = max(best, found.payoff, worth(found.strategy))
+    if leader.overrides.payoff:
+        # The storage runs for profit, which another payoff may not care for.
+        for parts in product(*zip(profile.schedule, building.baseline, strict=True)):
+            best = max(best, leader.payoff(profile.incentive, profile.cut_kw, Schedule(*parts)))
     stake = max(best - idle, LEAST_STAKE * (optima.best().profit - profile.baseline_profit))
     return Standing(leader, payoff, best, turnover, profile.incentive, "local", stake=stake)
 

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias, TypedDict, TypeVar
 
+from gridgames.agents.decider import fact_error
 from gridgames.agents.overrides import overrides_of
 from gridgames.environment.errors import InputError, abridge
 
@@ -88,8 +89,7 @@ def _require_playable(own: type, role: Any) -> None:
         where, new = f"{own.__name__}.{name}", inspect.getattr_static(own, name)
         old = inspect.getattr_static(role, name)
         if isinstance(old, property):
-            cause = f"{role.__name__}.{name} is a fact that the game keeps, and no decision"
-            raise InputError(where, cause, "Change it in the scenario, or choose another name.")
+            raise fact_error(own, name)
         if name == "payoff" and not getattr(role, "has_stake", True):
             cause = f"the {role.__name__} follows a rule, so nothing would use its payoff"
             raise InputError(where, cause, "Override best_response to change the rule.")

@@ -67,6 +67,9 @@ class OwnAgents:
                 )
 
     def warnings(self, is_baseline: bool) -> Iterator[str]:
+        for name, overrides in self._overrides.items():
+            if not overrides:
+                yield f"agents: {name} overrides no decision and no payoff. Is a method misspelt?"
         if is_baseline and self._deciding:
             yield (
                 "agents: this scenario is a baseline, in which the rules make some or all of the "

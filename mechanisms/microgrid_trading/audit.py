@@ -42,7 +42,8 @@ def audit(
         return Audit(alone, worst_of_each(checks))
     costs, least = np.array([[each.payoff, each.best_payoff] for each in alone]).T
     size = float(np.max([each.turnover for each in alone]))
-    checks.append(Check.equal("static plans are the cheapest", costs, least, scale=10 * size))
+    if "best_plan" not in microgrids[0].overrides:
+        checks.append(Check.equal("static plans are the cheapest", costs, least, scale=10 * size))
     for microgrid in microgrids:
         checks.append(check_best_plan(microgrid, found.book.price_ladder(microgrid.seat)))
         checks += check_best_orders(microgrid, found.book)

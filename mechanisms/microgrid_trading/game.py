@@ -67,6 +67,8 @@ class MicrogridTrading(Mechanism[TradingScenario]):
             raise InputError(
                 "mechanism.information", cause, "Use another, or leave payoff as it is."
             )
+        for microgrid in self.microgrids:
+            microgrid.plan_alone()
         self._static_plans_kwh = np.array([microgrid.plan_kwh for microgrid in self.microgrids])
         self._rule = update_rule(settings)
         self._rounds_before_planning = MARKET_ROUNDS

@@ -21,6 +21,10 @@ GAP_NOTE = (
     "The search stopped with a gap to the proven bound, so the operator's regret is that whole "
     "gap. More mechanism.time_limit_s may narrow it."
 )
+PLANT_NOTE = (
+    "The plant is run at the least cost, whatever the operator's payoff. Of other ways to run it, "
+    "only an idle battery was tried."
+)
 TRIALS_NOTE = (
     "The operator's best tariff was searched for by trying tariffs on the EVs, and a better one "
     "may exist."
@@ -56,6 +60,8 @@ def tried_standing(
     """Unless `thorough`, it is measured against the best that any earlier audit found."""
     payoff = answer_in(profile, operator, profile.load_kw).payoff
     found = trials.best_near(profile.price) if thorough else trials.best_so_far()
+    if thorough and operator.overrides.payoff:
+        found = max(found, trials.with_idle_battery(profile))
     best = found if found - payoff > profile.rounding else payoff
     stake = pricing_stake(best, trials.idle_payoff, profile.revenue)
     return Standing(operator, payoff, best, profile.turnover, profile.price, "local", stake=stake)

@@ -18,6 +18,7 @@ from gridgames.mechanisms.core.mechanism import Mechanism, Model, Outcome, Progr
 from gridgames.mechanisms.core.update_rules import InTurn, update_rule
 from gridgames.mechanisms.retail_pricing.audit import (
     GAP_NOTE,
+    PLANT_NOTE,
     TRIALS_NOTE,
     ev_standings,
     proven_standing,
@@ -115,13 +116,14 @@ class RetailPricing(Mechanism[RetailScenario]):
         profile = StrategyProfile.of(self.rules, self.plant, self.fleet, strategies)
         operator = self._operator_standing(profile, thorough=True)
         notes = [TRIALS_NOTE if self._obstacle else GAP_NOTE] * (operator.scope == "local")
+        notes += [PLANT_NOTE] * self.operator.overrides.payoff
         standings = [operator, *ev_standings(self.crowds, profile, thorough=True)]
         return Audit(standings, [*profile.operator_checks, *profile.ev_checks()], notes)
 
     def outcome(self, strategies: Strategies) -> Outcome:
         profile = StrategyProfile.of(self.rules, self.plant, self.fleet, strategies)
         findings = None if self._obstacle else self._findings(profile)
-        tried = self._tried(profile).profile if self.crowds[0][0].overrides.decision else None
+        tried = self._tried(profile).held if self.crowds[0][0].overrides.decision else None
         search = self._searched(profile.price)
         return work_out(profile, findings, search, tried, self.scenario, self.model.inputs)
 

@@ -59,9 +59,11 @@ def work_out(
 ) -> Outcome:
     """`findings` is None where nothing is proven, and `tried` asks EVs that are not built in."""
     fleet, plant, dispatch = profile.fleet, profile.plant, profile.dispatch
+    warnings: list[str] = []
     flat_price, managed = np.full(fleet.slots, profile.rules.mean), None
     if tried:
         flat, unguided = Alternative.answered(tried(flat_price)), Alternative.answered(profile)
+        warnings = wording.unsteady_warnings(profile, tried(profile.price), scenario.currency)
     else:
         flat = Alternative.of(flat_price, profile, search.dispatcher)
         unguided = Alternative.of(profile.price, profile, search.dispatcher)
@@ -95,6 +97,8 @@ def work_out(
     if len(fleet) > MOST_PICTURED or "schedules" not in tables:
         pictured[SAMPLED_SCHEDULES] = _pictured_schedules(profile)
     forbidden = wording.why_not_flat(profile.rules, flat.bill, inputs.horizon)
+    if findings:
+        warnings = wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon)
     outcome = Outcome(
         metrics=metrics,
         series=_series(profile, flat, unguided, scenario),
@@ -103,8 +107,7 @@ def work_out(
         headline=wording.headline(metrics, scenario, forbidden, plant.limit_kw),
         charts=charts(scenario, sampled=bool(pictured), guided=findings is not None),
         assumptions=wording.assumptions(profile, scenario, inputs.horizon, own_evs=bool(tried)),
-        warnings=wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon)
-        * bool(findings),
+        warnings=warnings,
     )
     limits = ["market.limit_kw"] * bool(np.isfinite(plant.limit_kw))
     limits += ["market.peak_charge_per_kw"] * bool(plant.peak_charge_per_kw)

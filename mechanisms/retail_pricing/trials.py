@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -11,6 +12,7 @@ from gridgames.agents.retail.retailer import Retailer
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Dispatch
 from gridgames.mechanisms.retail_pricing.solvers.answer import Answer, Candidates
+from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
 from gridgames.mechanisms.retail_pricing.solvers.hill_climb import HillClimb
 from gridgames.mechanisms.retail_pricing.solvers.search import Search
 from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
@@ -19,6 +21,7 @@ TRIED_ANSWERS = 100_000
 FEWEST_TRIALS, MOST_TRIALS = 12, 400
 """The audit tries as many tariffs as make `TRIED_ANSWERS` answers of single EVs, within these."""
 MOST_CLIMBS = 5
+MOST_ROUNDS_HELD = 50
 
 
 def answer_in(profile: StrategyProfile, operator: Retailer, load_kw: Floats) -> Answer:
@@ -33,22 +36,30 @@ class Trials:
     ) -> None:
         self._operator, self._crowds, self._search, self._like = operator, crowds, search, like
         self._audited: dict[bytes, HillClimb] = {}
+        self._beginnings = [crowd.state() for crowd in crowds]
         # Many tariffs bring the same load.
         self._serve = lru_cache(256)(lambda load: search.dispatcher.serve(np.frombuffer(load)))
 
     def dispatch(self, load_kw: Floats) -> Dispatch:
         return self._serve(load_kw.tobytes())
 
-    def profile(self, price: Floats) -> StrategyProfile:
-        """What a tariff would lead to. The EVs are asked off the record."""
+    def profile(self, price: Floats, rounds: int = 1) -> StrategyProfile:
+        """What a tariff leads to in so many rounds. The EVs are asked as they were before play."""
         like, seller = self._like, self._operator.name
-        answers = [crowd.would_answer(seller, "tariff", price) for crowd in self._crowds]
+        answers = [
+            crowd.would_answer(seller, "tariff", price, state=state, rounds=rounds)
+            for crowd, state in zip(self._crowds, self._beginnings, strict=True)
+        ]
         loads_kw = np.concatenate([answer.values for answer in answers])
         dispatch, schedule_kw = (
             self.dispatch(loads_kw.sum(axis=0)),
             loads_kw / like.fleet.count[:, None],
         )
         return StrategyProfile(like.rules, like.plant, like.fleet, price, schedule_kw, dispatch)
+
+    def held(self, price: Floats) -> StrategyProfile:
+        """Where EVs with a memory end up under one tariff."""
+        return self.profile(price, self._allowance(FEWEST_TRIALS, MOST_ROUNDS_HELD))
 
     def candidates(self, starts: Sequence[Floats]) -> Candidates:
         """For play: a hill climb, and another from wherever the audit of its end does better."""
@@ -63,6 +74,14 @@ class Trials:
     def best_near(self, price: Floats) -> float:
         """The best payoff of a short climb from this tariff, with random moves of its own."""
         return _payoff_if_allowed(self._audit(price))
+
+    def with_idle_battery(self, profile: StrategyProfile) -> float:
+        """The payoff if the battery rested, which a payoff other than profit may prefer."""
+        problem = self._search.problem
+        idle = replace(problem.plant, battery=problem.plant.battery.with_arrays(np.zeros_like))
+        dispatch = Dispatcher(replace(problem, plant=idle)).serve(profile.load_kw)
+        answer = answer_in(replace(profile, dispatch=dispatch), self._operator, profile.load_kw)
+        return -np.inf if answer.breach else answer.payoff
 
     def best_so_far(self) -> float:
         return max(map(_payoff_if_allowed, self._audited.values()), default=-np.inf)
@@ -79,10 +98,13 @@ class Trials:
         guesses = [*starts, self._search.tariff, rules.flattest()]
         return climb, climb.candidates([g for g in guesses if g is not None], plant.price)
 
+    def _allowance(self, fewest: int, most: int) -> int:
+        return min(max(TRIED_ANSWERS // len(self._like.fleet), fewest), most)
+
     def _audit(self, price: Floats) -> HillClimb:
         if (key := price.tobytes()) not in self._audited:
             climb, candidates = self._hill_climb("certificate", [price])
-            trials = np.clip(TRIED_ANSWERS // len(self._like.fleet), FEWEST_TRIALS, MOST_TRIALS)
+            trials = self._allowance(FEWEST_TRIALS, MOST_TRIALS)
             with suppress(StopIteration):
                 candidate = next(candidates)
                 for _ in range(trials):

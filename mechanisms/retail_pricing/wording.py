@@ -123,5 +123,15 @@ def overload_warnings(unguided: Dispatch, limit_kw: float, horizon: Horizon) -> 
     ]
 
 
+def unsteady_warnings(played: StrategyProfile, held: StrategyProfile, currency: str) -> list[str]:
+    if np.allclose(played.load_kw, held.load_kw, atol=1e-6 * played.load_kw.max()):
+        return []
+    return [
+        "agents: your EVs answer the same tariff in different ways, by chance or from memory, and "
+        f"the search kept its best round. Held at this tariff from the start, they end at a profit "
+        f"of {held.profit:,.2f} {currency}. The flat tariff is held in the same way."
+    ]
+
+
 def _with_slack(limit_kw: float) -> float:
     return limit_kw * (1 + 1e-6) + 1e-9

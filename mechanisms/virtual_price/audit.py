@@ -1,5 +1,6 @@
 """What each EV could still gain by booking otherwise."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,6 +20,7 @@ PAYOFF_NOTE = (
     "An EV's payoff is minus its virtual cost, at the offset that puts the cheapest empty slot at "
     "the mean reference price. The DGO follows a fixed rule, so it has no regret."
 )
+OWN_RULE_NOTE = "Under your own pricing rule each best booking was searched for, and is not proven."
 
 
 def audit(
@@ -35,7 +37,10 @@ def audit(
 
     def by_own_payoff(ev: BookingEV, climb: bool) -> tuple[float, float]:
         (booked_kw,), (signal,) = booked_and_signal(ev.rows)
-        quote, total = Quote(curve, signal), ev.energy_kwh / hours
+        quote, total, others_kw = Quote(curve, signal), ev.energy_kwh / hours, ev_kw - booked_kw
+        if desk.overrides:
+            sloped = replace(curve, slope_per_kw=desk.slope_per_kw(others_kw, booked_kw))
+            quote = Quote(sloped, signal, lambda kw: desk.signal(others_kw + kw) + shift)
         choices = Choices(0 * booked_kw, evs.fleet.most_kw(ev.rows)[0], (total, total))
         starts = booked_kw, ev.cheapest_kw(quote), ev.on_arrival_kw
         best = search_payoff(partial(ev.payoff, quote), starts, choices, climb)
@@ -53,10 +58,16 @@ def audit(
     # A clipped cost can be zero, so the real bill gives each EV's regret its scale.
     bill = fleet.count * fleet.energy_kwh * day.tariff.mean()
     standing = Standing(evs, -cost * hours, -least * hours, bill, schedule_kw)
-    if evs.overrides.payoff:
+    if must_search(desk, evs):
         standing = with_own_payoffs(standing, evs.members, by_own_payoff, thorough * MOST_CLIMBS)
     checks = [*day.schedule_checks(schedule_kw), sound]
-    return Audit([standing], checks, [] if curve.cap < np.inf else [PAYOFF_NOTE])
+    notes = [PAYOFF_NOTE] * (curve.cap == np.inf) + [OWN_RULE_NOTE] * bool(desk.overrides)
+    return Audit([standing], checks, notes)
+
+
+def must_search(desk: BookingDesk, evs: BookingEVs) -> bool:
+    """The formula for a best booking holds for the built-in payoff and pricing rule."""
+    return evs.overrides.payoff or bool(desk.overrides)
 
 
 def saving_by_moving(

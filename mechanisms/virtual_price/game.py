@@ -12,7 +12,7 @@ from gridgames.mechanisms.core.mechanism import Mechanism, Model, Outcome, Progr
 from gridgames.mechanisms.core.model import side_game
 from gridgames.mechanisms.core.typical_day import beside_real_days
 from gridgames.mechanisms.core.update_rules import InTurn, update_rule
-from gridgames.mechanisms.virtual_price.audit import audit
+from gridgames.mechanisms.virtual_price.audit import audit, must_search
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 from gridgames.mechanisms.virtual_price.outcome import booking_outcome
 from gridgames.mechanisms.virtual_price.settings import VirtualPriceScenario
@@ -71,7 +71,7 @@ class VirtualPrice(Mechanism[VirtualPriceScenario]):
         return {"schedule_kw": booked_kw / self.day.fleet.count[:, None]}
 
     def estimate(self, strategies: Strategies) -> Audit | None:
-        if not self.evs.overrides.payoff:
+        if not must_search(self.desk, self.evs):
             return None
         return audit(self.day, self.desk, self.evs, strategies["schedule_kw"], thorough=False)
 

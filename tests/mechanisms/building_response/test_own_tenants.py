@@ -64,3 +64,12 @@ def test_evs_that_defy_their_requests_do_so_and_are_shown_what_they_lose():
     assert result.metrics["ev_response_kwh"] == 0
     lost = sum(row.regret for row in rows_of(result, "ev"))
     assert lost == pytest.approx(built_in(ParkedEV).metrics["ev_gain"], rel=0.05)
+
+
+def test_a_supplier_that_would_rather_leave_the_evs_alone_is_in_no_equilibrium():
+    def wary(supplier, gain, incentive, cut_kw, schedule):
+        return gain + 100 * schedule.ev_kw.clip(max=0).sum()
+
+    result = run(stage(Supplier), agents=altered(Supplier, "payoff", wary))
+    [supplier] = rows_of(result, "operator")
+    assert supplier.payoff < 0 < supplier.payoff + supplier.regret

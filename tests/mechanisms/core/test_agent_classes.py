@@ -34,6 +34,8 @@ class Squatter(a.Retailer):
         (altered(a.Tenant), "has no Tenant to replace. Its agents are Retailer, EV."),
         ({a.EV: Forgetful}, r"Define it as best_response\(self, price\)"),
         ({a.EV: Weak}, "Weak.power_kw: .* Change it in the scenario"),
+        (altered(a.EV, "step", lambda ev, _: setattr(ev, "count", 1)), "MyEV.count: it is a fact"),
+        (altered(a.EV, "step", lambda ev, _: ev.latest("price")), "topic 'price'.*tariff"),
         ({a.Retailer: Squatter}, "replaces its plant or its rules"),
         (altered(a.Market, "payoff"), "nothing would use its payoff"),
         (altered(a.EV, "payoff", lambda *_: [1, 2]), "MyEV.payoff: .* Return one finite number"),
@@ -88,6 +90,21 @@ def test_under_a_simultaneous_rule_nobody_hears_a_step_of_the_same_round():
     assert heard == [0]
 
 
+def test_a_misspelt_method_gets_a_warning():
+    typo = type("Typo", (a.EV,), {"best_responce": lambda self, price: 0 * price})
+    assert "Is a method misspelt?" in run(stage(a.EV), agents={a.EV: typo}).warnings[0]
+
+
+def test_a_microgrids_own_plan_also_holds_in_the_week_without_a_market():
+    def resting(self, usual, prices):
+        return [np.full(24, usual[0, -1]), usual[1]]
+
+    result = run(stage(a.Microgrid), agents=altered(a.Microgrid, "best_plan", resting))
+    assert result.metrics["static_battery_throughput_kwh"] == pytest.approx(0, abs=1e-6)
+    assert built_in(a.Microgrid).metrics["static_battery_throughput_kwh"] > 1
+    assert not result.certificate.failed_checks
+
+
 def test_a_baseline_says_that_a_subclass_has_no_say():
     result = run(stage(a.DGO, {"mechanism.case": "day-ahead"}), agents=altered(a.DGO))
     assert any("baseline" in warning and "MyDGO" in warning for warning in result.warnings)
@@ -106,7 +123,7 @@ def test_a_microgrid_with_its_own_plan_is_asked_for_it():
     asked = []
     idle = altered(a.Microgrid, "best_plan", lambda self, *_: asked.append(self) or self.plan_kwh)
     result = run(stage(a.Microgrid, {"mechanism.tolerance": 1}), agents=idle)
-    assert asked
+    assert len(asked) > len(set(asked))
     assert (result.strategies["plan_kwh"] == result.strategies["static_plan_kwh"]).all()
 
 

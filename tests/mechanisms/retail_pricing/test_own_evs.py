@@ -39,6 +39,40 @@ def test_profit_and_regret_by_hand(share):
     assert "profit_bound" not in result.metrics
 
 
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_climb_reaches_the_exact_optimum_where_stubborn_evs_can_be_stated(seed):
+    """An EV that always charges on arrival is one that is plugged in only for as long as that."""
+    rng, table = np.random.default_rng(seed), TWO_SLOTS | {"time": {"slot_minutes": 180}}
+    table["market"] = {"price": rng.uniform(0.1, 0.4, 8).tolist()}
+    stays = [(3 * rng.integers(3), 3 * rng.integers(5, 9)) for _ in range(6)]
+
+    def scenario(shortened):
+        groups = [
+            {"count": 5, "energy_kwh": 12, "power_kw": 2, "name": f"group {number}"}
+            | {"plugged": [f"{start}:00-{start + 6 if number < shortened else end}:00"]}
+            for number, (start, end) in enumerate(stays)
+        ]
+        return load_scenario(table | {"fleet": {"group": groups}})
+
+    stubborn = altered(
+        EV, change=lambda ev, usual, _: ev.on_arrival_kw if ev.name < "group 2" else usual
+    )
+    climbed, exact = run(scenario(0), agents=stubborn), run(scenario(2))
+    assert exact.certificate.scope == "global"
+    profits = [result.metrics["operator_profit"] for result in (climbed, exact)]
+    assert profits[0] == pytest.approx(profits[1], rel=1e-3)
+
+
+def test_a_retailer_can_react_to_the_load_from_its_first_move():
+    def by_load(operator, usual):
+        return operator.rules.most_earning(operator.answered_kw())
+
+    result = run(
+        load_scenario(TWO_SLOTS), agents=altered(Retailer, change=by_load) | partly_stubborn(1)
+    )
+    assert result.series["price"].tolist() == pytest.approx([0.6, 0.2])
+
+
 def test_the_flat_tariff_is_answered_by_the_subclass_too():
     late = altered(EV, change=lambda ev, usual, _: [0, 1])
     assert run(load_scenario(TWO_SLOTS), agents=late).metrics["flat_profit"] == pytest.approx(36)
@@ -70,6 +104,25 @@ def test_a_payoff_of_its_own_is_what_the_retailer_maximises():
     result = run(load_scenario(TWO_SLOTS), agents=altered(Retailer, "payoff", hates_the_night))
     assert result.series["ev_kw"].tolist() == [10, 0]
     assert (result.status, result.metrics["operator_profit"]) == ("equilibrium", pytest.approx(12))
+
+
+def test_a_retailer_that_would_rather_rest_its_battery_is_in_no_equilibrium():
+    wary = altered(
+        Retailer, "payoff", lambda _, profit, p, load, run: profit - run.discharge_kw.sum()
+    )
+    result = run(load_scenario("xiong2022", {"mechanism.max_rounds": 10}), agents=wary)
+    [operator], series = rows_of(result, "operator"), result.series
+    resting = (series["price"] - series["market_price"]) @ series["ev_kw"]
+    assert operator.payoff + operator.regret == pytest.approx(resting)
+    assert result.status == "not-converged"
+
+
+def test_evs_with_a_memory_meet_the_flat_tariff_afresh_and_can_be_verified(tmp_path):
+    inert = altered(EV, change=lambda ev, usual, _: (ev.schedule_kw + usual) / 2)
+    result = run(load_scenario(TWO_SLOTS), agents=inert)
+    assert result.metrics["flat_profit"] == pytest.approx(120 * (0.4 - 0.3))
+    assert "from memory" in result.warnings[0]
+    assert verify(save_run(result, tmp_path / "run", report=False), agents=inert).problems == ()
 
 
 def test_an_ev_with_a_payoff_of_its_own_is_shown_its_best_blend():
