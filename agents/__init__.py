@@ -1,40 +1,52 @@
 """Who decides: the Mesa agents and the messages they exchange."""
 
-from gridgames.agents.building.parked_ev import ParkedEV
-from gridgames.agents.building.supplier import Supplier
-from gridgames.agents.building.tenant import Tenant
-from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
-from gridgames.agents.microgrids.market import Market
-from gridgames.agents.microgrids.microgrid import Microgrid
-from gridgames.agents.network.booking_desk import BookingDesk
-from gridgames.agents.network.booking_ev import BookingEV
-from gridgames.agents.network.charging_agent import ChargingAgent
-from gridgames.agents.network.coalitions import BuyersCoalition, SellersCoalition
-from gridgames.agents.network.dgo import DGO
-from gridgames.agents.network.network_operator import NetworkOperator
-from gridgames.agents.party import Crowd, Member, Player
-from gridgames.agents.retail.ev import EV
-from gridgames.agents.retail.retailer import Retailer
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "DGO",
-    "EV",
-    "BookingDesk",
-    "BookingEV",
-    "BuyersCoalition",
-    "ChargingAgent",
-    "Crowd",
-    "Market",
-    "Member",
-    "Message",
-    "Microgrid",
-    "NetworkOperator",
-    "ParkedEV",
-    "Player",
-    "PriceMessage",
-    "QuantityMessage",
-    "Retailer",
-    "SellersCoalition",
-    "Supplier",
-    "Tenant",
-]
+from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
+from gridgames.agents.party import Crowd, Member, Player
+
+if TYPE_CHECKING:
+    from gridgames.agents.building.parked_ev import ParkedEV as ParkedEV
+    from gridgames.agents.building.supplier import Supplier as Supplier
+    from gridgames.agents.building.tenant import Tenant as Tenant
+    from gridgames.agents.microgrids.market import Market as Market
+    from gridgames.agents.microgrids.microgrid import Microgrid as Microgrid
+    from gridgames.agents.network.booking_desk import BookingDesk as BookingDesk
+    from gridgames.agents.network.booking_ev import BookingEV as BookingEV
+    from gridgames.agents.network.charging_agent import ChargingAgent as ChargingAgent
+    from gridgames.agents.network.coalitions import BuyersCoalition as BuyersCoalition
+    from gridgames.agents.network.coalitions import SellersCoalition as SellersCoalition
+    from gridgames.agents.network.dgo import DGO as DGO
+    from gridgames.agents.network.network_operator import NetworkOperator as NetworkOperator
+    from gridgames.agents.retail.ev import EV as EV
+    from gridgames.agents.retail.retailer import Retailer as Retailer
+
+# Imported on first use, so that one game does not wait for the solvers of all the others.
+_HOMES = {
+    "BookingDesk": "network.booking_desk",
+    "BookingEV": "network.booking_ev",
+    "BuyersCoalition": "network.coalitions",
+    "ChargingAgent": "network.charging_agent",
+    "DGO": "network.dgo",
+    "EV": "retail.ev",
+    "Market": "microgrids.market",
+    "Microgrid": "microgrids.microgrid",
+    "NetworkOperator": "network.network_operator",
+    "ParkedEV": "building.parked_ev",
+    "Retailer": "retail.retailer",
+    "SellersCoalition": "network.coalitions",
+    "Supplier": "building.supplier",
+    "Tenant": "building.tenant",
+}
+__all__ = ["Crowd", "Member", "Message", "Player", "PriceMessage", "QuantityMessage", *_HOMES]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

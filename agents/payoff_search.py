@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import approx_fprime, minimize
 
 from gridgames.environment.arrays import Floats
 
@@ -58,6 +57,9 @@ def search_payoff(
 
 def _climb(score: Callable[[Floats], float], start: Found, choices: Choices) -> None:
     """In shares of each component's range, with the first slopes scaled to about 1."""
+    # It is slow to import, and only a subclass needs it.
+    from scipy.optimize import approx_fprime, minimize
+
     free = choices.upper > choices.lower
     lower, width = choices.lower[free], (choices.upper - choices.lower)[free]
 

@@ -217,7 +217,8 @@ class Fleet:
         power = self.power_kw[rows, None]
         before *= power
         np.subtract(self.flexible_kwh[rows, None] / self.slot_hours, before, out=before)
-        return np.clip(before, 0, power, out=before)
+        np.minimum(before, power, out=before)  # `clip` is slow with a bound for each row.
+        return np.clip(before, 0, np.inf, out=before)
 
     @classmethod
     def of_stays(cls, stays: Stays, horizon: Horizon, group_name: str) -> "Fleet":

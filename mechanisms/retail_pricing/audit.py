@@ -57,9 +57,10 @@ def proven_standing(
 def tried_standing(
     operator: Retailer, profile: StrategyProfile, trials: Trials, thorough: bool
 ) -> Standing:
-    """Unless `thorough`, it is measured against the best that any earlier audit found."""
-    payoff = answer_in(profile, operator, profile.load_kw).payoff
-    found = trials.best_near(profile.price) if thorough else trials.best_so_far()
+    """Unless `thorough`, it is measured against the best payoff seen so far."""
+    answer = answer_in(profile, operator, profile.load_kw)
+    payoff = answer.payoff
+    found = trials.best_near(profile.price) if thorough else trials.best_so_far(answer)
     if thorough and operator.overrides.payoff:
         found = max(found, trials.with_idle_battery(profile))
     best = found if found - payoff > profile.rounding else payoff

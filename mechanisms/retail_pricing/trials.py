@@ -36,6 +36,7 @@ class Trials:
     ) -> None:
         self._operator, self._crowds, self._search, self._like = operator, crowds, search, like
         self._audited: dict[bytes, HillClimb] = {}
+        self._best_played = -np.inf
         self._beginnings = [crowd.state() for crowd in crowds]
         # Many tariffs bring the same load.
         self._serve = lru_cache(256)(lambda load: search.dispatcher.serve(np.frombuffer(load)))
@@ -83,8 +84,11 @@ class Trials:
         answer = answer_in(replace(profile, dispatch=dispatch), self._operator, profile.load_kw)
         return -np.inf if answer.breach else answer.payoff
 
-    def best_so_far(self) -> float:
-        return max(map(_payoff_if_allowed, self._audited.values()), default=-np.inf)
+    def best_so_far(self, played: Answer) -> float:
+        """Of all rounds up to this one, and of all audits."""
+        if not played.breach:
+            self._best_played = max(self._best_played, played.payoff)
+        return max([self._best_played, *map(_payoff_if_allowed, self._audited.values())])
 
     @cached_property
     def idle_payoff(self) -> float:

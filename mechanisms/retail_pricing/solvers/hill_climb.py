@@ -10,7 +10,6 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.markets.tariff import TariffRules, price_levels
@@ -87,6 +86,8 @@ class HillClimb:
 
     def _dearest(self, order: Ints, load_kw: Floats) -> Floats | None:
         """The tariff that earns most from this load, among those that rise in this order."""
+        from scipy.optimize import linprog  # It is slow to import, and only a subclass needs it.
+
         rules, slots = self._rules, len(order)
         unit = np.abs([rules.floor, rules.cap]).max() or 1.0
         unit_kw = np.abs(load_kw).max() or 1.0

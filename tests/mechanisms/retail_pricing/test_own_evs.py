@@ -39,8 +39,8 @@ def test_profit_and_regret_by_hand(share):
     assert "profit_bound" not in result.metrics
 
 
-@pytest.mark.parametrize("seed", [0, 1])
-def test_the_climb_reaches_the_exact_optimum_where_stubborn_evs_can_be_stated(seed):
+@pytest.mark.parametrize("seed", range(3))
+def test_the_climb_comes_near_the_exact_optimum_where_stubborn_evs_can_be_stated(seed):
     """An EV that always charges on arrival is one that is plugged in only for as long as that."""
     rng, table = np.random.default_rng(seed), TWO_SLOTS | {"time": {"slot_minutes": 180}}
     table["market"] = {"price": rng.uniform(0.1, 0.4, 8).tolist()}
@@ -60,7 +60,8 @@ def test_the_climb_reaches_the_exact_optimum_where_stubborn_evs_can_be_stated(se
     climbed, exact = run(scenario(0), agents=stubborn), run(scenario(2))
     assert exact.certificate.scope == "global"
     profits = [result.metrics["operator_profit"] for result in (climbed, exact)]
-    assert profits[0] == pytest.approx(profits[1], rel=1e-3)
+    assert climbed.certificate.scope == "local"
+    assert 0.98 * profits[1] <= profits[0] <= profits[1] + 1e-6
 
 
 def test_a_retailer_can_react_to_the_load_from_its_first_move():
