@@ -61,7 +61,8 @@ def audit(
     if must_search(desk, evs):
         standing = with_own_payoffs(standing, evs.members, by_own_payoff, thorough * MOST_CLIMBS)
     checks = [*day.schedule_checks(schedule_kw), sound]
-    notes = [PAYOFF_NOTE] * (curve.cap == np.inf) + [OWN_RULE_NOTE] * bool(desk.overrides)
+    notes = [] if curve.cap < np.inf else [PAYOFF_NOTE]
+    notes += [OWN_RULE_NOTE] if desk.overrides else []
     return Audit([standing], checks, notes)
 
 
