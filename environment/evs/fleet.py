@@ -198,10 +198,18 @@ class Fleet:
 
     def least_bills(self, price: Floats) -> Floats:
         """What each EV pays if it fills its cheapest slots first."""
-        bills = self.fixed_kw @ price
-        for rows, chosen_kw in self.filled_blocks(np.argsort(np.argsort(price))):
-            bills[rows] += chosen_kw @ price
-        return bills * self.slot_hours
+        # Play, the audit and the outcome all ask about the last tariff.
+        if (key := price.tobytes()) not in self._last_bills:
+            bills = self.fixed_kw @ price
+            for rows, chosen_kw in self.filled_blocks(np.argsort(np.argsort(price))):
+                bills[rows] += chosen_kw @ price
+            self._last_bills.clear()
+            self._last_bills[key] = bills
+        return self._last_bills[key] * self.slot_hours
+
+    @cached_property
+    def _last_bills(self) -> dict[bytes, Floats]:
+        return {}
 
     def _arrivals(self, find: Callable[[Bools], Ints]) -> Ints:
         return self.arriving_at(
