@@ -128,7 +128,7 @@ class Mover(Decider):
 
     @property
     def departs(self) -> bool:
-        return self._departed or bool(self.overrides - {"best_response", "payoff"})
+        return self._departed or self.overrides.turn
 
     def is_on_its_way(self, share: float) -> bool:
         """Whether a decision of its own has yet to take effect, by more than this share."""

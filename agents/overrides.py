@@ -15,6 +15,11 @@ class Overrides(frozenset[str]):
         return "payoff" in self
 
     @property
+    def turn(self) -> bool:
+        """Whether more is replaced than what it would choose, and how it is judged."""
+        return bool(self - {"best_response", "payoff"})
+
+    @property
     def decision(self) -> bool:
         """Whether it may act otherwise than the built-in agent."""
         return bool(self - {"payoff"})

@@ -88,7 +88,7 @@ class ParkedEVs(Followers[ParkedEV]):
 
     @property
     def may_defy_requests(self) -> bool:
-        return bool(self.overrides - {"best_response", "payoff"})
+        return self.overrides.turn
 
     def step_together(self) -> None:
         if self.heard("request"):

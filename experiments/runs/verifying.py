@@ -23,6 +23,7 @@ from gridgames.mechanisms.core.registry import find_mechanism
 from gridgames.mechanisms.core.result import Result
 
 _MISFITS = (ValueError, LookupError, DeliveryError)
+_MISFIT = "the saved strategies do not fit the saved scenario"
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ def _without_its_classes(
     try:
         fresh = model.describe(saved.strategies, saved.certificate).metrics
     except _MISFITS as error:
-        return [f"the saved strategies do not fit the saved scenario: {error}"], tuple(unchecked)
+        return [f"{_MISFIT}: {error}"], tuple(unchecked)
     metered = [name for name in model.mechanism.metered_metrics if name in saved.metrics]
     was, now = (
         {n: metrics[n] for n in metered if n in metrics} for metrics in (saved.metrics, fresh)
@@ -129,8 +130,7 @@ def _recompute(saved: Result, model: GameModel) -> tuple[Certificate | None, lis
             repeated = model.certify(saved.strategies)
         outcome = model.describe(saved.strategies, saved.certificate)
     except _MISFITS as error:
-        text = f"the saved strategies do not fit the saved scenario: {error}"
-        return None, [Difference("results", text)]
+        return None, [Difference("results", f"{_MISFIT}: {error}")]
     if not searched or type(mechanism).recall is not Mechanism.recall:
         found += differences.in_certificate(saved, repeated, model)
     return fresh, [*found, *differences.in_outcome(saved, outcome, model)]

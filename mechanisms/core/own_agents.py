@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from gridgames.agents.decider import Mover
+from gridgames.agents.overrides import Overrides
 from gridgames.mechanisms.core.agent_classes import AgentClasses, in_words, own_classes
 from gridgames.mechanisms.core.certificate import Certificate
 
@@ -18,8 +19,10 @@ class OwnAgents:
     def __init__(self, classes: AgentClasses, by_type: Mapping[type, Iterable[Any]]) -> None:
         self._played = classes.played()
         names = own_classes(self._played)
-        self._overrides = {name: self._played[role]["overrides"] for role, name in names.items()}
-        self._deciding = [name for name, it in self._overrides.items() if {*it} - {"payoff"}]
+        self._overrides = {
+            name: Overrides(self._played[role]["overrides"]) for role, name in names.items()
+        }
+        self._deciding = [name for name, it in self._overrides.items() if it.decision]
         agents = [
             a for cls, each in by_type.items() if cls.__name__ in self._overrides for a in each
         ]
@@ -60,7 +63,7 @@ class OwnAgents:
 
     def notes(self) -> Iterator[str]:
         for name, overrides in self._overrides.items():
-            if "payoff" in overrides:
+            if overrides.payoff:
                 yield (
                     f"{name} is judged by its own payoff, so its best deviation was searched for, "
                     "and a better one may exist."

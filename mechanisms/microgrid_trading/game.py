@@ -112,9 +112,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         return Audit(by_own_payoffs(self.microgrids, found, strategies, thorough=False))
 
     def audit(self, strategies: Strategies) -> Audit:
-        found = None
-        if not self.is_baseline:
-            found = Examination.of(self.microgrids, self._fresh_reader, strategies)
+        found = self._examine(strategies)
         return audit(self.microgrids, self.grid, strategies, self._settle(strategies), found)
 
     def strategic_payoffs(self, strategies: Strategies) -> Mapping[str, float]:
@@ -125,13 +123,17 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         return joint_deviations(self.microgrids, found, strategies["plan_kwh"])
 
     def outcome(self, strategies: Strategies) -> Outcome:
-        found = None
-        if not self.is_baseline:
-            found = Examination.of(self.microgrids, self._fresh_reader, strategies)
+        found = self._examine(strategies)
         week = self._settle(strategies)
         static = Settlement.of(self.sites, self.grid, self.trips_km, strategies, trading=False)
         comparison = compare_information(self, strategies) if self.scenario.compare.weeks else None
         return describe(self.scenario, self.grid, week, static, found, comparison)
+
+    def _examine(self, strategies: Strategies) -> Examination | None:
+        """On the certificate's own sample of types. None where the market is closed."""
+        if self.is_baseline:
+            return None
+        return Examination.of(self.microgrids, self._fresh_reader, strategies)
 
     def _settle(self, strategies: Strategies) -> Settlement:
         trading = not self.is_baseline
