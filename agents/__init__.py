@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gridgames.agents.devices.device import Device, Site, Statement
+from gridgames.agents.devices.registry import register_device
 from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
 from gridgames.agents.party import Crowd, Member, Player
 
@@ -19,6 +21,9 @@ if TYPE_CHECKING:
     from gridgames.agents.network.coalitions import SellersCoalition as SellersCoalition
     from gridgames.agents.network.dgo import DGO as DGO
     from gridgames.agents.network.network_operator import NetworkOperator as NetworkOperator
+    from gridgames.agents.participants.operator import Operator as Operator
+    from gridgames.agents.participants.participant import Participant as Participant
+    from gridgames.agents.participants.seller import Seller as Seller
     from gridgames.agents.retail.ev import EV as EV
     from gridgames.agents.retail.retailer import Retailer as Retailer
 
@@ -33,13 +38,28 @@ _HOMES = {
     "Market": "microgrids.market",
     "Microgrid": "microgrids.microgrid",
     "NetworkOperator": "network.network_operator",
+    "Operator": "participants.operator",
     "ParkedEV": "building.parked_ev",
+    "Participant": "participants.participant",
     "Retailer": "retail.retailer",
+    "Seller": "participants.seller",
     "SellersCoalition": "network.coalitions",
     "Supplier": "building.supplier",
     "Tenant": "building.tenant",
 }
-__all__ = ["Crowd", "Member", "Message", "Player", "PriceMessage", "QuantityMessage", *_HOMES]
+__all__ = [
+    "Crowd",
+    "Device",
+    "Member",
+    "Message",
+    "Player",
+    "PriceMessage",
+    "QuantityMessage",
+    "Site",
+    "Statement",
+    "register_device",
+    *_HOMES,
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -39,6 +39,25 @@ class FlexibleLoad(NamedTuple):
     min_kw: Floats
     max_kw: Floats
 
+    @classmethod
+    def of(cls, key: str, settings: FlexibleLoadSettings, inputs: Inputs) -> "FlexibleLoad":
+        load = cls._make(
+            inputs.series(f"{key}.{name}", getattr(settings, name), "power", minimum=0)
+            for name in cls._fields
+        )
+        if (crossed := load.min_kw > load.max_kw).any():
+            cause = f"it is above {key}.max_kw at {inputs.horizon.describe(crossed)}"
+            raise InfeasibleError(f"{key}.min_kw", cause, "Lower it, or raise max_kw.")
+        total, least, most = (float(series.sum()) * inputs.horizon.slot_hours for series in load)
+        if not least * (1 - 1e-9) <= total <= most * (1 + 1e-9):
+            raise InfeasibleError(
+                f"{key}.{'min_kw' if total < least else 'max_kw'}",
+                f"the bounds hold {least:,.6g} to {most:,.6g} kWh, "
+                f"but {key}.preferred_kw totals {total:,.6g} kWh",
+                "Widen the bounds, or change the preferred load.",
+            )
+        return load
+
 
 @dataclass(frozen=True)
 class Plant:
@@ -81,7 +100,7 @@ class Plant:
             battery=Batteries.stationary(storage, inputs.horizon),
             wind_forecast_kw=forecast,
             wind_kw=forecast * (1 - wind.caution * wind.deviation),
-            flexible=_flexible_load(flexible_load, inputs),
+            flexible=FlexibleLoad.of("flexible_load", flexible_load, inputs),
             shift_cost_per_kwh=flexible_load.cost_per_kwh,
         )
 
@@ -133,24 +152,3 @@ class Plant:
             flexible=FlexibleLoad(*(series / unit_kw for series in self.flexible)),
             shift_cost_per_kwh=self.shift_cost_per_kwh / price_unit,
         )
-
-
-def _flexible_load(settings: FlexibleLoadSettings, inputs: Inputs) -> FlexibleLoad:
-    load = FlexibleLoad(
-        *(
-            inputs.series(f"flexible_load.{key}", getattr(settings, key), "power", minimum=0)
-            for key in FlexibleLoad._fields
-        )
-    )
-    if (crossed := load.min_kw > load.max_kw).any():
-        cause = f"it is above flexible_load.max_kw at {inputs.horizon.describe(crossed)}"
-        raise InfeasibleError("flexible_load.min_kw", cause, "Lower it, or raise max_kw.")
-    total, least, most = (float(series.sum()) * inputs.horizon.slot_hours for series in load)
-    if not least * (1 - 1e-9) <= total <= most * (1 + 1e-9):
-        raise InfeasibleError(
-            f"flexible_load.{'min_kw' if total < least else 'max_kw'}",
-            f"the bounds hold {least:,.6g} to {most:,.6g} kWh, "
-            f"but flexible_load.preferred_kw totals {total:,.6g} kWh",
-            "Widen the bounds, or change the preferred load.",
-        )
-    return load

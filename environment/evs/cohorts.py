@@ -76,10 +76,13 @@ class Cohorts:
         drawn = np.diff([0.0, *totals_kw])
         return self.fixed_kw + np.maximum(drawn, 0)[np.argsort(order)]
 
+    def neighbours(self) -> tuple[Ints, Ints, Floats]:
+        return _neighbours(self.ev_window, self.ev_need, self.weight_kw.shape[1])
+
     def shares_of_power(self, blend: Blend) -> Floats:
         """EVs × slots: the share of its power that each draws, so that together they blend."""
         width = self.weight_kw.shape[1]
-        fewer, more, share_more = _neighbours(self.ev_window, self.ev_need, width)
+        fewer, more, share_more = self.neighbours()
         used = np.zeros(self.weight_kw.size, dtype=bool)
         used[fewer] = used[more] = True
         window, need = np.divmod(np.flatnonzero(used), width)

@@ -21,7 +21,7 @@ def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> 
     if settings.group and horizon.days > 1:
         inputs.warn(f"{key}.group: each EV takes its energy_kwh once in all {horizon.days} days.")
     parts = [
-        _group(f"{key}.group.{index}", name, group, horizon)
+        build_group(f"{key}.group.{index}", name, group, horizon)
         for index, (name, group) in enumerate(
             zip(settings.group_names, settings.group, strict=True)
         )
@@ -48,7 +48,7 @@ def require_size(key: str, evs: int, horizon: Horizon) -> None:
     horizon.require_room(key, evs, "EVs", MOST_EV_SLOTS, remedy)
 
 
-def _group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:
+def build_group(key: str, name: str, group: FleetGroup, horizon: Horizon) -> Fleet:
     share = horizon.share_within(group.plugged)
     hours = share.sum() * horizon.slot_hours
     if group.energy_kwh > group.power_kw * hours * (1 + 1e-9):

@@ -79,14 +79,18 @@ class TariffRules:
     bill_cap: float = np.inf
 
     @classmethod
-    def of(cls, settings: TariffSettings, market_price: Floats, inputs: Inputs) -> "TariffRules":
+    def of(
+        cls, settings: TariffSettings, market_price: Floats, inputs: Inputs, key: str = "tariff"
+    ) -> Self:
+        """Where the mean is optional and left out, that of the cap stands for it."""
+        mean = settings.cap if settings.mean is None else settings.mean
         floor, cap, means = (
-            resolve_bound(f"tariff.{key}", getattr(settings, key), market_price, inputs)
-            for key in ("floor", "cap", "mean")
+            resolve_bound(f"{key}.{name}", bound, market_price, inputs)
+            for name, bound in (("floor", settings.floor), ("cap", settings.cap), ("mean", mean))
         )
         scaled = isinstance(settings.floor, Factor) or isinstance(settings.cap, Factor)
         turned = (market_price < 0) & scaled
-        rules = cls.checked("tariff", floor, cap, float(means.mean()), inputs.horizon, turned)
+        rules = cls.checked(key, floor, cap, float(means.mean()), inputs.horizon, turned)
         bill_cap = np.inf if settings.bill_cap is None else settings.bill_cap
         return replace(rules.reachable(), bill_cap=bill_cap)
 

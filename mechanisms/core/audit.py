@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,11 +18,19 @@ PRECISION = 1e-6
 """A physical rule may be missed by this share of the quantities involved."""
 
 
+class Peers(NamedTuple):
+    """Players of one kind who are judged together, as a crowd is, because that is quicker."""
+
+    name: str
+    kind: str
+    names: Sequence[str]
+
+
 @dataclass(frozen=True)
 class Standing:
     """Where a player stands, or each member of a crowd: then every field has a row per member."""
 
-    party: Party
+    party: Party | Peers
     payoff: ArrayLike
     best_payoff: ArrayLike
     """The most that it could get by deviating alone, or an upper bound on that."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from gridgames.agents.party import Party
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.core.audit import Audit, Check, Scope, Standing
+from gridgames.mechanisms.core.audit import Audit, Check, Peers, Scope, Standing
 
 TURNOVER_SHARE = 0.05
 NEGLIGIBLE = 1e-9
@@ -44,7 +44,7 @@ class Regret(NamedTuple):
 class Regrets:
     """The regrets of one party's agents, as arrays."""
 
-    party: Party
+    party: Party | Peers
     payoff: Floats
     gain: Floats
     """Best payoff − payoff; negative only through rounding or a false maximum."""
@@ -70,7 +70,9 @@ class Regrets:
             return
         numbers = zip(self.payoff.tolist(), regret.tolist(), relative.tolist(), strict=True)
         for name, row in zip(party.names, numbers, strict=True):
-            yield Regret(name, party.name, party.kind, 1, *row)
+            yield Regret(
+                name, name if isinstance(party, Peers) else party.name, party.kind, 1, *row
+            )
 
 
 def stake_of(payoff: ArrayLike, turnover: ArrayLike) -> Floats:

@@ -16,10 +16,14 @@ ASSUMPTION = (
 
 
 def beside_real_days(
-    outcome: Outcome, fleet: Fleet, schedule_kw: Floats, inputs: Inputs, limits: Sequence[str] = ()
+    outcome: Outcome,
+    fleet: Fleet | None,
+    schedule_kw: Floats,
+    inputs: Inputs,
+    limits: Sequence[str] = (),
 ) -> Outcome:
     """`schedule_kw` is each EV's whole draw. `limits` are the keys that rest on a peak."""
-    if fleet.typical_log is None:
+    if fleet is None or fleet.typical_log is None:
         means = " and ".join(inputs.averaged)
         return (
             _warned(outcome, limits, f"{means} is higher on some real days") if means else outcome

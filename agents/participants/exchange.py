@@ -1,0 +1,102 @@
+"""Exchange ADMM, with a weight for each party and a penalty ρ for each slot.
+
+Everyone answers the price, and pays a little for leaving an anchor near their last draw. The
+operator then trades near their total, and moves the price by what is left over.
+"""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+import numpy as np
+
+from gridgames.agents.participants.anchor import Anchor
+from gridgames.environment.arrays import Floats
+
+FIRST_RHO, LEAST_RHO, MOST_RHO = 0.5, 1e-3, 1e3
+"""At ρ = 1, an agent crosses all its room for a price that is higher by the usual price."""
+SHORTEST_RUN, GROWTH = 5, 0.15
+"""A run lasts this many rounds, or this share of all so far. Then ρ is balanced anew."""
+
+
+class Outlet(Protocol):
+    """Where the operator trades the cast's total draw."""
+
+    @property
+    def price_unit(self) -> float: ...
+
+    def trade_near(self, net_kw: Floats, price: Floats, stiffness: Floats) -> Floats: ...
+
+
+class Exchange:
+    """Rooms and draws are given by party, each with a row per agent."""
+
+    def __init__(self, rooms_kw: Sequence[Floats], first_kw: Sequence[Floats], unit: float) -> None:
+        totals_kw, room_kw = _by_party(first_kw), _by_party(rooms_kw)
+        self._unit, slots = unit, totals_kw.shape[1]
+        self.size_kw = float(np.abs(totals_kw).sum(axis=0).max()) or min(room_kw.max(), 1e3) or 1.0
+        # A limit of 1e9 stands for none, and must not give its owner all the weight.
+        self._weight_kw = np.clip(room_kw, 1e-6 * self.size_kw, 100 * self.size_kw)
+        self._total_kw = np.maximum(self._weight_kw.sum(axis=0), 1e-2 * self.size_kw)
+        self._rooms_kw, self._start_kw = rooms_kw, first_kw
+        self._rho, self._rounds = np.full(slots, FIRST_RHO), 0
+        self._draws = Anchor(totals_kw, totals_kw)
+        self._price = Anchor(np.zeros(slots), np.zeros(slots))
+        self._excess_kw = np.zeros(slots)
+        self.step = 0
+        """Of the current run, for everyone's `Anchor`."""
+        self.unrest = np.inf
+        """How far the last draws were from fitting or from rest, as a share of their size."""
+
+    @property
+    def inertia(self) -> Floats:
+        """Parties × slots."""
+        return self._unit * self._rho / self._weight_kw
+
+    @property
+    def lead(self) -> Floats:
+        """By how much the price that is quoted runs ahead of the price that would clear."""
+        return self._stiffness * self._excess_kw
+
+    def next_price(self, price: Floats, draws_kw: Sequence[Floats], outlet: Outlet) -> Floats:
+        totals_kw, first = _by_party(draws_kw), not self._rounds
+        moved_kw = totals_kw - self._draws.point
+        off_price = self._rho * (moved_kw / self._weight_kw - self._excess_kw / self._total_kw)
+        off_trade_kw = moved_kw.sum(axis=0) + self._excess_kw
+        self._rounds, self.step = self._rounds + 1, self.step + 1
+        if first or self.step > max(SHORTEST_RUN, GROWTH * self._rounds):
+            if not first:
+                self._balance(price, draws_kw)
+            self.step, self._start_kw = 0, draws_kw
+        self._draws = self._draws.after(totals_kw, self.step)
+        self._price = self._price.after(price, self.step)
+        net_kw, stiffness = self._draws.point.sum(axis=0), self._stiffness
+        self._excess_kw = net_kw - outlet.trade_near(net_kw, self._price.point, stiffness)
+        self.unrest = max(
+            float(np.abs(self._excess_kw if first else off_trade_kw).max()) / self.size_kw,
+            float(np.sqrt((self._weight_kw * off_price**2).sum(axis=0) / self._total_kw).max()),
+        )
+        return self._price.point + self.lead
+
+    @property
+    def _stiffness(self) -> Floats:
+        return self._unit * self._rho / self._total_kw
+
+    def _balance(self, price: Floats, draws_kw: Sequence[Floats]) -> None:
+        """Where the price went further in this run than the draws did, it gets longer steps."""
+        travelled = np.zeros(len(price))
+        for now, then, room in zip(draws_kw, self._start_kw, self._rooms_kw, strict=True):
+            room = np.clip(room, 1e-9 * self.size_kw, 100 * self.size_kw)
+            travelled += ((now - then) ** 2 / room).sum(axis=0)
+        by_price, by_draws = (
+            way + way.mean() / 2 + 1e-12
+            for way in (
+                np.abs(price - self._price.start) / self._unit,
+                np.sqrt(travelled / self._total_kw),
+            )
+        )
+        change = np.clip((by_price / by_draws / self._rho) ** 0.4, 0.25, 4)
+        self._rho = np.clip(self._rho * change, LEAST_RHO, MOST_RHO)
+
+
+def _by_party(parts: Sequence[Floats]) -> Floats:
+    return np.array([part.sum(axis=0) for part in parts])

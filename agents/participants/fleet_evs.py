@@ -1,0 +1,199 @@
+"""The EVs of a `[fleet]`, as a crowd that answers on its arrays."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridgames.agents.messages import Message
+from gridgames.agents.participants.anchor import Anchor
+from gridgames.agents.participants.customer import INDIFFERENCE, Contract, Customer
+from gridgames.agents.party import Arena, Crowd, Member
+from gridgames.agents.programs.presolve import Presolved, presolve
+from gridgames.agents.programs.program import Program
+from gridgames.agents.programs.trade import charging
+from gridgames.environment.arrays import Floats, ratio
+from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.pools import Pools
+from gridgames.environment.evs.water_filling import water_fill
+from gridgames.environment.evs.windows import earlier_slots
+from gridgames.environment.markets.tariff import price_levels
+
+
+class FleetEV(Member):
+    """One EV, or one group of identical EVs. It moves by itself only where all take turns."""
+
+    crowd: "FleetEVs"
+
+    @property
+    def strategy(self) -> Floats:
+        return self.crowd.draw_kw[self.first_row].copy()
+
+    @strategy.setter
+    def strategy(self, draw_kw: Floats) -> None:
+        if not self.crowd.draw_kw.flags.writeable:
+            self.crowd.draw_kw = self.crowd.draw_kw.copy()
+        self.crowd.draw_kw[self.first_row] = draw_kw
+
+    def best_response(self) -> Floats:
+        quote = self.crowd.latest_message("price")
+        return self.crowd.cheapest_kw(quote.values, 2 * _term(quote, "slope"), self.rows)[0]
+
+    def announce(self) -> None:
+        for listener in self.crowd.heard("price"):
+            self.crowd.send_quantity(listener, "draw", self.strategy[None], members=self.first_row)
+
+
+class FleetEVs(Crowd):
+    """The EVs of one group, sample or log. They hear the same terms as a `Participant`."""
+
+    kind = "ev"
+    member_class = FleetEV
+
+    def __init__(self, model: Arena, name: str, fleet: Fleet) -> None:
+        super().__init__(model, name, fleet.names)
+        self.fleet = fleet.pooled
+        self.draw_kw = np.zeros(fleet.plugged.shape)
+        """A row per member: the draw of all its EVs."""
+        self.contract: Contract | None = None
+        """How they buy, where they buy from sellers."""
+        self._shares = np.zeros(0)
+        """Of each pool's power."""
+        self._anchor = Anchor(self._shares, self._shares)
+
+    @property
+    def strategy(self) -> Floats:
+        return self.draw_kw
+
+    @strategy.setter
+    def strategy(self, draw_kw: Floats) -> None:
+        self.draw_kw = draw_kw
+
+    def step(self) -> None:
+        self.draw_kw = self.best_response()
+        self.announce()
+
+    def receive(self, message: Message) -> None:
+        super().receive(message)
+        if "step" in message.terms:
+            # Without a slope, EVs that differ only in their size do the same, and can be pooled.
+            last = self.draw_kw if "slope" in message.terms else self._shares
+            self._anchor = self._anchor.after(last, _term(message, "step")[0])
+
+    def best_response(self) -> Floats:
+        if self.contract:
+            return self._at_tariffs(self.contract)
+        quote = self.latest_message("price")
+        price, curvature = quote.values, 2 * _term(quote, "slope")
+        if "inertia" not in quote.terms:
+            if "slope" not in quote.terms:
+                before = earlier_slots(self.pools.plugged, price_levels(price), self.fleet.cyclic)
+                self._shares = np.clip(self.pools.need_slots[:, None] - before, 0, 1)
+            return self.cheapest_kw(price, curvature)
+        # Each EV bears a part of the crowd's inertia, in proportion to its power.
+        room_kw = self._room_kw
+        per_share = _term(quote, "inertia") * np.where(
+            room_kw > 0, room_kw, 1e-6 * room_kw.max() + 1e-9
+        )
+        if "slope" in quote.terms:
+            inertia = per_share / self.fleet.power_kw[:, None]
+            return self.cheapest_kw(price - inertia * self._anchor.point, curvature + inertia)
+        pools, pulled = self.pools, price - per_share * self._anchor.point
+        self._shares = water_fill(pulled, per_share, 1.0 * pools.plugged, pools.need_slots)
+        return self.with_fixed(pools.schedules_kw(self._shares))
+
+    def cheapest_kw(self, price: Floats, curvature: ArrayLike, rows: slice | None = None) -> Floats:
+        """For each member, if a draw x costs price·x + curvature·x² ÷ 2 an hour.
+
+        Both may have a row per member. With no curvature, each takes its earliest cheapest slots.
+        """
+        fleet, curvature = self.fleet, np.asarray(curvature)
+        if not curvature.any():
+            rows = rows or slice(None)
+            return (
+                fleet.fill_earliest(price_levels(price.reshape(-1, fleet.slots)[0]), rows)
+                + self.fixed_kw[rows]
+            )
+        if rows is not None:
+            fixed_kw, total = self.fixed_kw[rows], fleet.flexible_kwh[rows] / fleet.slot_hours
+            most_kw = fleet.most_kw(rows)
+            return fixed_kw + water_fill(price + curvature * fixed_kw, curvature, most_kw, total)
+        price, curvature = (np.broadcast_to(it, fleet.plugged.shape) for it in (price, curvature))
+        return np.vstack([self.cheapest_kw(price[b], curvature[b], b) for b in fleet.blocks()])
+
+    def with_fixed(self, chosen_kw: Floats) -> Floats:
+        fixed = self.fleet.fixed_kw.tocoo()
+        chosen_kw[fixed.row, fixed.col] += fixed.data
+        return chosen_kw
+
+    def announce(self) -> None:
+        if not self.contract:
+            self.send_quantity(self.latest_message("price").sender, "draw", self.draw_kw)
+            return
+        split_kw = self.contract.split_kw(self.draw_kw, self.contract.prices(self))
+        for seller, bought_kw in zip(self.contract.sellers, split_kw, strict=True):
+            self.send_quantity(seller, "purchase", bought_kw)
+
+    def declare(self, operator: str) -> None:
+        self.send_quantity(operator, "room", self.fleet.most_kw())
+
+    @cached_property
+    def fixed_kw(self) -> Floats:
+        return self.fleet.fixed_kw.toarray()
+
+    @cached_property
+    def pools(self) -> Pools:
+        return Pools.of(self.fleet)
+
+    @cached_property
+    def program(self) -> Program:
+        """Of all its EVs together."""
+        return self._presolved.program
+
+    @cached_property
+    def customers(self) -> list[Customer]:
+        """With one seller, the whole crowd. With several, each member splits its own purchase."""
+        fleet, contract = self.fleet, self.contract
+        assert contract is not None
+        if len(contract.sellers) == 1:
+            return [Customer(self.program, contract)]
+        need = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
+        programs = (
+            charging(fleet.plugged[[row]], fleet.power_kw[[row]], need[[row]], self.fixed_kw[row])
+            for row in range(len(fleet))
+        )
+        return [Customer(presolve(program).program, contract) for program in programs]
+
+    def schedules_of(self, x: Floats) -> Floats:
+        """Each member's draw, from an answer to `program`."""
+        pools, pool_kw = self.pools, np.zeros(self.pools.plugged.shape)
+        pool_kw[pools.plugged] = self._presolved.restore(x)
+        return self.with_fixed(pools.schedules_kw(ratio(pool_kw, pools.power_kw[:, None])))
+
+    @cached_property
+    def _presolved(self) -> Presolved:
+        pools = self.pools
+        return presolve(
+            charging(pools.plugged, pools.power_kw, pools.need_slots, self.fleet.fixed_load_kw)
+        )
+
+    @cached_property
+    def _room_kw(self) -> Floats:
+        return self.pools.power_kw @ self.pools.plugged
+
+    def _at_tariffs(self, contract: Contract) -> Floats:
+        if len(contract.sellers) > 1:
+            prices = contract.prices(self)
+            return np.array([each.own.draw.at(each.earliest(prices)) for each in self.customers])
+        quote = self.latest_message("price")
+        own_kw = self.cheapest_kw(quote.values, 0.0)
+        if (suggested_kw := quote.terms.get("suggested_kw")) is None:
+            return own_kw
+        allowance = INDIFFERENCE * np.abs(quote.values).max() * own_kw.sum(axis=1)
+        cheap = (suggested_kw - own_kw) @ quote.values <= allowance
+        return np.where(cheap[:, None], suggested_kw, own_kw)
+
+
+def _term(quote: Message, name: str) -> Floats:
+    """A term that is the same for every member."""
+    return quote.terms[name][0] if name in quote.terms else np.zeros(1)

@@ -1,0 +1,115 @@
+"""A participant owns devices, and answers every price with its cheapest draw."""
+
+import numpy as np
+
+from gridgames.agents.decider import Mover
+from gridgames.agents.messages import Message
+from gridgames.agents.participants.anchor import Anchor
+from gridgames.agents.participants.customer import Customer
+from gridgames.agents.participants.portfolio import Plan, Portfolio
+from gridgames.agents.party import Arena, Player
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
+
+SLACK = 1e-5
+"""A subclass may ask for a draw that its devices miss by this share."""
+
+
+class Participant(Mover, Player):
+    """Its strategy is its net draw in each slot.
+
+    A price may come with two terms. Each kW of its own draw raises the price by `slope`, and
+    moving d kW from its `Anchor` costs `inertia`·d² ÷ 2 an hour, which only steadies the search.
+    """
+
+    kind = "participant"
+
+    def __init__(self, model: Arena, portfolio: Portfolio) -> None:
+        super().__init__(model, portfolio.owner)
+        if self.overrides.payoff:
+            cause = "a participant's payoff follows from its devices, which the certificate judges"
+            remedy = "Give it a Device whose cost says what it wants."
+            raise InputError(f"{type(self).__name__}.payoff", cause, remedy)
+        self.portfolio = portfolio
+        self.strategy = np.zeros(len(portfolio.program.draw.offset))
+        self.customer: Customer | None = None
+        """How it buys, where it buys from sellers."""
+        self._plan: Plan | None = None
+        self._anchor = Anchor(self.strategy, self.strategy)
+
+    @property
+    def price(self) -> Floats:
+        """The price that it last heard. With several sellers it has a row for each."""
+        if self.customer and len(self.customer.contract.sellers) > 1:
+            return self.customer.contract.prices(self)
+        return self.latest("price")
+
+    def receive(self, message: Message) -> None:
+        super().receive(message)
+        if "step" in message.terms:
+            self._anchor = self._anchor.after(self.strategy, message.terms["step"][0])
+
+    def best_response(self) -> Floats:
+        """Its answer to the price, or a seller's suggestion if that costs it no more."""
+        own_kw = self.answer(self.price)
+        quote, *rivals = self.heard("price").values()
+        if self.customer and not rivals and "suggested_kw" in quote.terms:
+            offered = self.portfolio.plan_near(quote.terms["suggested_kw"])
+            assert self._plan is not None
+            if self.customer.is_as_cheap(offered, self._plan, quote.values[None]):
+                self._plan = offered
+                return offered.draw_kw
+        return own_kw
+
+    def answer(self, price: Floats) -> Floats:
+        """Its cheapest draw at any price, on the terms that it last heard."""
+        if self.customer:
+            with self.portfolio.explaining():
+                self._plan = self.portfolio.plan(self.customer.earliest(np.atleast_2d(price)))
+            return self._plan.draw_kw
+        terms = self.latest_message("price").terms
+        inertia = terms.get("inertia", 0.0)
+        curvature = 2 * terms.get("slope", 0.0) + inertia
+        pulled = price - inertia * self._anchor.point
+        # Near its last draw, the first choice between charging and discharging will do.
+        search = {"nodes": 0} if "inertia" in terms else {}
+        self._plan = self.portfolio.answer(pulled, curvature, **search)
+        return self._plan.draw_kw
+
+    def payoff(self, price: Floats) -> float:
+        """Minus its devices' costs and its bill."""
+        if self.customer:
+            return -self.customer.outlay(self.plan, np.atleast_2d(price))
+        return -self.plan.cost - float(price @ self.strategy) * self.model.inputs.horizon.slot_hours
+
+    def announce(self) -> None:
+        if not self.customer:
+            self.send_quantity(self.latest_message("price").sender, "draw", self.strategy)
+            return
+        contract = self.customer.contract
+        split_kw = contract.split_kw(self.strategy[None], contract.prices(self))
+        for seller, bought_kw in zip(contract.sellers, split_kw, strict=True):
+            self.send_quantity(seller, "purchase", bought_kw[0])
+
+    def declare(self, operator: str) -> None:
+        """Say by how much its draw could vary, so that it is asked for its fair share."""
+        least_kw, most_kw = self.portfolio.program.reach_kw
+        self.send_quantity(operator, "room", np.minimum(most_kw - least_kw, 1e15))
+
+    @property
+    def plan(self) -> Plan:
+        """How its devices run to give its `strategy`."""
+        if self._plan is None or not np.array_equal(self._plan.draw_kw, self.strategy):
+            plan = self.portfolio.plan_near(self.strategy)
+            missed = np.abs(plan.draw_kw - self.strategy)
+            wrong = missed > SLACK * max(np.abs(self.strategy).max(), 1)
+            if wrong.any() and self.overrides:
+                slot, horizon = missed.argmax(), self.model.inputs.horizon
+                raise InputError(
+                    type(self).__name__,
+                    f"the devices of {self.name} cannot give its draw at {horizon.describe(wrong)}: "
+                    f"the nearest to {self.strategy[slot]:.6g} kW is {plan.draw_kw[slot]:z.6g} kW",
+                    "Return a draw that they allow, such as self.answer(price) for any price.",
+                )
+            self._plan, self.strategy = plan, plan.draw_kw
+        return self._plan

@@ -1,0 +1,40 @@
+"""A seller posts a tariff, buys outside, and may own devices."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from gridgames.agents.decider import Mover
+from gridgames.agents.participants.supply import Supply
+from gridgames.agents.party import Arena, Player
+from gridgames.environment.arrays import Floats
+from gridgames.environment.markets.tariff import TariffRules
+
+
+class Seller(Mover, Player):
+    """Its strategy is its tariff. It knows its customers' devices, and hears its rivals' tariffs."""
+
+    kind = "seller"
+    planner: Callable[[], Floats]
+    """Gives its best tariff against those that it has heard."""
+    suggester: Callable[[Floats], Mapping[str, Floats]]
+    """Gives, by customer, the draws that it prefers among the cheapest at a tariff."""
+
+    def __init__(self, model: Arena, name: str, supply: Supply, rules: TariffRules) -> None:
+        super().__init__(model, name)
+        self.supply, self.rules = supply, rules
+        self.audience: list[str] = []
+        self.strategy = rules.nearest(supply.market.price)
+
+    def best_response(self) -> Floats:
+        return self.planner().copy()
+
+    def announce(self) -> None:
+        suggested = self.suggester(self.strategy)
+        for name in self.audience:
+            terms = {"suggested_kw": suggested[name]} if name in suggested else {}
+            self.send_price(name, "price", self.strategy, **terms)
+
+    def sold_kw(self) -> Floats:
+        purchases = self.heard("purchase").values()
+        return np.sum([np.atleast_2d(each.values).sum(axis=0) for each in purchases], axis=0)

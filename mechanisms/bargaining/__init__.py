@@ -1,0 +1,5 @@
+"""The general mechanism `bargaining`."""
+
+from gridgames.mechanisms.bargaining.game import Bargaining
+
+__all__ = ["Bargaining"]

@@ -1,0 +1,162 @@
+"""What every general mechanism reports: the total cost, the peak, and who pays what."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import abridge
+from gridgames.mechanisms.core.charts import Panel
+from gridgames.mechanisms.core.mechanism import Outcome, Table
+from gridgames.mechanisms.core.typical_day import beside_real_days
+from gridgames.mechanisms.general.charts import MOST_LINES, charts
+from gridgames.mechanisms.general.game import CastT, GeneralMechanism
+from gridgames.mechanisms.general.participants import Draws
+
+MOST_TABLE_CELLS = 500_000
+OVERLOAD = 1e-6
+"""A smaller share of the peak is rounding."""
+
+
+class Accounts:
+    """The parts of an outcome that all share. `sellers` is what sellers' devices draw and cost."""
+
+    def __init__(
+        self,
+        game: GeneralMechanism[CastT],
+        draws: Draws,
+        payments: Floats,
+        sellers: tuple[ArrayLike, float] = (0.0, 0.0),
+        other_costs: ArrayLike = 0.0,
+    ) -> None:
+        self._game, self._draws, self._payments = game, draws, payments
+        self.net_kw = net_kw = draws.net_kw + sellers[0]
+        self.costs = draws.party_costs + payments + other_costs
+        self.total_cost = float(draws.device_cost.sum()) + sellers[1] + game.market.cost(net_kw)
+        overload_kw = game.market.overload_kw(net_kw)
+        self._overload_kw = overload_kw * (overload_kw > OVERLOAD * np.abs(net_kw).max())
+
+    def money(self, amount: float, sign: str = "") -> str:
+        return f"{amount:{sign}z,.2f} {self._game.scenario.currency}"
+
+    def price_range(self, price: Floats) -> str:
+        game = self._game
+        digits = max(3 - int(np.floor(np.log10(game.market.price_unit))) - 1, 0)
+        low, high = (f"{end:z,.{digits}f}" for end in (price.min(), price.max()))
+        unit = f"{game.scenario.currency}/kWh"
+        if low == high:
+            return f"{low} {unit} throughout"
+        dearest = game.horizon.describe(price.round(digits) == price.max().round(digits))
+        return f"{low} to {high} {unit}, highest at {dearest}"
+
+    def outcome(
+        self,
+        own: Outcome,
+        prices: Panel,
+        columns: Mapping[str, Floats] | None = None,
+        first_answer_kw: Floats | None = None,
+    ) -> Outcome:
+        """With a mechanism's `own` results, and its `columns` for the table of participants."""
+        game, net_kw, market = self._game, self.net_kw, self._game.market
+        metrics = {
+            "total_cost": self.total_cost,
+            "peak_kw": max(float(net_kw.max()), 0.0),
+            "overload_kw": float(self._overload_kw.max()),
+            "bought_kwh": float(np.maximum(net_kw, 0).sum()) * market.slot_hours,
+            "fed_in_kwh": float(np.maximum(-net_kw, 0).sum()) * market.slot_hours,
+        }
+        series = {**own.series, "market_price": market.price, "net_kw": net_kw}
+        if market.export != "none":
+            series["sell_price"] = market.sell_price
+        if np.isfinite(market.limit_kw):
+            series["limit_kw"] = np.full(len(net_kw), market.limit_kw)
+        if first_answer_kw is not None:
+            series["market_price_net_kw"] = first_answer_kw
+            metrics["market_price_peak_kw"] = max(float(first_answer_kw.max()), 0.0)
+        if len(game.cast.names) <= MOST_LINES:
+            named = zip(game.cast.names, self._draws.parties_kw, strict=True)
+            series |= {f"draw_kw {name}": draw_kw for name, draw_kw in named}
+        whole = replace(
+            own,
+            metrics={**metrics, **own.metrics},
+            series=series,
+            tables={**self._tables(columns or {}), **own.tables},
+            headline={**self._headline(metrics), **own.headline, "Who pays": self._who_pays()},
+            charts=[*charts(game.scenario.currency, prices, series, columns or {}), *own.charts],
+            warnings=[*own.warnings, *self._warnings()],
+        )
+        return self._beside_real_days(whole)
+
+    def _headline(self, metrics: Mapping[str, float]) -> dict[str, str]:
+        limit_kw, peak = self._game.market.limit_kw, f"{metrics['peak_kw']:,.1f} kW"
+        if metrics["peak_kw"] > limit_kw * (1 + OVERLOAD):
+            peak += f", which breaks the limit of {limit_kw:,g} kW"
+        elif np.isfinite(limit_kw):
+            peak += f", within the limit of {limit_kw:,g} kW"
+        if "market_price_peak_kw" in metrics:
+            peak += f" (at the market price alone: {metrics['market_price_peak_kw']:,.1f} kW)"
+        energy = f"{metrics['bought_kwh']:,.0f} kWh bought, {metrics['fed_in_kwh']:,.0f} kWh fed in"
+        return {"Total cost": f"{self.money(self.total_cost)}, with {energy}", "Peak": peak}
+
+    def _who_pays(self) -> str:
+        names, costs = self._game.cast.names, self.costs
+        order = np.argsort(-costs.round(2), kind="stable")
+        return abridge([f"{names[row]} {self.money(costs[row])}" for row in order])
+
+    def _tables(self, columns: Mapping[str, Floats]) -> dict[str, Table]:
+        cast, draws, hours = self._game.cast, self._draws, self._game.market.slot_hours
+        slots, parties_kw = self._game.horizon.labels, draws.parties_kw
+        tables: dict[str, Table] = {
+            "participants": {
+                "name": cast.names,
+                "cost": self.costs,
+                "device_cost": draws.party_costs,
+                "payment": self._payments,
+                **columns,
+                "drawn_kwh": np.maximum(parties_kw, 0).sum(axis=1) * hours,
+                "fed_in_kwh": np.maximum(-parties_kw, 0).sum(axis=1) * hours,
+                "peak_kw": np.maximum(parties_kw.max(axis=1), 0),
+            },
+            "draws": {"participant": cast.names, **dict(zip(slots, parties_kw.T, strict=True))},
+        }
+        rows = [
+            (portfolio.owner, device.name, quantity, values)
+            for portfolio, readings in zip(cast.portfolios, draws.readings, strict=True)
+            for device, reading in zip(portfolio.devices, readings, strict=True)
+            for quantity, values in {"draw_kw": reading.draw_kw, **reading.states}.items()
+        ]
+        if 0 < len(rows) * len(slots) <= MOST_TABLE_CELLS:
+            *labels, values = map(list, zip(*rows, strict=True))
+            heads = ["participant", "device", "quantity", *slots]
+            tables["devices"] = dict(zip(heads, [*labels, *np.transpose(values)], strict=True))
+        if cast.fleet and cast.fleet.plugged.size <= MOST_TABLE_CELLS:
+            by_slot = zip(slots, self._each_ev_kw().T, strict=True)
+            tables["schedules"] = {"ev": list(cast.fleet.names), **dict(by_slot)}
+        return tables
+
+    def _each_ev_kw(self) -> Floats:
+        fleet = self._game.cast.fleet
+        assert fleet is not None
+        return np.vstack(self._draws.crowds_kw) / fleet.count[:, None]
+
+    def _warnings(self) -> list[str]:
+        game, over = self._game, self._overload_kw
+        sides = {"market.limit_kw": over * (self.net_kw > 0)}
+        key = "market.export" if game.market.export == "none" else "market.limit_kw, for export,"
+        sides[key] = over * (self.net_kw < 0)
+        return [
+            f"{key} is broken by up to {kw.max():,.4g} kW at {game.horizon.describe(kw > 0)}."
+            for key, kw in sides.items()
+            if kw.any()
+        ]
+
+    def _beside_real_days(self, outcome: Outcome) -> Outcome:
+        game = self._game
+        limits = ["market.limit_kw"] * bool(np.isfinite(game.market.limit_kw))
+        limits += ["market.peak_charge_per_kw"] * bool(game.market.peak_charge_per_kw)
+        fleet = game.cast.fleet
+        typical = fleet is not None and fleet.typical_log is not None
+        schedule_kw = self._each_ev_kw() if typical else np.zeros(0)
+        return beside_real_days(outcome, fleet, schedule_kw, game.model.inputs, limits)

@@ -1,0 +1,73 @@
+"""The rounds in which an operator quotes a price, hears the draws, and moves the price."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gridgames.agents.participants.exchange import Outlet
+from gridgames.agents.participants.operator import Operator
+from gridgames.agents.party import Crowd
+from gridgames.environment.markets.outside import OutsideMarket
+from gridgames.mechanisms.core.mechanism import Progress, Strategies
+from gridgames.mechanisms.core.update_rules import UpdateRule
+from gridgames.mechanisms.general.game import CastT, GeneralMechanism
+from gridgames.mechanisms.general.limits import require_keepable
+
+FINE, COARSE = (0.001, 0.003), (0.3, 1.0)
+"""As shares of the tolerance: how far within its limits the operator aims, and how much unrest it
+accepts. Regret is flat near an optimum, so a small cast is played on until its draws rest."""
+FINE_ROUNDS, FINE_ANSWERS = 300, 3_000
+"""Play is fine for this many rounds, or answers, at most."""
+SMALL_CAST, PATIENCE = 10_000, 40
+"""A cast with more variables is tested against its limit only if it breaks it after so many rounds."""
+
+
+class PriceRounds:
+    def __init__(self, game: GeneralMechanism[CastT], outlet: Outlet, rule: UpdateRule) -> None:
+        self._game, self._cast, self._outlet, self._rule = game, game.cast, outlet, rule
+        self.operator = game.model.agent_classes[Operator](game.model, outlet, game.market.price)
+        self.operator.audience = {
+            party.name: len(party.names) if isinstance(party, Crowd) else None
+            for party in game.cast.parties
+        }
+        game.model.post.connect(self.operator, *game.cast.parties)
+        self._first_answer_kw = np.zeros(game.horizon.slots)
+        answers = sum(1 + len(party.names) // 500 for party in game.cast.parties)
+        last = game.scenario.mechanism.max_rounds // 2
+        self._fine_rounds = min(FINE_ROUNDS, FINE_ANSWERS // answers, last)
+
+    def play(self) -> Progress:
+        operator, number = self.operator, self._game.model.round
+        tolerance = self._game.scenario.mechanism.tolerance
+        margin, unrest = (
+            tolerance * it for it in (FINE if number <= self._fine_rounds else COARSE)
+        )
+        if number == 1:
+            operator.announce()
+            for party in self._cast.parties:
+                party.declare(operator.name)
+        self._cast.answer()
+        if number == 1:
+            self._first_answer_kw = operator.net_kw
+            if (start := self._game.random_price()) is not None:
+                operator.strategy = start
+        if isinstance(self._outlet, OutsideMarket):
+            operator.outlet = replace(self._outlet, margin=min(margin, 1e-3))
+            if number in (1, PATIENCE):
+                self._require_keepable(self._outlet, number)
+        self._rule.play([operator])
+        at_rest = not operator.exchange or operator.exchange.unrest <= unrest
+        return Progress.ITERATING if at_rest or operator.departs else Progress.SEARCHING
+
+    def strategies(self) -> Strategies:
+        """`first_answer_kw` is the total draw at the market price alone."""
+        first = {"first_answer_kw": self._first_answer_kw}
+        return {"price": self.operator.strategy, **self._cast.strategies(), **first}
+
+    def _require_keepable(self, market: OutsideMarket, number: int) -> None:
+        cast, net_kw = self._cast, self.operator.net_kw
+        if market.overload_kw(net_kw).max() <= 0.01 * np.abs(net_kw).max() * (number > 1):
+            return
+        if (sum(each.size for each in cast.programs) <= SMALL_CAST) == (number == 1):
+            parties = [*cast.portfolios, *cast.crowds]
+            require_keepable(parties, market.limit_kw, market.export_limit_kw, cast.horizon)

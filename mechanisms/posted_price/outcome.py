@@ -1,0 +1,127 @@
+"""What the tariffs earn and cost, beside customers who ignore the seller's suggestions."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from gridgames.mechanisms.core.mechanism import Outcome
+from gridgames.mechanisms.general.charts import price_panel
+from gridgames.mechanisms.general.game import GeneralMechanism
+from gridgames.mechanisms.general.outcome import Accounts
+from gridgames.mechanisms.posted_price.audit import ROUNDING, Findings
+from gridgames.mechanisms.posted_price.marketplace import Marketplace
+from gridgames.mechanisms.posted_price.settings import PostedScenario
+from gridgames.mechanisms.posted_price.strategy_profile import StrategyProfile
+
+ASSUMPTIONS = [
+    "A seller knows its customers' devices.",
+    "Each participant has its own meter, and exports straight to the market. market.limit_kw binds "
+    "what each seller trades there.",
+    "The total cost is that of all devices, and of the cast's net draw at the market's prices.",
+]
+SUGGESTED = "Of equally cheap plans, a customer takes the one that the seller suggests."
+UNGUIDED = "Of equally cheap plans, a customer takes the earliest, and no seller suggests another."
+NO_EQUILIBRIUM = (
+    "Competing sellers may have no equilibrium, as when customers have little loyalty or a limit "
+    "binds. These tariffs are none: {name} can gain {gain} by changing its own."
+)
+
+
+def metric_name(place: Marketplace, stem: str, seller: int | None) -> str:
+    """With several sellers each has its own, and the plain name is their sum."""
+    return f"{stem} {place.sellers[seller].name}" if place.several and seller is not None else stem
+
+
+def work_out(
+    game: GeneralMechanism[PostedScenario],
+    place: Marketplace,
+    profile: StrategyProfile,
+    findings: Sequence[Findings],
+) -> Outcome:
+    prices, draws, sales = profile.prices, profile.draws, profile.sales
+    parts = zip(place.contracts, draws.by_party, strict=True)
+    paid, disloyal = np.transpose([np.sum(it.accounts(kw, prices), axis=1) for it, kw in parts])
+    plans = [each.dispatch.plan for each in sales]
+    owned = sum(plan.draw_kw for plan in plans), sum(plan.cost for plan in plans)
+    accounts = Accounts(game, draws, paid, owned, disloyal)
+    profits = np.array([each.profit for each in sales])
+    found, bound = np.maximum(np.transpose(findings), profits)
+    figures = {"operator_profit": profits, "best_profit_found": found}
+    if np.isfinite(bound).all():
+        figures["profit_bound"] = np.maximum(bound, found)
+    metrics = {
+        metric_name(place, stem, seller): float(values.sum() if seller is None else values[seller])
+        for stem, values in figures.items()
+        for seller in (None, *range(len(sales)))
+    }
+    names, hours = [seller.name for seller in place.sellers], place.market.slot_hours
+    series = {f"price {name}": price for name, price in zip(names, prices, strict=True)}
+    series |= {f"sold_kw {name}": each.load_kw for name, each in zip(names, sales, strict=True)}
+    table = {
+        "name": names,
+        "profit": profits,
+        "revenue": [each.revenue for each in sales],
+        "sold_kwh": [each.load_kw.sum() * hours for each in sales],
+        "peak_purchase_kw": [each.dispatch.purchase_kw.max() for each in sales],
+    }
+    headline = {
+        f"Seller {name}" if place.several else "Seller's profit": (
+            f"{accounts.money(profit)} on {sold:,.0f} kWh, at {accounts.price_range(price)}"
+        )
+        for name, profit, sold, price in zip(names, profits, table["sold_kwh"], prices, strict=True)
+    }
+    guided = place.is_heeded and not place.several
+    own = Outcome(
+        metrics,
+        series,
+        {"sellers": table},
+        headline=headline,
+        assumptions=[*ASSUMPTIONS, SUGGESTED if guided else UNGUIDED],
+    )
+    lines = {f"price {name}": name if place.several else "Tariff" for name in names}
+    panel = price_panel(game.scenario.currency, lines)
+    if place.several:
+        stakes = np.maximum(np.abs(found), 0.05 * np.abs(table["revenue"]))
+        restless = (found - profits) > game.scenario.mechanism.tolerance * stakes + 1e-9
+        first = int((restless * (found - profits)).argmax())
+        gain = accounts.money(found[first] - profits[first])
+        own = replace(
+            own,
+            warnings=[NO_EQUILIBRIUM.format(name=names[first], gain=gain)] * bool(restless.any()),
+        )
+        return accounts.outcome(own, panel, {"cost_of_splitting": disloyal})
+    panel = panel.model_copy(update={"band": ("floor_price", "cap_price", "Floor to cap")})
+    return accounts.outcome(_for_one_seller(own, place, profile, accounts, guided), panel)
+
+
+def _for_one_seller(
+    own: Outcome, place: Marketplace, profile: StrategyProfile, accounts: Accounts, guided: bool
+) -> Outcome:
+    (seller,), (sales,), horizon = place.sellers, profile.sales, place.cast.horizon
+    metrics, headline, warnings = dict(own.metrics), dict(own.headline), []
+    metrics |= {"bills": sales.revenue, "profit_without_customers": seller.supply.idle_profit}
+    if metrics.get("profit_bound", -np.inf) - sales.profit > max(
+        0.005, ROUNDING * abs(sales.revenue)
+    ):
+        headline["Proven bound"] = (
+            f"no tariff earns more than {accounts.money(metrics['profit_bound'])}"
+        )
+    if guided:
+        alone = place.sales(0, profile.prices, place.answers_kw(profile.prices))
+        bought_kw = alone.dispatch.purchase_kw
+        metrics |= {"unguided_profit": alone.profit, "unguided_peak_kw": float(bought_kw.max())}
+        headline["If unguided"] = (
+            f"{accounts.money(alone.profit)}, with purchases of up to {bought_kw.max():,.1f} kW, if "
+            "customers take the earliest of their cheapest plans and not the suggested one"
+        )
+        if (over := bought_kw > place.market.limit_kw * (1 + 1e-4)).any():
+            warnings.append(
+                "The tariff keeps market.limit_kw only if customers follow the suggestions. Otherwise "
+                f"the seller must buy up to {bought_kw.max():,.1f} kW at {horizon.describe(over)}."
+            )
+    rules = seller.rules
+    series = {"price": profile.prices[0], "floor_price": rules.floor, "cap_price": rules.cap}
+    return replace(
+        own, metrics=metrics, series={**series, **own.series}, headline=headline, warnings=warnings
+    )

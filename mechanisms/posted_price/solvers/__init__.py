@@ -1,0 +1,1 @@
+"""How a seller finds its tariff: a climb, a bound, and the exact program on SCIP."""
