@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from gridgames.experiments.comparison.comparing import compare as compare
     from gridgames.experiments.convergence.study import converge as converge
     from gridgames.experiments.figures.catalogue import draw_figures as draw_figures
     from gridgames.experiments.runs.run_folder import load_run as load_run
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 # Imported on first use, because the command line lives in this package and must start quickly.
 _HOMES = {
     "backtest_totals": "sweeps.backtest",
+    "compare": "comparison.comparing",
     "converge": "convergence.study",
     "draw_figures": "figures.catalogue",
     "load_run": "runs.run_folder",

@@ -12,6 +12,7 @@ from typing import NoReturn
 
 import typer
 
+from gridgames.experiments.commands.compare import compare
 from gridgames.experiments.commands.converge import converge
 from gridgames.experiments.commands.dashboard import dashboard
 from gridgames.experiments.commands.init import init
@@ -38,6 +39,7 @@ app = typer.Typer(
 app.command("list")(list_all)
 app.command()(init)
 app.command()(run)
+app.command()(compare)
 app.command()(price)
 app.command()(inspect)
 app.command()(verify)

@@ -25,7 +25,7 @@ class Statement:
     cost: Any = 0.0
     """A convex cost of the whole horizon, besides that per hour."""
     either_or: Mapping[str, tuple[Any, Any]] = field(default_factory=dict)
-    """Named pairs of variables between 0 and a limit, of which only one may be above 0 at a time."""
+    """Named pairs of variables between 0 and a limit. In each slot, only one may be above 0."""
     states: Mapping[str, Any] = field(default_factory=dict)
     """Further values per slot to report, such as `stored_kwh`."""
     discharge_kw: Any = None

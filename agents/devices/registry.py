@@ -35,8 +35,6 @@ def kind_of(device: Device) -> str:
 
 
 def _read(table: Any, info: ValidationInfo) -> Device:
-    if isinstance(table, Device):
-        table = {"kind": kind_of(table), **table.model_dump(exclude_unset=True)}
     if not isinstance(table, dict):
         raise InputError("", "a device is a table", 'Write it like { kind = "load", kw = 5 }.')
     keys = dict(table)

@@ -99,7 +99,7 @@ class FleetEVs(Crowd):
             inertia = per_share / self.fleet.power_kw[:, None]
             return self.cheapest_kw(price - inertia * self._anchor.point, curvature + inertia)
         pools, pulled = self.pools, price - per_share * self._anchor.point
-        self._shares = water_fill(pulled, per_share, 1.0 * pools.plugged, pools.need_slots)
+        self._shares = water_fill(pulled, per_share, pools.plugged.astype(float), pools.need_slots)
         return self.with_fixed(pools.schedules_kw(self._shares))
 
     def cheapest_kw(self, price: Floats, curvature: ArrayLike, rows: slice | None = None) -> Floats:

@@ -107,8 +107,9 @@ class Participant(Mover, Player):
                 slot, horizon = missed.argmax(), self.model.inputs.horizon
                 raise InputError(
                     type(self).__name__,
-                    f"the devices of {self.name} cannot give its draw at {horizon.describe(wrong)}: "
-                    f"the nearest to {self.strategy[slot]:.6g} kW is {plan.draw_kw[slot]:z.6g} kW",
+                    f"the devices of {self.name} cannot give its draw at "
+                    f"{horizon.describe(wrong)}: the nearest to {self.strategy[slot]:.6g} kW is "
+                    f"{plan.draw_kw[slot]:z.6g} kW",
                     "Return a draw that they allow, such as self.answer(price) for any price.",
                 )
             self._plan, self.strategy = plan, plan.draw_kw

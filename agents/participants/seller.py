@@ -12,7 +12,7 @@ from gridgames.environment.markets.tariff import TariffRules
 
 
 class Seller(Mover, Player):
-    """Its strategy is its tariff. It knows its customers' devices, and hears its rivals' tariffs."""
+    """Its strategy is its tariff. It knows its customers' devices, and hears its rivals."""
 
     kind = "seller"
     planner: Callable[[], Floats]

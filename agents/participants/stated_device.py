@@ -110,7 +110,7 @@ class StatedDevice:
         stated, slots = self.statement, self.horizon.slots
         if not isinstance(stated, Statement):
             raise self.blamed(f"state() gives {type(stated).__name__}", "Return a Statement.")
-        shapes = {
+        shapes: dict[str, tuple[Any, list[tuple[int, ...]]]] = {
             "draw_kw": (stated.draw_kw, [(slots,)]),
             "cost_per_hour": (stated.cost_per_hour, [(slots,), ()]),
             "cost": (stated.cost, [()]),

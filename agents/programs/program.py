@@ -83,7 +83,7 @@ class Program:
             kinds=np.append(self.kinds, np.full(count, kind)),
         )
 
-    def drawing(self, draw_kw: ArrayLike) -> "Program":
+    def drawing(self, draw_kw: Floats | float) -> "Program":
         return self.with_rows(EQUAL, self.draw.matrix, draw_kw - self.draw.offset)
 
     def paying(self, charge: Floats, on: Affine) -> "Program":

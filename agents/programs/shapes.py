@@ -45,7 +45,7 @@ class Shapes:
         return problem
 
 
-def _outline(node: Any, numbers: list[Floats], variables: dict[int, int]) -> Hashable:
+def _outline(node: Any, numbers: list[Floats], variables: dict[int, int]) -> Any:
     """Adds the numbers that it leaves out to `numbers`."""
     if isinstance(node, cp.Variable):
         if node.id in variables:

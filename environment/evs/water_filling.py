@@ -1,12 +1,11 @@
 """Places a total in slots whose cost rises with their load, for many rows at once."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridgames.environment.arrays import Floats
 
 
-def water_fill(price: ArrayLike, curvature: ArrayLike, most: Floats, total: Floats) -> Floats:
+def water_fill(price: Floats, curvature: Floats | float, most: Floats, total: Floats) -> Floats:
     """For each row, the least Σ price·x + curvature·x² ÷ 2 with 0 ≤ x ≤ most and Σ x = total.
 
     `most` is rows × slots, and the curvature is positive. The answer is (level − price) ÷ curvature

@@ -2,7 +2,8 @@
 
 
 def list_all() -> None:
-    """Show the bundled scenarios and the installed mechanisms."""
+    """Show the bundled scenarios and the installed mechanisms and devices."""
+    from gridgames.agents.devices.registry import DEVICES
     from gridgames.environment.errors import InputError
     from gridgames.experiments.scenarios.bundled import bundled_file, bundled_names
     from gridgames.experiments.scenarios.loading import read_toml
@@ -20,3 +21,6 @@ def list_all() -> None:
             warn(f"{error.cause}. {error.remedy}")
     say("Mechanisms", "bold")
     say_rows(descriptions)
+    # Their descriptions would have to wait for CVXPY.
+    say("Devices", "bold")
+    say(f"  {', '.join(DEVICES.names())}")

@@ -8,7 +8,7 @@ from importlib.resources.abc import Traversable
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
+from jinja2 import Environment, StrictUndefined, Template
 from markupsafe import Markup
 
 from gridgames.experiments.figures import wording
@@ -39,7 +39,7 @@ class Page:
     def __init__(self, result: Result, replay: Mapping[str, Any] | None) -> None:
         regrets = sorted(result.certificate.regrets, key=lambda row: -round(row.relative_regret, 9))
         self._warnings = result.warnings
-        self._template = _environment().from_string(_asset("report.html"))
+        self._template = template(Path(__file__).with_name("report.html"))
         self._values = {
             "result": result,
             "summary": result.summary(),
@@ -47,7 +47,7 @@ class Page:
             "inputs": _sections(result.scenario),
             "readings": {key: dict(_rows("", value)) for key, value in result.readings.items()},
             "most_rows": MOST_INPUT_ROWS,
-            "style": Markup(_asset("report.css")),
+            "style": stylesheet(),
             # Without a '<', no text of the user's can end the script element that holds it.
             "replay": replay and Markup(to_json(replay, indent=None).replace("<", r"\u003c")),
             "replay_notes": replay["notes"] if replay else [],
@@ -62,7 +62,7 @@ class Page:
             handle.writelines(parts)
 
 
-def _environment() -> Environment:
+def template(file: Path) -> Template:
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
@@ -72,11 +72,11 @@ def _environment() -> Environment:
         "counted": wording.counted,
         "share": _share,
     }
-    return environment
+    return environment.from_string(file.read_text(encoding="utf-8"))
 
 
-def _asset(name: str) -> str:
-    return (Path(__file__).parent / name).read_text(encoding="utf-8")
+def stylesheet() -> Markup:
+    return Markup(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))
 
 
 def _scripts() -> list[Traversable]:

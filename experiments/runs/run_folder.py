@@ -68,7 +68,7 @@ def save_run(
     if unknown := sorted(set(figures) - set(FIGURE_FORMATS)):
         cause = f"{unknown[0]!r} is not a format for figures"
         raise InputError("figures", cause, suggest(unknown[0], FIGURE_FORMATS))
-    target = new_folder_name(_file_stem(result.mechanism)) if folder is None else Path(folder)
+    target = new_folder_name(file_stem(result.mechanism)) if folder is None else Path(folder)
     faults: list[str] = []
     with atomic_folder(target, run_files, force, last=CONTENTS, warn=warn) as draft:
         pending = None
@@ -155,7 +155,7 @@ def _sparing_the_data(faults: list[str]) -> Iterator[None]:
 
 def _all_tables(result: Result) -> dict[str, pd.DataFrame]:
     for name in result.tables:
-        if name in CORE_TABLES or name != _file_stem(name):
+        if name in CORE_TABLES or name != file_stem(name):
             raise ValueError(f"{result.mechanism} cannot call a table {name!r}")
     messages = result.messages.copy()
     for column in ("values", "terms"):
@@ -258,11 +258,11 @@ def _map_terms(terms: dict[str, Any]) -> dict[str, NDArray[Any]]:
 def _name_copy(leaf: Any, copies: dict[Path, str]) -> Any:
     if not isinstance(leaf, Path):
         return leaf
-    name = re.sub(r"^\d+-", "", _file_stem(leaf.name))[-80:]
+    name = re.sub(r"^\d+-", "", file_stem(leaf.name))[-80:]
     return copies.setdefault(leaf, f"inputs/{len(copies) + 1}-{name}")
 
 
-def _file_stem(text: str) -> str:
+def file_stem(text: str) -> str:
     return re.sub(r"[^A-Za-z0-9_.-]", "_", text)
 
 

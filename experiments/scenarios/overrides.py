@@ -7,7 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from gridgames.agents.devices.device import Device
+from gridgames.agents.devices.registry import kind_of
 from gridgames.environment.errors import InputError
+from gridgames.environment.settings import Section
 from gridgames.experiments.scenarios.pandas_data import as_setting
 
 
@@ -87,6 +90,10 @@ def plain_value(value: Any, key: str = "") -> Any:
     """NumPy and pandas values and tuples as the plain types that a TOML file would give."""
     if isinstance(value, pd.Series | pd.DataFrame):
         return as_setting(key, value)
+    if isinstance(value, Device):
+        value = {"kind": kind_of(value), **value.model_dump(exclude_unset=True)}
+    elif isinstance(value, Section):
+        value = value.model_dump(exclude_unset=True)
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple):

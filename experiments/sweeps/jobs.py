@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from gridgames.agents.devices.registry import DEVICES
 from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.experiments.scenarios.overrides import map_leaves
@@ -47,11 +48,15 @@ class Job:
     agents: Agents | None = None
 
     def pack(self) -> bytes:
-        """The mechanism goes along, so that one defined in a script or a notebook works too."""
+        """The mechanism and devices go along, so that those of a script or notebook work too."""
         mechanism = find_mechanism(self.scenario.mechanism.name)
         table = self.scenario.model_dump(exclude_unset=True)
         task = partial(self.task, agents=self.agents) if self.agents else self.task
-        return pickled((task, self.scenario.mechanism.name, mechanism, table), self.agents or {})
+        leaves: list[Any] = []
+        map_leaves(table, leaves.append)
+        devices = {kind: own for kind, own in DEVICES.registered.items() if kind in leaves}
+        parts = task, self.scenario.mechanism.name, mechanism, devices, table
+        return pickled(parts, [*(self.agents or {}).values(), *devices.values()])
 
 
 def perform(packed: bytes, copies: Mapping[str, str]) -> Any:
@@ -60,11 +65,12 @@ def perform(packed: bytes, copies: Mapping[str, str]) -> Any:
     `copies` says where this machine keeps the data files, if not where the scenario names them.
     """
     try:
-        task, name, mechanism, table = pickle.loads(packed)
+        task, name, mechanism, devices, table = pickle.loads(packed)
     except Exception as error:
         cause = f"a worker cannot load the game ({type(error).__name__}: {error})"
         return InputError("mechanism.name", cause, "Install its package wherever workers run.")
     register_mechanism(name, mechanism)
+    DEVICES.registered.update(devices)
 
     def here(leaf: Any) -> Any:
         return copies.get(str(leaf), leaf) if isinstance(leaf, Path) else leaf

@@ -1,8 +1,8 @@
-"""Takes a user's agent classes to worker processes."""
+"""Takes a user's agent and device classes to worker processes."""
 
 import io
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,6 @@ import cloudpickle
 
 from gridgames.environment.errors import InputError
 from gridgames.experiments.sweeps.fingerprint import is_local
-from gridgames.mechanisms.core.agent_classes import Agents
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -21,9 +20,9 @@ class _Pickler(cloudpickle.Pickler):
         return super().reducer_override(value)
 
 
-def pickled(value: Any, agents: Agents) -> bytes:
+def pickled(value: Any, classes: Collection[type]) -> bytes:
     """Classes that are not installed go with their code, as a worker may not find their file."""
-    modules = {sys.modules.get(cls.__module__) for own in agents.values() for cls in _local(own)}
+    modules = {sys.modules.get(cls.__module__) for own in classes for cls in _local(own)}
     known = cloudpickle.list_registry_pickle_by_value()
     with suppress(Exception), ExitStack() as stack:
         for module in filter(None, modules):
@@ -34,7 +33,7 @@ def pickled(value: Any, agents: Agents) -> bytes:
     try:
         return _dumps(value)
     except Exception as error:
-        if not agents:
+        if not classes:
             raise
         cause = f"the classes cannot be sent to a worker ({type(error).__name__}: {error})"
         raise InputError("agents", cause, "Define them in a module that workers import.") from error

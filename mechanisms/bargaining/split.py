@@ -53,7 +53,7 @@ class Split:
     @cached_property
     def alone(self) -> Floats:
         costs = []
-        for member, party in enumerate([*self._cast.portfolios, *self._cast.crowds]):
+        for member, party in enumerate(self._cast.holdings):
             try:
                 costs.append(self.coalitions.cost([member]))
             except NoSolutionError:

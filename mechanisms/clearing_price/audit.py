@@ -9,6 +9,7 @@ from gridgames.mechanisms.general.audit import PriceAudit, cast_checks, limit_ch
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
 from gridgames.mechanisms.general.participants import Draws
 
+NOTE = "A large participant might gain by holding back to move the price. That was not tried."
 REACH = 1e3
 """Where it has no limit, the operator might trade this many times what all the others move."""
 
@@ -30,7 +31,7 @@ def audit_clearing(
     own = Standing(operator, surplus, best, turnover, price, "price-taking", stake=stake)
     checks = [limit_check(market, net_kw, float(moved_kw.max()))]
     checks += cast_checks(game.cast, draws) if draws.is_read else []
-    notes = [
+    notes = [NOTE] + [
         f"At {game.horizon.describe(market.inverted)} selling pays more than buying costs. There "
         "the price is that of the side on which the cast trades, and a lower total cost may exist."
     ] * bool(market.inverted.any())

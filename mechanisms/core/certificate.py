@@ -186,15 +186,18 @@ class Certificate:
         overshoot = max((-party.gain / party.stake).max(initial=0) for party in parties)
         sound = Check("no payoff exceeds its maximum", float(np.nan_to_num(overshoot)), OVERSHOOT)
         worst, schemer = _worst(parties), _worst(strategic)
+        scope = max((standing.scope for standing in audit.standings), key=get_args(Scope).index)
+        # Where nobody tried to move the prices, nothing is known of what that would gain.
+        tried = scope != "price-taking" or bool(strategic_payoffs)
         return cls(
             max_regret=worst.relative,
             worst_agent=worst.agent,
-            scope=max((standing.scope for standing in audit.standings), key=get_args(Scope).index),
+            scope=scope,
             found_regret=_worst(found).relative,
             proven_regret=_worst(proven).relative if len(proven) == len(pairs) else None,
-            strategic_regret=schemer.relative,
-            strategic_agent=schemer.agent,
-            strategic_gain=schemer.gain,
+            strategic_regret=schemer.relative if tried else None,
+            strategic_agent=schemer.agent if tried else None,
+            strategic_gain=schemer.gain if tried else None,
             tolerance=tolerance,
             checks=(*audit.checks, sound),
             notes=tuple(audit.notes),

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from importlib.metadata import version
 from typing import Any, Literal
 
@@ -97,7 +98,7 @@ def _by_moving_prices(certificate: Certificate) -> str:
 
 def _share(regret: float) -> str:
     percent = 100 * regret if regret >= ROUNDING else 0
-    return f"{percent:.3g}%" if percent < 100 else f"{percent:,.0f}%"
+    return f"{Decimal(f'{percent:.3g}'):f}%" if percent < 100 else f"{percent:,.0f}%"
 
 
 @dataclass(frozen=True, repr=False, eq=False)

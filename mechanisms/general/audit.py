@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridgames.agents.participants.fleet_evs import FleetEVs
 from gridgames.agents.participants.portfolio import Portfolio
@@ -27,7 +26,7 @@ def standing(
     party: Party | Peers,
     draw_kw: Floats,
     cost: Floats,
-    least: tuple[ArrayLike, ArrayLike],
+    least: tuple[Floats, Floats],
     market: OutsideMarket,
     scope: Scope,
 ) -> Standing:

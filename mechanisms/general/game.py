@@ -1,6 +1,7 @@
 """The bones of a general mechanism."""
 
-from typing import TypeVar
+from collections.abc import Sequence
+from typing import ClassVar, TypeVar
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
@@ -16,7 +17,11 @@ class GeneralMechanism(Mechanism[CastT]):
     """A mechanism that takes any cast. `gridgames compare` plays every one that `suits` it."""
 
     metered_metrics = ("total_cost", "peak_kw", "overload_kw")
-    main_keys = ("market.limit_kw", "market.peak_charge_per_kw", "market.sell_factor")
+    main_keys: ClassVar[Sequence[str]] = (
+        "market.limit_kw",
+        "market.peak_charge_per_kw",
+        "market.sell_factor",
+    )
     has_sellers = False
 
     def __init__(self, model: Model, scenario: CastT) -> None:
@@ -38,4 +43,6 @@ class GeneralMechanism(Mechanism[CastT]):
     def random_price(self) -> Floats | None:
         """For `mechanism.start`."""
         rng, market = self.random_start(), self.market
-        return rng and market.price + market.price_unit * rng.uniform(-1, 1, self.horizon.slots)
+        if rng is None:
+            return None
+        return market.price + market.price_unit * rng.uniform(-1, 1, self.horizon.slots)

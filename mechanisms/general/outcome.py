@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import abridge
@@ -28,8 +27,8 @@ class Accounts:
         game: GeneralMechanism[CastT],
         draws: Draws,
         payments: Floats,
-        sellers: tuple[ArrayLike, float] = (0.0, 0.0),
-        other_costs: ArrayLike = 0.0,
+        sellers: tuple[Floats | float, float] = (0.0, 0.0),
+        other_costs: Floats | float = 0.0,
     ) -> None:
         self._game, self._draws, self._payments = game, draws, payments
         self.net_kw = net_kw = draws.net_kw + sellers[0]

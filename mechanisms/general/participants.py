@@ -63,7 +63,7 @@ class Participants:
             self.owners.append(model.agent_classes[Participant](model, portfolio))
             if index % 100 == 99:
                 model.show_progress(f"{index + 1:,} of {len(scenario.participant):,} are set up")
-        self.fleet = fleet = scenario.fleet and build_fleet(scenario.fleet, model.inputs)
+        self.fleet = fleet = build_fleet(scenario.fleet, model.inputs) if scenario.fleet else None
         groups = fleet.group_rows().items() if fleet else ()
         self.crowds = [FleetEVs(model, name, fleet.part(rows)) for name, rows in groups if fleet]
         self.parties: list[Participant | FleetEVs] = [*self.owners, *self.crowds]
@@ -76,9 +76,13 @@ class Participants:
         return [owner.portfolio for owner in self.owners]
 
     @property
+    def holdings(self) -> list[Portfolio | FleetEVs]:
+        """One per party, each with a `program`."""
+        return [*self.portfolios, *self.crowds]
+
+    @property
     def programs(self) -> list[Program]:
-        """One per party."""
-        return [each.program for each in (*self.portfolios, *self.crowds)]  # type: ignore[attr-defined]
+        return [each.program for each in self.holdings]
 
     def answer(self) -> None:
         for party in self.parties:

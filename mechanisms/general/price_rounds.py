@@ -19,7 +19,7 @@ accepts. Regret is flat near an optimum, so a small cast is played on until its 
 FINE_ROUNDS, FINE_ANSWERS = 300, 3_000
 """Play is fine for this many rounds, or answers, at most."""
 SMALL_CAST, PATIENCE = 10_000, 40
-"""A cast with more variables is tested against its limit only if it breaks it after so many rounds."""
+"""A cast with more variables is tested against its limit only if it still breaks it so late."""
 
 
 class PriceRounds:
@@ -69,5 +69,4 @@ class PriceRounds:
         if market.overload_kw(net_kw).max() <= 0.01 * np.abs(net_kw).max() * (number > 1):
             return
         if (sum(each.size for each in cast.programs) <= SMALL_CAST) == (number == 1):
-            parties = [*cast.portfolios, *cast.crowds]
-            require_keepable(parties, market.limit_kw, market.export_limit_kw, cast.horizon)
+            require_keepable(cast.holdings, market.limit_kw, market.export_limit_kw, cast.horizon)

@@ -53,7 +53,8 @@ def seller_standing(
 def customer_standings(place: Marketplace, profile: StrategyProfile) -> Iterator[Standing]:
     cast, prices, draws = place.cast, profile.prices, profile.draws
     outlays = [
-        sum(it.accounts(kw, prices)) for it, kw in zip(place.contracts, draws.by_party, strict=True)
+        np.add(*it.accounts(kw, prices))
+        for it, kw in zip(place.contracts, draws.by_party, strict=True)
     ]
     if owners := len(cast.owners):
         found, bound = np.transpose([it.cheapest(prices)[1:] for it in place.customers[:owners]])

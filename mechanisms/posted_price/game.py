@@ -98,7 +98,7 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
         self._deviations = {
             index: self._leader(index, prices).price for index in range(len(prices))
         }
-        return any(not np.array_equal(known.get(k), it) for k, it in self._deviations.items())
+        return any(not np.array_equal(known.get(k, ()), it) for k, it in self._deviations.items())
 
     def outcome(self, strategies: Strategies) -> Outcome:
         profile = StrategyProfile.of(self.place, strategies)
@@ -144,7 +144,7 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
         leader, show = self._leaders[key], self.model.show_progress
         share = 0.8 / len(prices)
         if not leader.climbed:
-            starts = [prices[index], *filter(np.size, [self._deviations.get(index, ())])]
+            starts = [prices[index], self._deviations.get(index, prices[index])]
             leader.climb(starts, share * max(self.model.seconds_left, 1), show)
         if prove and not leader.proved:
             leader.prove(share * self.model.seconds_left, show)
@@ -183,8 +183,7 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
                 if (portfolio.program.reach_kw[0] < 0).any():
                     require_keepable([portfolio], np.inf, 0.0, self.horizon)
         parties = [
-            *cast.portfolios,
-            *cast.crowds,
+            *cast.holdings,
             *(each.supply.portfolio for each in place.sellers),
         ]
         require_keepable(parties, len(place.sellers) * self.market.limit_kw, np.inf, self.horizon)

@@ -137,7 +137,7 @@ class Marketplace:
             slot = below.argmax()
             raise InputError(
                 f"{key}.floor",
-                f"it is below the market's selling price at {inputs.horizon.describe(below)}, first "
+                f"it is below the selling price at {inputs.horizon.describe(below)}, first "
                 f"with {rules.floor[slot]:.6g} against {market.sell_price[slot]:.6g}, so that "
                 "participants could buy only to sell",
                 'Raise it, lower market.sell_factor, or set market.export = "none".',

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def work_out(
     names, hours = [seller.name for seller in place.sellers], place.market.slot_hours
     series = {f"price {name}": price for name, price in zip(names, prices, strict=True)}
     series |= {f"sold_kw {name}": each.load_kw for name, each in zip(names, sales, strict=True)}
-    table = {
+    table: dict[str, Any] = {
         "name": names,
         "profit": profits,
         "revenue": [each.revenue for each in sales],
@@ -112,13 +113,14 @@ def _for_one_seller(
         bought_kw = alone.dispatch.purchase_kw
         metrics |= {"unguided_profit": alone.profit, "unguided_peak_kw": float(bought_kw.max())}
         headline["If unguided"] = (
-            f"{accounts.money(alone.profit)}, with purchases of up to {bought_kw.max():,.1f} kW, if "
-            "customers take the earliest of their cheapest plans and not the suggested one"
+            f"{accounts.money(alone.profit)}, with purchases of up to {bought_kw.max():,.1f} kW, "
+            "if customers take the earliest of their cheapest plans and not the suggested one"
         )
         if (over := bought_kw > place.market.limit_kw * (1 + 1e-4)).any():
             warnings.append(
-                "The tariff keeps market.limit_kw only if customers follow the suggestions. Otherwise "
-                f"the seller must buy up to {bought_kw.max():,.1f} kW at {horizon.describe(over)}."
+                "The tariff keeps market.limit_kw only if customers follow the suggestions. "
+                f"Otherwise the seller must buy up to {bought_kw.max():,.1f} kW at "
+                f"{horizon.describe(over)}."
             )
     rules = seller.rules
     series = {"price": profile.prices[0], "floor_price": rules.floor, "cap_price": rules.cap}

@@ -71,7 +71,7 @@ class Bilevel:
 
     @cached_property
     def kkt(self) -> Program:
-        """Over [x, supply, slack, price, λ, ν]. Its cost is minus the profit; it draws the price."""
+        """Over [x, supply, slack, price, λ, ν]. It costs minus the profit; it draws the price."""
         followers, (matrix, limits) = self.followers, self.inequalities
         count, slots = len(limits), len(self.rules.floor)
         paying = replace(followers, quadratic=2 * followers.quadratic, constant=0.0)

@@ -84,6 +84,7 @@ class Leader:
 
     def climb(self, starts: Sequence[Floats], seconds: float, show: Callable[[str], None]) -> None:
         self._deadline, self._show, self.climbed = time.monotonic() + seconds, show, True
+        starts = list({start.tobytes(): start for start in starts}.values())
         for start in starts:
             self.consider(start)
         programs = [
@@ -176,7 +177,7 @@ class Leader:
             "tariff.bill_cap"
         ] * bool(capped)
         prices = self._prices.copy()
-        prices[self._index] = price = self._seller.rules.flattest()
+        prices[self._index] = self._seller.rules.flattest()
         sales = self._place.sales(self._index, prices, self._place.preferred_kw(prices))
         bought_kw, horizon = sales.dispatch.purchase_kw, self._place.cast.horizon
         over = bought_kw > self._market.limit_kw
@@ -211,7 +212,9 @@ class Leader:
             supply.program((0 * reach_kw, reach_kw), may_overload=it) for it in (True, False)
         )
         prices = {name: getattr(rules, name) / unit for name in ("floor", "cap", "mean")}
+        followers, soft, strict = (
+            it.in_units(self._unit_kw, self._money) for it in (followers, *supplies)
+        )
         return Bilevel(
-            *(each.in_units(self._unit_kw, self._money) for each in (followers, *supplies)),
-            rules=replace(rules, **prices, bill_cap=rules.bill_cap / self._money),
+            followers, soft, strict, replace(rules, **prices, bill_cap=rules.bill_cap / self._money)
         )

@@ -23,9 +23,6 @@ class ExactLeader:
         model.hideOutput()
         # Its heuristics for nonlinear programs take long, and find less than the climb does.
         model.setParams({"misc/catchctrlc": False, "nlp/disable": True})
-        import os
-
-        exec(os.environ.get("SC", ""))
         kkt, self._squares = game.kkt, list[tuple[Any, Callable[[Floats], float]]]()
         self._x = x = [
             model.addVar(lb=None if low == -np.inf else low, ub=None if high == np.inf else high)
