@@ -13,7 +13,7 @@ from gridgames.agents.programs.branch_and_bound import Answer, BranchAndBound
 from gridgames.agents.programs.optimal_face import OptimalFaces
 from gridgames.agents.programs.presolve import presolve
 from gridgames.agents.programs.program import AT_MOST, EQUAL, Affine, Program, together
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import SolverError
 from gridgames.environment.evs.water_filling import water_fill
 from gridgames.environment.evs.windows import wrapped_slots
@@ -29,6 +29,8 @@ class Contract:
 
     sellers: Sequence[str]
     market: OutsideMarket
+    floor: Floats
+    """The lowest price that any seller may ask."""
     loyalty: float
     cyclic: bool
 
@@ -110,15 +112,26 @@ class Customer:
 
 def _with_export(own: Program, contract: Contract) -> Program:
     """It then draws what it buys, which is never negative."""
-    least_kw, market = own.reach_kw[0], contract.market
-    slots = np.flatnonzero(least_kw < 0)
+    (least_kw, most_kw), market = own.reach_kw, contract.market
+    slots, each = np.flatnonzero(least_kw < 0), sparse.eye_array(len(least_kw), format="csr")
     if contract.exports and len(slots):
-        columns = sparse.eye_array(len(least_kw), format="csr")[:, slots]
         earned = -market.sell_price[slots] * market.slot_hours
-        own = together(
-            [own, Program.box(0, -least_kw[slots], earned, Affine(columns, 0 * least_kw))]
-        )
+        sold = Program.box(0, -least_kw[slots], earned, Affine(each[:, slots], 0 * least_kw))
+        first, own = own.size, together([own, sold])
+        # Where both may have one price, only its one meter keeps it from buying what it sells.
+        tied = contract.floor <= market.sell_price + 1e-6 * market.price_unit
+        tied = np.flatnonzero((tied & np.isfinite(most_kw - least_kw))[slots])
+        own = _with_one_meter(own, slots[tied], first + tied, np.maximum(most_kw, 0))
     return own.with_rows(AT_MOST, -own.draw.matrix[slots], own.draw.offset[slots])
+
+
+def _with_one_meter(buying: Program, slots: Ints, sold: Ints, most_kw: Floats) -> Program:
+    nothing = Affine(sparse.csr_array((len(most_kw), len(slots))), 0 * most_kw)
+    program = together([buying, Program.box(0, most_kw[slots], np.zeros(len(slots)), nothing)])
+    bought = sparse.eye_array(program.size, format="csr")[buying.size :]
+    pairs = np.vstack([program.pairs, np.column_stack([bought.indices, sold])])
+    rows = bought - program.draw.matrix[slots]
+    return replace(program, pairs=pairs).with_rows(EQUAL, rows, program.draw.offset[slots])
 
 
 def _with_split(buying: Program, contract: Contract) -> Program:

@@ -8,7 +8,8 @@ from gridgames.agents.participants.anchor import Anchor
 from gridgames.agents.participants.customer import Customer
 from gridgames.agents.participants.portfolio import Plan, Portfolio
 from gridgames.agents.party import Arena, Player
-from gridgames.environment.arrays import Floats
+from gridgames.agents.programs.branch_and_bound import NOTHING
+from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError
 
 SLACK = 1e-5
@@ -36,6 +37,7 @@ class Participant(Mover, Player):
         """How it buys, where it buys from sellers."""
         self._plan: Plan | None = None
         self._anchor = Anchor(self.strategy, self.strategy)
+        self._closed = NOTHING
 
     @property
     def price(self) -> Floats:
@@ -69,12 +71,21 @@ class Participant(Mover, Player):
             return self._plan.draw_kw
         terms = self.latest_message("price").terms
         inertia = terms.get("inertia", 0.0)
-        curvature = 2 * terms.get("slope", 0.0) + inertia
+        slope = terms.get("slope", 0.0)
+        if "inertia" not in terms:
+            self._plan = self.portfolio.answer(price, 2 * slope)
+            return self._plan.draw_kw
+        if not terms["step"][0]:
+            self._closed = self._directions(price - 2 * slope * self.strategy, 4 * slope)
         pulled = price - inertia * self._anchor.point
-        # Near its last draw, the first choice between charging and discharging will do.
-        search = {"nodes": 0} if "inertia" in terms else {}
-        self._plan = self.portfolio.answer(pulled, curvature, **search)
+        self._plan = self.portfolio.answer(pulled, 2 * slope + inertia, self._closed)
         return self._plan.draw_kw
+
+    def _directions(self, price: Floats, curvature: Floats | float) -> Ints:
+        """Where wasting energy would pay, it decides without inertia when to charge and when to
+        discharge. Small steps alone would never change that."""
+        pays = price.min() < -0.01 * np.abs(price).mean() and len(self.portfolio.program.pairs)
+        return self.portfolio.solve(price, curvature).closed if pays else NOTHING
 
     def payoff(self, price: Floats) -> float:
         """Minus its devices' costs and its bill."""

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from gridgames.agents.devices.device import Device
-from gridgames.agents.programs.branch_and_bound import MOST_NODES, Answer, BranchAndBound
+from gridgames.agents.programs.branch_and_bound import Answer, BranchAndBound
 from gridgames.agents.programs.interior_point import NoSolutionError, UnboundedError
 from gridgames.agents.programs.presolve import presolve
 from gridgames.agents.programs.program import Affine, Program, together
 from gridgames.agents.programs.single_total import SingleTotal
 from gridgames.agents.programs.trade import both_ways
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.inputs import Inputs
 
@@ -71,7 +71,7 @@ class Portfolio:
         key: str,
         devices: Sequence["StatedDevice"],
         program: Program,
-        columns: np.ndarray,
+        columns: Ints,
         inputs: Inputs,
     ) -> None:
         self.owner, self.key, self.devices = owner, key, devices
@@ -90,13 +90,25 @@ class Portfolio:
     def stated_size(self) -> int:
         return len(self._columns)
 
-    def answer(self, price: Floats, curvature: ArrayLike = 0.0, nodes: int = MOST_NODES) -> Plan:
-        """The cheapest plan, if a draw x costs price·x + curvature·x² ÷ 2 an hour."""
-        return self.plan(self._solve(price, curvature, nodes).x)
+    def answer(self, price: Floats, curvature: ArrayLike = 0.0, closed: Ints | None = None) -> Plan:
+        """The cheapest plan, if a draw x costs price·x + curvature·x² ÷ 2 an hour.
 
-    def least_cost(self, price: Floats, curvature: ArrayLike = 0.0) -> tuple[float, float]:
-        """That of `answer`, with its payments, and a proven bound below it."""
-        return self._solve(price, curvature, MOST_NODES)[1:]
+        With `closed`, those variables stay at 0, and any other either-or is settled by a guess.
+        """
+        return self.plan(self.solve(price, curvature, closed).x)
+
+    def solve(
+        self, price: Floats, curvature: ArrayLike = 0.0, closed: Ints | None = None
+    ) -> Answer:
+        """As `answer`, with the least cost and payments, and a proven bound below that."""
+        charge = price * self._slot_hours
+        bend = np.full(len(price), curvature) * self._slot_hours if np.any(curvature) else None
+        if self._single_total and (answer := self._single_total.solve(charge, bend)):
+            return answer
+        with self.explaining():
+            if closed is None:
+                return self._solver.solve(charge, bend)
+            return self._solver.solve(charge, bend, False, closed)
 
     def plan(self, x: Floats) -> Plan:
         return Plan(x, self.program.draw.at(x), self.program.cost(x))
@@ -145,14 +157,6 @@ class Portfolio:
             kinds = " or ".join(dict.fromkeys(d.name for d in self.devices if d.variables))
             cause = f"the {kinds} of {self.owner!r} could gain without limit"
             raise InputError(self.key, cause, "Add a rule that bounds its draw.") from None
-
-    def _solve(self, price: Floats, curvature: ArrayLike, nodes: int) -> Answer:
-        charge = price * self._slot_hours
-        bend = np.full(len(price), curvature) * self._slot_hours if np.any(curvature) else None
-        if self._single_total and (answer := self._single_total.solve(charge, bend)):
-            return answer
-        with self.explaining():
-            return self._solver.solve(charge, bend, nodes)
 
     @cached_property
     def _solver(self) -> BranchAndBound:

@@ -86,10 +86,15 @@ class Program:
     def drawing(self, draw_kw: Floats | float) -> "Program":
         return self.with_rows(EQUAL, self.draw.matrix, draw_kw - self.draw.offset)
 
-    def paying(self, charge: Floats, on: Affine) -> "Program":
-        """With charge·on added to its cost."""
-        linear, constant = self.linear + charge @ on.matrix, self.constant + charge @ on.offset
-        return replace(self, linear=linear, constant=float(constant))
+    def paying(self, charge: Floats, on: Affine, curvature: Floats | None = None) -> "Program":
+        """With charge·on + curvature·on² ÷ 2 added to its cost."""
+        bend, quadratic = 0 * charge, self.quadratic
+        if curvature is not None:
+            bend = curvature * on.offset
+            quadratic = quadratic + on.matrix.T @ sparse.diags_array(curvature) @ on.matrix
+        linear = self.linear + (charge + bend) @ on.matrix
+        constant = self.constant + float((charge + bend / 2) @ on.offset)
+        return replace(self, quadratic=quadratic, linear=linear, constant=constant)
 
     def weighted(self, weight: float) -> "Program":
         costs = {name: weight * getattr(self, name) for name in ("quadratic", "linear", "constant")}

@@ -22,8 +22,9 @@ def audit_bargain(
     price: Floats,
 ) -> Audit:
     costs, owners = split.costs(draws, price), len(cast.owners)
-    least, slack = np.minimum(costs, split.alone), split.coalitions.unproven
-    bound = np.minimum(costs, split.alone - slack)
+    coalitions, everyone = split.coalitions, range(len(costs))
+    least = np.minimum(costs, split.alone)
+    bound = np.minimum(costs, [coalitions.bound([member]) for member in everyone])
     fleets = Peers("fleets", "fleet", cast.names[owners:])
     standings = [
         standing(
@@ -33,7 +34,7 @@ def audit_bargain(
         if peers.names
     ]
     total, moved_kw = costs.sum(keepdims=True), np.abs(draws.parties_kw).sum(axis=0)
-    lowest = np.minimum(total, split.least_total), np.minimum(total, split.least_total - slack)
+    lowest = np.minimum(total, coalitions.cost(everyone)), np.minimum(total, coalitions.bound(everyone))
     standings.insert(0, standing(operator, moved_kw[None], total, lowest, market, "global"))
     checks = [limit_check(market, draws.net_kw, float(moved_kw.max()))]
     return Audit(standings, checks + (cast_checks(cast, draws) if draws.is_read else []), [NOTE])

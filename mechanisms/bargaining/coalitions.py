@@ -31,8 +31,8 @@ class Coalitions:
         self.size = len(programs)
         self.costs: dict[Members, float] = {frozenset(): 0.0}
         """Of all that have been worked out."""
-        self.unproven = 0.0
-        """By how much one of them might be lower, where a search was cut short."""
+        self.bounds: dict[Members, float] = {}
+        """Below those costs. They differ only where a search was cut short."""
 
     def cost(self, members: Iterable[int]) -> float:
         """The least total cost of these members, against the outside market."""
@@ -41,10 +41,13 @@ class Coalitions:
             joint = together([self._programs[member] for member in sorted(key)])
             whole = together([joint, trading(self._market, joint.reach_kw)]).drawing(0)
             answer = BranchAndBound(presolve(whole).program).solve(0 * self._market.price)
-            self.costs[key] = answer.value
-            self.unproven = max(self.unproven, answer.value - answer.bound)
+            self.costs[key], self.bounds[key] = answer.value, answer.bound
             self._progress(f"{len(self.costs):,} coalitions are worked out")
         return self.costs[key]
+
+    def bound(self, members: Iterable[int]) -> float:
+        self.cost(key := frozenset(members))
+        return self.bounds[key]
 
     def every(self) -> list[tuple[int, ...]]:
         everyone = range(self.size)

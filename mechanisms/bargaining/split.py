@@ -61,10 +61,6 @@ class Split:
                 raise
         return np.array(costs)
 
-    @property
-    def least_total(self) -> float:
-        return self.coalitions.cost(range(self.coalitions.size))
-
     @cached_property
     def shapley(self) -> Shares:
         coalitions = self.coalitions

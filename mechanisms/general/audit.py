@@ -8,6 +8,7 @@ import numpy as np
 from gridgames.agents.participants.fleet_evs import FleetEVs
 from gridgames.agents.participants.portfolio import Portfolio
 from gridgames.agents.party import Party
+from gridgames.agents.programs.branch_and_bound import NOTHING
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.core.audit import Check, Peers, Scope, Standing
@@ -66,7 +67,7 @@ class PriceAudit:
         others = price - self._slope * draws.owners_kw
         if draws.is_read:
             asked = zip(self._cast.portfolios, others, strict=True)
-            found, bound = np.transpose([it.least_cost(at, 2 * self._slope) for it, at in asked])
+            found, bound = np.transpose([it.solve(at, 2 * self._slope)[1:3] for it, at in asked])
         else:
             found = bound = np.minimum(self._least_seen(draws, others), cost)
         peers, market = self._cast.peers, self._market
@@ -81,7 +82,7 @@ class PriceAudit:
         known_kw, known_cost = self._known
         for _ in range(min(MOST_ASKED, len(portfolios))):
             row = self._turn = (self._turn + 1) % len(portfolios)
-            plan = portfolios[row].answer(others[row], 2 * self._slope, nodes=0)
+            plan = portfolios[row].answer(others[row], 2 * self._slope, NOTHING)
             known_kw[row], known_cost[row] = plan.draw_kw, plan.cost
         return known_cost + self._bills(others, known_kw)
 

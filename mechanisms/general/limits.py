@@ -44,7 +44,7 @@ def require_keepable(
         for party, each in zip(parties, optima, strict=True)
         for part in _parts(party, each.x, charge)
     ]
-    largest = sorted((it for it in shares if abs(it[1]) >= 1e-3), key=lambda it: -it[1])
+    largest = sorted((it for it in shares if abs(it[1]) >= 1e-3), key=lambda it: -abs(it[1]))
     who = abridge([f"{name} {kw:,.4g} kW" for name, kw in largest])
     verb = "draw" if sign > 0 else "feed in"
     cause = f"at {horizon.describe(tried > 0)} the cast must {verb} {needed_kw:,.6g} kW on average"

@@ -57,7 +57,7 @@ def customer_standings(place: Marketplace, profile: StrategyProfile) -> Iterator
         for it, kw in zip(place.contracts, draws.by_party, strict=True)
     ]
     if owners := len(cast.owners):
-        found, bound = np.transpose([it.cheapest(prices)[1:] for it in place.customers[:owners]])
+        found, bound = np.transpose([it.cheapest(prices)[1:3] for it in place.customers[:owners]])
         cost = draws.device_cost + np.concatenate(outlays[:owners])
         yield standing(cast.peers, draws.owners_kw, cost, (found, bound), place.market, "global")
     for crowd, draw_kw, cost in zip(cast.crowds, draws.crowds_kw, outlays[owners:], strict=True):

@@ -25,10 +25,9 @@ from gridgames.mechanisms.posted_price.settings import PostedScenario
 from gridgames.mechanisms.posted_price.solvers.leader import Leader
 from gridgames.mechanisms.posted_price.strategy_profile import StrategyProfile, strategies_of
 
-GAP_NOTE = (
-    "The search stopped with a gap to the proven bound, so the seller's regret is that whole gap. "
-    "More mechanism.time_limit_s may narrow it."
-)
+GAP_NOTE = "The search left a gap to the proven bound, and all of it counts as the seller's regret."
+MORE_TIME = "More mechanism.time_limit_s, or longer slots, may narrow it."
+TOO_LARGE = "The cast is too large for the exact search. For EVs alone, try retail-pricing."
 REST = 0.01
 """Of the tolerance. Profit is flat near its top, so sellers go on while their steps shrink."""
 
@@ -59,6 +58,8 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
         self._deviations: dict[int, Floats] = {}
         self._recalled: dict[int, Findings] = {}
         self._step = np.inf
+        self._ending: Progress | None = None
+        """Set once a seller knows of nothing better, and still cannot prove it."""
 
     @classmethod
     def suits(cls, scenario: CastScenario) -> bool:
@@ -81,7 +82,9 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
         )
         nearing = REST * self.scenario.mechanism.tolerance < step < 0.9 * self._step
         self._step = step
-        return Progress.SEARCHING if nearing and self.place.several else Progress.ITERATING
+        if nearing and self.place.several:
+            return Progress.SEARCHING
+        return self._ending or Progress.ITERATING
 
     def strategies(self) -> Strategies:
         return strategies_of(self.place)
@@ -154,7 +157,7 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
         if index in self._recalled:
             return self._recalled[index]
         leader = self._leader(index, profile.prices, prove=thorough)
-        return Findings(leader.profit, leader.bound if thorough else np.inf)
+        return Findings(leader.profit, leader.bound if leader.proved else np.inf)
 
     def _judge(self, strategies: Strategies, thorough: bool) -> Audit:
         place, profile = self.place, StrategyProfile.of(self.place, strategies)
@@ -167,12 +170,17 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
             standings.append(
                 seller_standing(seller, sales, profile.prices[index], findings, tolerance)
             )
-            if obstacle := self._leader(index, profile.prices).obstacle:
+            leader = self._leader(index, profile.prices)
+            if obstacle := leader.obstacle:
                 notes.append(
                     f"The best tariff was searched for, and a better one may exist: {obstacle}."
                 )
             elif standings[-1].scope == "local":
-                notes.append(GAP_NOTE)
+                notes += [GAP_NOTE, TOO_LARGE if leader.is_too_large else MORE_TIME]
+                if leader.proved and findings.found - sales.profit <= tolerance * leader.stake:
+                    self._ending = (
+                        Progress.FINISHED if leader.is_too_large else Progress.OUT_OF_TIME
+                    )
         standings += customer_standings(place, profile)
         return Audit(standings, checks(place, profile), list(dict.fromkeys(notes)))
 

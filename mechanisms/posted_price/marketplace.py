@@ -51,7 +51,10 @@ class Marketplace:
             raise InputError("fleet", cause, "Use groups of identical EVs, or one seller.")
         loyalties = [each.loyalty for each in scenario.participant]
         loyalties += [scenario.fleet.loyalty if scenario.fleet else 0.0] * len(cast.crowds)
-        self.contracts = [Contract(names, market, it, cast.horizon.cyclic) for it in loyalties]
+        floor = np.min([seller.rules.floor for seller in self.sellers], axis=0)
+        self.contracts = [
+            Contract(names, market, floor, it, cast.horizon.cyclic) for it in loyalties
+        ]
         self.customers: list[Customer] = []
         for owner, contract in zip(cast.owners, self.contracts, strict=False):
             owner.customer = Customer(owner.portfolio.program, contract)
@@ -104,7 +107,7 @@ class Marketplace:
         supply = self.sellers[0].supply.program(buying.reach_kw, may_overload=True)
         small = presolve(together([buying, supply]).drawing(0))
         try:
-            x = small.restore(BranchAndBound(small.program).solve(0 * prices[0], nodes=0).x)
+            x = small.restore(BranchAndBound(small.program).solve(0 * prices[0], thorough=False).x)
         except SolverError:
             return self.answers_kw(prices)
         parts = np.split(x, np.cumsum([face.program.size for face in faces]))
@@ -120,7 +123,12 @@ class Marketplace:
 
     def followers(self, seller: int, prices: Floats) -> Program:
         """All customers, at the rivals' tariffs. They draw what they buy from this seller."""
-        joint, slots = together([each.program for each in self.customers]), prices.shape[1]
+        # A battery that gains nothing by wasting energy needs no rule against it.
+        programs = [
+            replace(it.program, pairs=it.program.pairs[len(it.own.pairs) :])
+            for it in self.customers
+        ]
+        joint, slots = together(programs), prices.shape[1]
         rivals = prices * (np.arange(len(prices)) != seller)[:, None]
         own = slice(seller * slots, (seller + 1) * slots)
         paying = joint.paying(rivals.ravel() * self.market.slot_hours, joint.draw)

@@ -16,7 +16,7 @@ from gridgames.mechanisms.general.settings import (
 class SellingSettings(IterationSettings):
     rule: RuleName = "in-turn"
     """How a seller's best tariff becomes its next one."""
-    time_limit_s: Positive = 120
+    time_limit_s: Positive = 60
     """The searches stop early enough to post and certify their best tariffs in about this time."""
     max_rounds: int = Field(default=100, ge=1, le=1_000_000)
     """Play stops after this many rounds."""

@@ -75,7 +75,6 @@ class Bilevel:
         followers, (matrix, limits) = self.followers, self.inequalities
         count, slots = len(limits), len(self.rules.floor)
         paying = replace(followers, quadratic=2 * followers.quadratic, constant=0.0)
-        paying = replace(paying, pairs=followers.pairs[:0])
         nothing = Affine(sparse.csr_array((slots, count)), np.zeros(slots))
         slack = Program.box(0, self._most_slack(), np.zeros(count), nothing)
         primal = together([paying, self.strict_supply, slack]).drawing(0)
@@ -92,22 +91,25 @@ class Bilevel:
         )
 
     @cached_property
-    def revenue(self) -> Program:
-        """Over the variables of `kkt`. Its cost is minus what the followers pay."""
+    def below_bill_cap(self) -> Program | None:
+        """Over the variables of `kkt`. Its cost is the cap, less what the followers pay."""
+        if not np.isfinite(self.rules.bill_cap):
+            return None
         kkt, first = self.kkt, self.followers.size
         paid = np.ones(kkt.size)
         paid[first : first + self.strict_supply.size] = 0
         rest = sparse.csr_array((kkt.size - first, kkt.size - first))
         quadratic = diagonally([2 * self.followers.quadratic, rest])
-        return replace(kkt, quadratic=quadratic, linear=paid * kkt.linear, constant=0.0)
+        return replace(
+            kkt, quadratic=quadratic, linear=paid * kkt.linear, constant=self.rules.bill_cap
+        )
 
     def within_bill_cap(self, near: Floats) -> Program:
         """`kkt` under a tangent to the revenue at these variables, which keeps the cap for sure."""
-        if not np.isfinite(self.rules.bill_cap):
+        if (room := self.below_bill_cap) is None:
             return self.kkt
-        slope = -(self.revenue.linear + self.revenue.quadratic @ near)
-        room = self.rules.bill_cap + self.revenue.cost(near) + slope @ near
-        return self.kkt.with_rows(AT_MOST, slope[None], room)
+        slope = -(room.linear + room.quadratic @ near)
+        return self.kkt.with_rows(AT_MOST, slope[None], room.cost(near) + slope @ near)
 
     def point(self, primal: Floats, dual: Floats) -> Floats:
         """The variables of `kkt`, from those of `primal` and `dual`."""

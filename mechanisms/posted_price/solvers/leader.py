@@ -17,7 +17,7 @@ from gridgames.mechanisms.posted_price.marketplace import Marketplace, Sales
 from gridgames.mechanisms.posted_price.solvers.bilevel import Bilevel
 from gridgames.mechanisms.posted_price.solvers.climb import alternate, pivot, relax
 
-EXACT_EFFORT = 2_000_000
+EXACT_EFFORT = 300_000
 """Pairs × nodes that SCIP spends on closing the gap wholly, before the tolerance will do."""
 MOST_PAIRS = 20_000
 """SCIP gets nowhere on more."""
@@ -40,7 +40,7 @@ class Leader:
     def obstacle(self) -> str:
         """Why the exact program does not hold for this game, if it does not."""
         place, own = self._place, self._seller.supply.portfolio.program
-        programs = [customer.program for customer in place.customers]
+        programs = [customer.own for customer in place.customers]
         lowest = min(each.rules.floor.min() for each in place.sellers)
         if place.market.export == "any":
             lowest = min(lowest, place.market.sell_price.min())
@@ -57,6 +57,10 @@ class Leader:
     def stake(self) -> float:
         """What pricing can earn: the best profit known, less that with no customers."""
         return float(stake_of(self.profit - self._seller.supply.idle_profit, self._revenue))
+
+    @property
+    def is_too_large(self) -> bool:
+        return len(self._game.kkt.pairs) > MOST_PAIRS
 
     def consider(self, price: Floats) -> float:
         """Gives its profit, less a heavy charge for breaking the limit or the cap on bills."""
@@ -103,16 +107,16 @@ class Leader:
             return
         pairs, enough = len(self._game.kkt.pairs), 0.9 * self._tolerance
         nodes = 0 if self._place.several else EXACT_EFFORT // max(pairs, 1)
-        if pairs > MOST_PAIRS or self._gap <= (1e-7 if nodes > 100 else enough):
+        if self.is_too_large or self._gap <= (1e-7 if nodes > 100 else enough):
             return
-        from gridgames.mechanisms.posted_price.solvers.scip import ExactLeader
+        from gridgames.agents.programs.scip import Scip
 
-        exact = ExactLeader(self._game, self._point[1])
+        exact = Scip(self._game.kkt, self._point[1], self._game.below_bill_cap)
         for share, most in [(1e-7, nodes)] * (nodes > 100) + [(enough, -1)]:
             if self._gap > share:
                 stake = self.stake if np.isfinite(self.profit) else 0.0
                 exact.search(share * stake / self._money, most, self._in_time)
-                self.bound = min(self.bound, exact.bound * self._money)
+                self.bound = min(self.bound, -exact.bound * self._money)
                 if (point := exact.best) is not None:
                     self._settle(point)
                     self._offer(point)

@@ -1,4 +1,4 @@
-"""The seller's exact problem on SCIP, with an SOS1 constraint on each slack and its multiplier."""
+"""A linear or quadratic program on SCIP, with an SOS1 constraint on each of its pairs."""
 
 from collections.abc import Callable
 from functools import partial
@@ -11,48 +11,59 @@ from scipy.sparse.csgraph import connected_components
 
 from gridgames.agents.programs.program import EQUAL, Program
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.posted_price.solvers.bilevel import Bilevel
 
 SLICE_S = 0.5
 """SCIP hands back this often, so that Ctrl-C and the display of progress work."""
 
 
-class ExactLeader:
-    def __init__(self, game: Bilevel, start: Floats | None) -> None:
+class Scip:
+    def __init__(
+        self, program: Program, start: Floats | None, at_least: Program | None = None
+    ) -> None:
+        """The cost of `at_least`, over the same variables, must not fall below 0."""
         self._model = model = scip.Model()
         model.hideOutput()
-        # Its heuristics for nonlinear programs take long, and find less than the climb does.
         model.setParams({"misc/catchctrlc": False, "nlp/disable": True})
-        kkt, self._squares = game.kkt, list[tuple[Any, Callable[[Floats], float]]]()
+        if start is not None:
+            # The start is nearly always the best already, so all effort goes into the bound.
+            model.setHeuristics(scip.SCIP_PARAMSETTING.OFF)
+            model.setParam("nodeselection/bfs/stdpriority", 10**6)
+        self._added: list[tuple[Any, Callable[[Floats], float]]] = []
         self._x = x = [
             model.addVar(lb=None if low == -np.inf else low, ub=None if high == np.inf else high)
-            for low, high in zip(kkt.lower, kkt.upper, strict=True)
+            for low, high in zip(program.lower, program.upper, strict=True)
         ]
-        for row, (rhs, kind) in enumerate(zip(kkt.rhs, kkt.kinds, strict=True)):
-            span = slice(*kkt.rows.indptr[row : row + 2])
-            left = self._sum(kkt.rows.data[span], kkt.rows.indices[span])
+        for row, (rhs, kind) in enumerate(zip(program.rhs, program.kinds, strict=True)):
+            span = slice(*program.rows.indptr[row : row + 2])
+            left = self._sum(program.rows.data[span], program.rows.indices[span])
             model.addCons(left == rhs if kind == EQUAL else left <= rhs)
-        for one, other in kkt.pairs:
+        for one, other in program.pairs:
             model.addConsSOS1([x[one], x[other]])
-        if np.isfinite(game.rules.bill_cap):
-            paid = game.revenue
-            model.addCons(
-                -self._linear(paid) - self._quadratic(paid.quadratic) <= game.rules.bill_cap
-            )
-        model.setObjective(self._linear(kkt) + self._epigraph(kkt.quadratic) + kkt.constant)
+            if np.isfinite(most := program.upper[one]):
+                # SCIP learns which binaries are worth branching on, but not which SOS1 sets.
+                used = model.addVar(vtype="B")
+                model.addCons(x[one] <= most * used)
+                model.addConsSOS1([used, x[other]])
+                self._added.append((used, partial(_is_used, one)))
+        if at_least:
+            cost = self._linear(at_least) + self._quadratic(at_least.quadratic)
+            model.addCons(cost + at_least.constant >= 0)
+        model.setObjective(
+            self._linear(program) + self._epigraph(program.quadratic) + program.constant
+        )
         if start is not None:
             solution = model.createSol()
             for variable, value in zip(x, start, strict=True):
                 solution[variable] = value
-            for variable, worth in self._squares:
+            for variable, worth in self._added:
                 solution[variable] = worth(start)
             model.addSol(solution)
 
     @property
     def bound(self) -> float:
-        """On the profit; −∞ if no tariff is allowed."""
+        """No cost is lower. It is infinite if the rules cannot all hold."""
         least = self._model.getDualbound()
-        return -least if abs(least) < self._model.infinity() else -np.sign(least) * np.inf
+        return least if abs(least) < self._model.infinity() else np.sign(least) * np.inf
 
     @property
     def best(self) -> Floats | None:
@@ -86,7 +97,7 @@ class ExactLeader:
     def _epigraph(self, matrix: sparse.csr_array) -> Any:
         """A variable above each independent part of the quadratic cost, as its cuts are tighter."""
         _, part = connected_components(matrix, directed=False)
-        entries = matrix.tocoo()
+        entries, parts = matrix.tocoo(), []
         for label in np.unique(part[entries.row]):
             own = part[entries.row] == label
             block = sparse.coo_array(
@@ -94,8 +105,13 @@ class ExactLeader:
             )
             above = self._model.addVar(lb=0)
             self._model.addCons(self._quadratic(block) <= above)
-            self._squares.append((above, partial(_half_square, block)))
-        return scip.quicksum(above for above, _ in self._squares)
+            self._added.append((above, partial(_half_square, block)))
+            parts.append(above)
+        return scip.quicksum(parts)
+
+
+def _is_used(column: int, x: Floats) -> float:
+    return float(x[column] > 0)
 
 
 def _half_square(matrix: sparse.coo_array, x: Floats) -> float:
