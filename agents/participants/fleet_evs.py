@@ -13,7 +13,7 @@ from gridgames.agents.programs.presolve import Presolved, presolve
 from gridgames.agents.programs.program import Program
 from gridgames.agents.programs.trade import charging
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.fleet import BLOCK_CELLS, Fleet
 from gridgames.environment.evs.pools import Pools
 from gridgames.environment.evs.water_filling import water_fill
 from gridgames.environment.evs.windows import earlier_slots
@@ -114,7 +114,8 @@ class FleetEVs(Crowd):
                 fleet.fill_earliest(price_levels(price.reshape(-1, fleet.slots)[0]), rows)
                 + self.fixed_kw[rows]
             )
-        if rows is not None:
+        if rows is not None or fleet.plugged.size <= BLOCK_CELLS:
+            rows = rows or slice(None)
             fixed_kw, total = self.fixed_kw[rows], fleet.flexible_kwh[rows] / fleet.slot_hours
             most_kw = fleet.most_kw(rows)
             return fixed_kw + water_fill(price + curvature * fixed_kw, curvature, most_kw, total)

@@ -11,7 +11,7 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.atoms.affine.binary_operators import MulExpression
+from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
 from cvxpy.constraints import Equality, Inequality
 from scipy import sparse
 
@@ -58,6 +58,9 @@ def _outline(node: Any, numbers: list[Floats], variables: dict[int, int]) -> Any
         value = node.value.toarray() if sparse.issparse(node.value) else node.value
         numbers.append(value := np.asarray(value, dtype=float))
         return value.shape, _sign(value)
+    if (kept := _kept_factor(node)) is not None:
+        factor = pickle.dumps(node.args[kept].value)
+        return type(node), kept, factor, _outline(node.args[1 - kept], numbers, variables)
     if (matrix := _sparse_factor(node)) is not None:
         numbers.append(matrix.data)
         pattern = matrix.shape, matrix.row.tobytes(), matrix.col.tobytes(), _sign(matrix.data)
@@ -89,12 +92,30 @@ def _lifted(node: Any, parameters: Iterator[cp.Parameter]) -> Any:
         return node
     if node.is_constant():
         return next(parameters)
+    if (kept := _kept_factor(node)) is not None:
+        parts = list(node.args)
+        parts[1 - kept] = _lifted(parts[1 - kept], parameters)
+        return node.copy(parts)
     if (matrix := _sparse_factor(node)) is not None:
         entries = np.ones(matrix.nnz), (matrix.row, np.arange(matrix.nnz))
         sums = sparse.csc_array(entries, shape=(matrix.shape[0], matrix.nnz))
         weights = next(parameters)
         return sums @ cp.multiply(weights, _lifted(node.args[1], parameters)[matrix.col])
     return node.copy([_lifted(part, parameters) for part in node.args])
+
+
+def _kept_factor(node: Any) -> int | None:
+    """The side of a product whose numbers stay part of the shape, because CVXPY can neither divide
+    by a parameter nor multiply two."""
+    if not isinstance(node, MulExpression | DivExpression):
+        return None
+    side = int(node.args[1].is_constant())
+    stays = isinstance(node, DivExpression) or _has_numbers(node.args[1 - side])
+    return side if stays and node.args[side].is_constant() else None
+
+
+def _has_numbers(node: Any) -> bool:
+    return node.is_constant() or any(map(_has_numbers, node.args))
 
 
 def _sparse_factor(node: Any) -> sparse.coo_array | None:

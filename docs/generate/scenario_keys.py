@@ -11,11 +11,15 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from gridgames.agents.devices.registry import DEVICES
+from gridgames.agents.devices.registry import ENTRY_POINT_GROUP as DEVICE_GROUP
 from gridgames.environment.distributions import Lognormal, Normal, Uniform
 from gridgames.environment.markets.tariff import Factor, Margin
 from gridgames.environment.sources import DailySeries, FileOptions, LogSource, SeriesFile
 from gridgames.mechanisms import IterationSettings, Scenario
 from gridgames.mechanisms.core.registry import ENTRY_POINT_GROUP, find_mechanism
+from gridgames.mechanisms.general.game import GeneralMechanism
+from gridgames.mechanisms.general.settings import CastScenario
 
 PAGE = Path(__file__).parents[1] / "scenario-keys.md"
 INTRODUCTION = """\
@@ -154,14 +158,22 @@ class Reference:
 
 
 def page() -> str:
-    entries = distribution("gridgames").entry_points.select(group=ENTRY_POINT_GROUP)
+    entries = distribution("gridgames").entry_points
+    names = sorted(entries.select(group=ENTRY_POINT_GROUP).names)
+    general = [name for name in names if issubclass(find_mechanism(name), GeneralMechanism)]
+    published = sorted(set(names) - set(general), key=lambda name: (name != "retail-pricing", name))
     reference, common, options = Reference(), schema_of(Common), schema_of(FileOptions)
+    cast = schema_of(CastScenario)
     sections = [
         reference.section("Every scenario", [Common], {}),
+        reference.section("Any cast", [CastScenario], common),
+        *(reference.section(name, [find_mechanism(name).Settings], cast) for name in general),
+        "## Devices\n\nEach is a table in `participant.N.device` or `seller.N.device`.\n",
         *(
-            reference.section(name, [find_mechanism(name).Settings], common)
-            for name in sorted(entries.names, key=lambda name: (name != "retail-pricing", name))
+            "#" + reference.section(f"kind {kind}", [DEVICES.find(kind)], {})
+            for kind in sorted(entries.select(group=DEVICE_GROUP).names)
         ),
+        *(reference.section(name, [find_mechanism(name).Settings], common) for name in published),
         reference.section("Daily shapes", [DailySeries], {}),
         reference.section("Series files", [SeriesFile], options),
         reference.section("Charging logs", [LogSource], options),

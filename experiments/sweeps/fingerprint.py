@@ -58,6 +58,10 @@ def _definition(value: FunctionType | type) -> list[Any]:
     if isinstance(value, type):
         members = sorted(vars(value).items())
         own = [(n, it) for n, it in members if n == "__init__" or not n.startswith("__")]
+        # A device's defaults are kept by pydantic, and its other attributes differ by process.
+        if fields := getattr(value, "__pydantic_fields__", None):
+            own = [(n, it) for n, it in own if not n.startswith(("_abc", "model_"))]
+            own += [(name, repr(field.default)) for name, field in fields.items()]
         return [*value.__bases__, *own]
     names = sorted(_names(value.__code__))
     named = [value.__globals__.get(name) for name in names]

@@ -12,7 +12,7 @@ from gridgames.agents.devices.registry import DEVICES
 from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.experiments.scenarios.overrides import map_leaves
-from gridgames.experiments.sweeps.shipping import pickled
+from gridgames.experiments.sweeps.shipping import pickled, registered_devices
 from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.registry import find_mechanism, register_mechanism
 from gridgames.mechanisms.core.scenario import Scenario
@@ -52,9 +52,7 @@ class Job:
         mechanism = find_mechanism(self.scenario.mechanism.name)
         table = self.scenario.model_dump(exclude_unset=True)
         task = partial(self.task, agents=self.agents) if self.agents else self.task
-        leaves: list[Any] = []
-        map_leaves(table, leaves.append)
-        devices = {kind: own for kind, own in DEVICES.registered.items() if kind in leaves}
+        devices = registered_devices(table)
         parts = task, self.scenario.mechanism.name, mechanism, devices, table
         return pickled(parts, [*(self.agents or {}).values(), *devices.values()])
 

@@ -10,6 +10,7 @@ from gridgames.environment.errors import InputError, abridge
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.sweeps.fingerprint import fingerprint
 from gridgames.experiments.sweeps.grid import Grid, as_cell
+from gridgames.experiments.sweeps.shipping import registered_devices
 from gridgames.mechanisms.core.agent_classes import AgentClasses
 from gridgames.mechanisms.core.result import RELEASE
 
@@ -34,6 +35,8 @@ def plan_of(grid: Grid, classes: AgentClasses) -> dict[str, Any]:
         for role, own in classes.given.items()
         if own is not role
     }
+    devices = registered_devices(scenario.model_dump(exclude_unset=True))
+    agents |= {kind: f"{own.__name__} (code {fingerprint(own)})" for kind, own in devices.items()}
     return {
         **({"agents": agents} if agents else {}),
         "format": SWEEP_FORMAT,

@@ -2,14 +2,17 @@
 
 import io
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import Any
 
 import cloudpickle
 
+from gridgames.agents.devices.device import Device
+from gridgames.agents.devices.registry import DEVICES
 from gridgames.environment.errors import InputError
+from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.sweeps.fingerprint import is_local
 
 
@@ -18,6 +21,13 @@ class _Pickler(cloudpickle.Pickler):
         if isinstance(value, cached_property):  # Before Python 3.12 it holds a lock.
             return cached_property, (value.func,), {"attrname": value.attrname}
         return super().reducer_override(value)
+
+
+def registered_devices(table: Mapping[str, Any]) -> dict[str, type[Device]]:
+    """Those of this process that a scenario names."""
+    leaves: list[Any] = []
+    map_leaves(table, leaves.append)
+    return {kind: own for kind, own in DEVICES.registered.items() if kind in leaves}
 
 
 def pickled(value: Any, classes: Collection[type]) -> bytes:

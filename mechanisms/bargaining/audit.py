@@ -34,7 +34,10 @@ def audit_bargain(
         if peers.names
     ]
     total, moved_kw = costs.sum(keepdims=True), np.abs(draws.parties_kw).sum(axis=0)
-    lowest = np.minimum(total, coalitions.cost(everyone)), np.minimum(total, coalitions.bound(everyone))
+    lowest = (
+        np.minimum(total, coalitions.cost(everyone)),
+        np.minimum(total, coalitions.bound(everyone)),
+    )
     standings.insert(0, standing(operator, moved_kw[None], total, lowest, market, "global"))
     checks = [limit_check(market, draws.net_kw, float(moved_kw.max()))]
     return Audit(standings, checks + (cast_checks(cast, draws) if draws.is_read else []), [NOTE])

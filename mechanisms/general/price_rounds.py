@@ -13,11 +13,12 @@ from gridgames.mechanisms.core.update_rules import UpdateRule
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
 from gridgames.mechanisms.general.limits import require_keepable
 
-FINE, COARSE = (0.001, 0.003), (0.3, 1.0)
-"""As shares of the tolerance: how far within its limits the operator aims, and how much unrest it
-accepts. Regret is flat near an optimum, so a small cast is played on until its draws rest."""
 FINE_ROUNDS, FINE_ANSWERS = 300, 3_000
-"""Play is fine for this many rounds, or answers, at most."""
+"""Regret is flat near an optimum, so play goes on for this many rounds, or answers, until the draws
+have come to rest. After that the tolerance alone decides."""
+FINE_UNREST, COARSE_UNREST = 3e-6, 1e-3
+FINE_MARGIN, COARSE_MARGIN = 0.001, 0.3
+"""How far within its limits the operator aims, as shares of the tolerance."""
 SMALL_CAST, PATIENCE = 10_000, 40
 """A cast with more variables is tested against its limit only if it still breaks it so late."""
 
@@ -39,9 +40,9 @@ class PriceRounds:
     def play(self) -> Progress:
         operator, number = self.operator, self._game.model.round
         tolerance = self._game.scenario.mechanism.tolerance
-        margin, unrest = (
-            tolerance * it for it in (FINE if number <= self._fine_rounds else COARSE)
-        )
+        fine = number <= self._fine_rounds
+        margin = min(tolerance * (FINE_MARGIN if fine else COARSE_MARGIN), 1e-3)
+        unrest = min(tolerance, FINE_UNREST) if fine else max(tolerance, COARSE_UNREST)
         if number == 1:
             operator.announce()
             for party in self._cast.parties:
@@ -52,7 +53,7 @@ class PriceRounds:
             if (start := self._game.random_price()) is not None:
                 operator.strategy = start
         if isinstance(self._outlet, OutsideMarket):
-            operator.outlet = replace(self._outlet, margin=min(margin, 1e-3))
+            operator.outlet = replace(self._outlet, margin=margin)
             if number in (1, PATIENCE):
                 self._require_keepable(self._outlet, number)
         self._rule.play([operator])
