@@ -69,3 +69,9 @@ def gridgames(capsys, tmp_path, monkeypatch):
         return Finished(stop.value.code or 0, *capsys.readouterr())
 
     return command
+
+
+@pytest.fixture(scope="session")
+def street(shared):
+    """The reference cast of five."""
+    return shared / "scenarios/street.toml"

@@ -13,7 +13,7 @@ from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.fleet_builder import build_group
 from gridgames.environment.evs.fleet_settings import FleetGroup
 from gridgames.environment.evs.garage import Garage, V2GSettings
-from gridgames.environment.settings import Efficiency, NonNegative, Positive, Share
+from gridgames.environment.settings import Efficiency, Name, NonNegative, Positive, Share
 
 V2G_KEYS = {"target_soc", "critical_soc", "charge_efficiency", "discharge_efficiency"}
 
@@ -21,6 +21,8 @@ V2G_KEYS = {"target_soc", "critical_soc", "charge_efficiency", "discharge_effici
 class ElectricVehicle(Device, FleetGroup):
     """Identical EVs. Each draw x costs smoothing·x² ÷ (2·power_kw) an hour."""
 
+    name: Name | None = None
+    """Tells it from its owner's other EVs in `devices.csv`."""
     count: int = Field(default=1, ge=0, le=10**9)
     """How many there are."""
     smoothing_per_kwh: NonNegative = 0

@@ -19,9 +19,6 @@ from gridgames.environment.evs.water_filling import water_fill
 from gridgames.environment.evs.windows import wrapped_slots
 from gridgames.environment.markets.outside import OutsideMarket
 
-INDIFFERENCE = 1e-6
-"""A suggestion is as cheap if it costs less than this share of the highest price more per kWh."""
-
 
 @dataclass(frozen=True)
 class Contract:
@@ -40,6 +37,10 @@ class Contract:
 
     def prices(self, buyer: Party) -> Floats:
         return np.array([buyer.heard("price")[seller].values for seller in self.sellers])
+
+    def indifference(self, prices: Floats) -> float:
+        """A suggestion is as cheap if it costs less than this more per kWh."""
+        return 1e-6 * max(float(np.abs(prices).max()), self.market.price_unit)
 
     def split_kw(self, draw_kw: Floats, prices: Floats) -> Floats:
         """Sellers × buyers × slots: the cheapest way to buy these draws."""
@@ -77,7 +78,10 @@ class Customer:
 
     def face(self, prices: Floats) -> tuple[Floats, Program]:
         """One cheapest plan, and a program with no cost whose plans are all that cost the same."""
-        return self._faces.at(prices.ravel() * self.contract.market.slot_hours)
+        market = self.contract.market
+        return self._faces.at(
+            prices.ravel() * market.slot_hours, market.price_unit * market.slot_hours
+        )
 
     def earliest(self, prices: Floats) -> Floats:
         """Of its cheapest plans, the one that draws soonest."""
@@ -98,7 +102,7 @@ class Customer:
 
     def is_as_cheap(self, offered: Plan, own: Plan, prices: Floats) -> bool:
         moved_kwh = np.abs([offered.draw_kw, own.draw_kw]).sum() * self.contract.market.slot_hours
-        allowance = INDIFFERENCE * np.abs(prices).max() * moved_kwh
+        allowance = self.contract.indifference(prices) * moved_kwh
         return self.outlay(offered, prices) <= self.outlay(own, prices) + allowance
 
     @cached_property

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from gridgames.agents.messages import Message
 from gridgames.agents.participants.anchor import Anchor
-from gridgames.agents.participants.customer import INDIFFERENCE, Contract, Customer
+from gridgames.agents.participants.customer import Contract, Customer
 from gridgames.agents.party import Arena, Crowd, Member
 from gridgames.agents.programs.presolve import Presolved, presolve
 from gridgames.agents.programs.program import Program
@@ -190,7 +190,7 @@ class FleetEVs(Crowd):
         own_kw = self.cheapest_kw(quote.values, 0.0)
         if (suggested_kw := quote.terms.get("suggested_kw")) is None:
             return own_kw
-        allowance = INDIFFERENCE * np.abs(quote.values).max() * own_kw.sum(axis=1)
+        allowance = contract.indifference(quote.values) * own_kw.sum(axis=1)
         cheap = (suggested_kw - own_kw) @ quote.values <= allowance
         return np.where(cheap[:, None], suggested_kw, own_kw)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gridgames.agents.messages import Message
-from gridgames.agents.party import Arena, Player
+from gridgames.agents.party import Arena, Crowd, Party, Player
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.sloped_price import SlopedPrice
 
@@ -25,6 +25,11 @@ class LoadPricer(Player):
         known_kw = self._draws_kw.setdefault(message.sender, np.zeros(now_kw.shape))
         self._total_kw += (now_kw - known_kw[rows]).sum(axis=0)
         known_kw[rows] = now_kw
+
+    def open(self, party: Party, price: Floats) -> None:
+        """Before anyone has drawn anything."""
+        shape = (len(party.names), 1) if isinstance(party, Crowd) else 1
+        self.send_price(party.name, "price", price, slope=np.full(shape, self._rule.slope_per_kw))
 
     def quote(self, name: str) -> None:
         price = self._rule.at(self._total_kw - self._draws_kw[name][0])

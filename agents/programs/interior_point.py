@@ -14,6 +14,8 @@ from gridgames.environment.errors import SolverError
 PRECISION = 1e-10
 COARSEST = 1e-7
 """Where `PRECISION` is out of reach, an answer as good as this is still taken."""
+FAR = 1e6
+"""A limit beyond this mostly stands for none, and must not set the scale of the residuals."""
 
 
 class NoSolutionError(SolverError):
@@ -35,6 +37,9 @@ class InteriorPoint:
         self.program, self._precision = program, precision
         equal, conic = program.kinds == EQUAL, program.kinds == CONIC
         matrix, limits = program.inequalities()
+        self._shrunk = np.where(limits > FAR, 1 / np.maximum(limits, FAR), 1)
+        if (limits > FAR).any():
+            matrix, limits = sparse.diags_array(self._shrunk) @ matrix, self._shrunk * limits
         self._rows = sparse.vstack([program.rows[equal], matrix, program.rows[conic]]).tocsc()
         self._rhs = np.concatenate([program.rhs[equal], limits, program.rhs[conic]])
         self._equations, self._limits = int(equal.sum()), len(limits)
@@ -58,20 +63,35 @@ class InteriorPoint:
         unit = (
             float(np.abs(linear).max()) or float(abs(program.quadratic).max() + bend.max()) or 1.0
         )
-        solution = self._run(linear / unit, curvature, unit, self._rhs_closing(closed))
-        self._last = solution, unit
+        try:
+            solution = self._run(linear / unit, curvature, unit, self._rhs_closing(closed))
+        except SolverError:
+            if self._shrunk.min(initial=1) == 1:
+                raise
+            return self._solve_at_large(charge, curvature, closed)
+        self._last = solution, unit * self._shrunk, unit
         x = np.clip(solution.x, program.lower, program.upper)
         return Optimum(x, solution.obj_val * unit + constant)
+
+    def _solve_at_large(
+        self, charge: Floats, curvature: Floats | None, closed: Ints | None
+    ) -> Optimum:
+        """Where a far limit binds after all, in units of that limit."""
+        size = 1 / self._shrunk.min()
+        large = InteriorPoint(self.program.in_units(size, size), self._precision)
+        x, value = large.solve(charge, None if curvature is None else size * curvature, closed)
+        self._last = large._last
+        return Optimum(size * x, size * value)
 
     def multipliers(self) -> tuple[Floats, Floats]:
         """Of the last solve: those of the equations, and those of `Program.inequalities`."""
         if not self.program.size:
             return np.zeros(0), np.zeros(0)
-        solution, unit = self._last
+        solution, per_limit, unit = self._last
         equations, limits, _ = np.split(
-            unit * np.array(solution.z), [self._equations, self._equations + self._limits]
+            np.array(solution.z), [self._equations, self._equations + self._limits]
         )
-        return equations, limits
+        return unit * equations, per_limit * limits
 
     def _run(self, linear: Floats, curvature: Floats | None, unit: float, rhs: Floats) -> Any:
         if curvature is not None and not self._curved:

@@ -10,14 +10,14 @@ from gridgames.agents.programs.program import AT_MOST, EQUAL, Program
 from gridgames.environment.arrays import Floats
 
 TIE = 1e-7
-"""A rule binds if easing it saves more than this share of the highest price."""
+"""A rule binds if easing it saves more than this share of the highest or the usual price."""
 
 
 class OptimalFaces:
     def __init__(self, program: Program) -> None:
         self._program, self._solver = program, InteriorPoint(program, precision=1e-12)
 
-    def at(self, charge: Floats) -> tuple[Floats, Program]:
+    def at(self, charge: Floats, usual: float) -> tuple[Floats, Program]:
         """One optimum, and the same program with no cost and only the optima as its plans.
 
         They agree on every variable with a quadratic cost, and on every rule with a multiplier.
@@ -27,7 +27,7 @@ class OptimalFaces:
         for bound in (program.lower, program.upper):
             x = np.where(np.abs(x - bound) <= 1e-10 * np.abs(x).max(initial=0), bound, x)
         plain, bounded = program.kinds == AT_MOST, np.isfinite([program.lower, program.upper])
-        scale = max(np.abs(charge).max(), np.abs(program.linear).max(initial=0))
+        scale = max(np.abs(charge).max(), usual)
         binding = self._solver.multipliers()[1] > TIE * scale
         tight, low, high = np.split(binding, np.cumsum([plain.sum(), bounded[0].sum()]))
         held = (np.diff(program.quadratic.indptr) > 0) | bool(program.cones)

@@ -23,6 +23,7 @@ class Scip:
         """The cost of `at_least`, over the same variables, must not fall below 0."""
         self._model = model = scip.Model()
         model.hideOutput()
+        self._has_run = False
         model.setParams({"misc/catchctrlc": False, "nlp/disable": True})
         if start is not None:
             # The start is nearly always the best already, so all effort goes into the bound.
@@ -62,12 +63,14 @@ class Scip:
     @property
     def bound(self) -> float:
         """No cost is lower. It is infinite if the rules cannot all hold."""
+        if not self._has_run:  # SCIP would crash.
+            return -np.inf
         least = self._model.getDualbound()
         return least if abs(least) < self._model.infinity() else np.sign(least) * np.inf
 
     @property
     def best(self) -> Floats | None:
-        if not self._model.getNSols():
+        if not (self._has_run and self._model.getNSols()):
             return None
         solution = self._model.getBestSol()
         return np.array([solution[variable] for variable in self._x])
@@ -79,6 +82,7 @@ class Scip:
         while in_time():
             model.setParam("limits/time", model.getSolvingTime() + SLICE_S)
             model.optimize()
+            self._has_run = True
             if model.getStatus() != "timelimit":
                 return
 

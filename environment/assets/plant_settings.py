@@ -33,7 +33,7 @@ class WindSettings(Section):
 
 class FlexibleLoadSettings(Section):
     preferred_kw: Series
-    """The load if left alone. Its total is always served, and it pays nothing."""
+    """The load if left alone. Its total is always served."""
     min_kw: Series = 0
     """The least that it may be given."""
     max_kw: Series

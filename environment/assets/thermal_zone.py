@@ -22,9 +22,9 @@ Mode = Literal["cool", "heat", "both"]
 
 class CoolingSettings(Section):
     power_kw: NonNegative
-    """The most electric power that the chillers draw."""
+    """The most electric power that the chillers or heat pumps draw."""
     cop: Positive = 3.0
-    """Heat removed per unit of electricity."""
+    """Heat moved per unit of electricity."""
     conductance_kw_per_c: Positive
     """Heat that enters through walls and ventilation, per degree that it is warmer outside."""
     capacity_kwh_per_c: Positive

@@ -57,7 +57,7 @@ class TariffSettings(Section):
     mean: Level
     """The tariff's average over time: a number, or `{ factor }` or `{ margin }` on the market's."""
     bill_cap: float | None = Field(default=None, ge=0)
-    """The most that all drivers together may pay."""
+    """The most that all customers together may pay."""
 
 
 def price_levels(price: Floats) -> Ints:

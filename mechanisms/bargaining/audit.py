@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from gridgames.agents.participants.fleet_evs import FleetEVs
 from gridgames.agents.participants.operator import Operator
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.outside import OutsideMarket
@@ -25,7 +26,7 @@ def audit_bargain(
     coalitions, everyone = split.coalitions, range(len(costs))
     least = np.minimum(costs, split.alone)
     bound = np.minimum(costs, [coalitions.bound([member]) for member in everyone])
-    fleets = Peers("fleets", "fleet", cast.names[owners:])
+    fleets = Peers("fleets", FleetEVs.kind, cast.names[owners:])
     standings = [
         standing(
             peers, draws.parties_kw[rows], costs[rows], (least[rows], bound[rows]), market, "global"

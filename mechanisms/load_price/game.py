@@ -57,9 +57,7 @@ class LoadPrice(GeneralMechanism[LoadPriceScenario]):
             return Progress.ITERATING
         start = self.random_price()
         for party in self.cast.parties:
-            self._pricer.send_price(
-                party.name, "price", self.market.price if start is None else start
-            )
+            self._pricer.open(party, self.market.price if start is None else start)
         self.cast.answer()
         return Progress.OPENING
 

@@ -107,7 +107,7 @@ class Marketplace:
         supply = self.sellers[0].supply.program(buying.reach_kw, may_overload=True)
         small = presolve(together([buying, supply]).drawing(0))
         try:
-            x = small.restore(BranchAndBound(small.program).solve(0 * prices[0], thorough=False).x)
+            x = small.restore(BranchAndBound(small.program).solve(0 * prices[0]).x)
         except SolverError:
             return self.answers_kw(prices)
         parts = np.split(x, np.cumsum([face.program.size for face in faces]))

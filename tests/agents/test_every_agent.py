@@ -70,7 +70,9 @@ DEPARTURES = {
 
 def test_these_are_all_the_exported_agents():
     exported = [getattr(a, name) for name in a.__all__]
-    assert {cls for cls in exported if issubclass(cls, Decider)} == set(STAGES) == set(DEPARTURES)
+    deciders = {cls for cls in exported if isinstance(cls, type) and issubclass(cls, Decider)}
+    # Those of the general mechanisms are tested with them.
+    assert deciders - {a.Participant, a.Seller, a.Operator} == set(STAGES) == set(DEPARTURES)
     assert all(issubclass(role, mesa.Agent) for role in STAGES)
 
 

@@ -1,0 +1,101 @@
+import re
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+from gridgames.agents import Device, Statement, register_device
+from gridgames.environment import InputError
+from gridgames.experiments import save_run, sweep, verify
+from support.casts import by_slot, cast_of, play
+from support.manual import blocks, check_console
+
+
+def device_stating(statement):
+    """`statement` takes a variable with a value per slot."""
+
+    class Mine(Device):
+        def state(self, site):
+            return statement(cp.Variable(site.slots))
+
+    register_device("mine", Mine)
+    return Mine()
+
+
+def test_the_tutorial_prints_what_it_shows_in_under_25_lines(capsys, tmp_path):
+    names, codes = {"__name__": "tutorial"}, blocks("own-device.md", "python")
+    for code in codes:
+        exec(code, names)
+    assert capsys.readouterr().out == "".join(blocks("own-device.md", "text"))
+    assert len(codes[0].splitlines()) < 25
+    assert verify(
+        save_run(names["found"].results["posted-price"], tmp_path / "run", report=False)
+    ).passed
+
+
+def test_the_manuals_commands_and_its_cast(gridgames, tmp_path):
+    check_console("casts.md", gridgames)
+    (tmp_path / "small.toml").write_text(blocks("casts.md", "toml")[0])
+    assert gridgames("run", "small.toml", "--no-report").status == 0
+
+
+def test_a_device_of_this_process_reaches_the_workers_of_a_sweep(tmp_path):
+    def registered(kw):
+        class Pump(Device):
+            factor: float
+
+            def state(self, site):
+                return Statement(np.full(site.slots, kw * self.factor))
+
+        register_device("pump", Pump)
+        return sweep(
+            cast_of(Pump(factor=1)), {"participant.0.device.0.factor": [1, 2]}, tmp_path, workers=1
+        )
+
+    assert registered(3)["peak_kw"].tolist() == registered(3)["peak_kw"].tolist() == [3, 6]
+    with pytest.raises(InputError, match="pump"):
+        registered(4)
+
+
+def test_variables_of_any_shape_and_sign_and_costs_with_cones():
+    def statement(_):
+        parts = cp.Variable((2, 4), nonneg=True)
+        draw = cp.sum(parts, axis=0)
+        return Statement(draw, -cp.sqrt(parts[0]) - 2 * cp.log(parts[1]), {"power": draw <= 100})
+
+    result = play(cast_of(device_stating(statement), price=[0.1, 0.2, 0.25, 0.5]))
+    price = np.array([0.1, 0.2, 0.25, 0.5])
+    assert result.status == "equilibrium"
+    assert by_slot(result, "draws") == pytest.approx(1 / (2 * price) ** 2 + 2 / price, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("statement", "message"),
+    [
+        (lambda x: Statement(x, cp.sqrt(x), {"power": x <= 1}), "the cost is not convex"),
+        (lambda x: Statement(cp.square(x)), "draw_kw is not affine"),
+        (
+            lambda x: Statement(x, rules={"ring": cp.square(x) >= 1}),
+            "the rule 'ring' is not convex",
+        ),
+        (lambda x: Statement(cp.Variable(4, boolean=True)), "a variable is integer"),
+        (lambda x: Statement(x[:2]), "draw_kw has the shape (2,)"),
+        (lambda x: Statement(x, cp.sum(x)), "cost_per_hour is a single expression"),
+        (lambda x: Statement(x, rules={"power": True}), "the rule 'power' is no CVXPY constraint"),
+        (lambda x: None, "state() gives NoneType"),
+        (
+            lambda x: Statement(x, rules={"power": x <= 5, "need": x >= [1, 7, 1, 1]}),
+            "the rule 'need' cannot be met at 06:00-12:00: it is missed by 2, with 7 against 5",
+        ),
+    ],
+)
+def test_a_statement_that_cannot_be_played_is_refused_by_name(statement, message):
+    with pytest.raises(InputError, match=re.escape(f"device.0: in the mine of 'p0', {message}")):
+        play(cast_of(device_stating(statement)))
+
+
+def test_a_device_without_bounds_or_without_a_name_is_refused():
+    with pytest.raises(InputError, match="the mine of 'p0' could gain without limit"):
+        play(cast_of(device_stating(Statement)))
+    with pytest.raises(InputError, match=r'First call register_device\("nameless", Nameless\)'):
+        play(cast_of(type("Nameless", (Device,), {})()))
