@@ -120,17 +120,19 @@ def _with_export(own: Program, contract: Contract) -> Program:
     slots, each = np.flatnonzero(least_kw < 0), sparse.eye_array(len(least_kw), format="csr")
     if contract.exports and len(slots):
         earned = -market.sell_price[slots] * market.slot_hours
-        sold = Program.box(0, -least_kw[slots], earned, Affine(each[:, slots], 0 * least_kw))
+        sold = Program.box(
+            0, -least_kw[slots], earned, Affine(each[:, slots], np.zeros(len(least_kw)))
+        )
         first, own = own.size, together([own, sold])
         # Where both may have one price, only its one meter keeps it from buying what it sells.
-        tied = contract.floor <= market.sell_price + 1e-6 * market.price_unit
-        tied = np.flatnonzero((tied & np.isfinite(most_kw - least_kw))[slots])
+        level = contract.floor <= market.sell_price + 1e-6 * market.price_unit
+        tied = np.flatnonzero((level & np.isfinite(most_kw - least_kw))[slots])
         own = _with_one_meter(own, slots[tied], first + tied, np.maximum(most_kw, 0))
     return own.with_rows(AT_MOST, -own.draw.matrix[slots], own.draw.offset[slots])
 
 
 def _with_one_meter(buying: Program, slots: Ints, sold: Ints, most_kw: Floats) -> Program:
-    nothing = Affine(sparse.csr_array((len(most_kw), len(slots))), 0 * most_kw)
+    nothing = Affine(sparse.csr_array((len(most_kw), len(slots))), np.zeros(len(most_kw)))
     program = together([buying, Program.box(0, most_kw[slots], np.zeros(len(slots)), nothing)])
     bought = sparse.eye_array(program.size, format="csr")[buying.size :]
     pairs = np.vstack([program.pairs, np.column_stack([bought.indices, sold])])

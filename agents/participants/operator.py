@@ -21,8 +21,8 @@ class Operator(Mover, Player):
         self.outlet, self.strategy = outlet, price
         self.audience: Mapping[str, int | None] = {}
         """Whom it quotes to, with the size of each crowd."""
-        self.own_slope = 0.0
-        """What it tells everyone that a kW of their own adds to the price."""
+        self.terms: dict[str, float] = {}
+        """What it tells everyone with each price."""
         self.exchange: Exchange | None = None
         self._reckoned: tuple[int, Floats] = 0, price
 
@@ -44,10 +44,7 @@ class Operator(Mover, Player):
         return self._reckoned[1].copy()
 
     def announce(self) -> None:
-        exchange, shared = (
-            self.exchange,
-            {"slope": np.array([self.own_slope])} if self.own_slope else {},
-        )
+        exchange, shared = self.exchange, {name: np.array([it]) for name, it in self.terms.items()}
         price = self.strategy + exchange.lead if exchange else self.strategy
         inertia = exchange.inertia if exchange else None
         for row, (name, members) in enumerate(self.audience.items()):

@@ -19,8 +19,9 @@ SLACK = 1e-5
 class Participant(Mover, Player):
     """Its strategy is its net draw in each slot.
 
-    A price may come with two terms. Each kW of its own draw raises the price by `slope`, and
+    A price may come with terms. Each kW of its own draw raises the price by `slope`, and
     moving d kW from its `Anchor` costs `inertia`·d² ÷ 2 an hour, which only steadies the search.
+    A price below the term `floor` will not last.
     """
 
     kind = "participant"
@@ -76,7 +77,8 @@ class Participant(Mover, Player):
             self._plan = self.portfolio.answer(price, 2 * slope)
             return self._plan.draw_kw
         if not terms["step"][0]:
-            self._closed = self._directions(price - 2 * slope * self.strategy, 4 * slope)
+            lasting = np.maximum(price - 2 * slope * self.strategy, terms.get("floor", -np.inf))
+            self._closed = self._directions(lasting, 4 * slope)
         pulled = price - inertia * self._anchor.point
         self._plan = self.portfolio.answer(pulled, 2 * slope + inertia, self._closed)
         return self._plan.draw_kw

@@ -90,6 +90,14 @@ class Portfolio:
     def stated_size(self) -> int:
         return len(self._columns)
 
+    @property
+    def may_pay_to_feed_in(self) -> bool:
+        """False where it is known to be able to curtail, at no cost, all that it feeds in."""
+        program = self.program
+        subsidised = (program.linear < 0) & (program.draw.matrix.sum(axis=0) < 0)
+        forced = program.draw.offset.min() < 0
+        return bool(forced or subsidised.any() or not all(it.is_built_in for it in self.devices))
+
     def answer(self, price: Floats, curvature: ArrayLike = 0.0, closed: Ints | None = None) -> Plan:
         """The cheapest plan, if a draw x costs price·x + curvature·x² ÷ 2 an hour.
 
@@ -109,6 +117,12 @@ class Portfolio:
             if closed is None:
                 return self._solver.solve(charge, bend)
             return self._solver.solve(charge, bend, False, closed)
+
+    def require_plan(self) -> None:
+        with self.explaining():
+            BranchAndBound(self.program.weighted(0)).solve(
+                0 * self.program.draw.offset, thorough=False
+            )
 
     def plan(self, x: Floats) -> Plan:
         return Plan(x, self.program.draw.at(x), self.program.cost(x))

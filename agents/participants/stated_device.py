@@ -1,6 +1,6 @@
 """One device as it stated itself in CVXPY: vetted, compiled, and able to judge a plan."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -38,6 +38,7 @@ class StatedDevice:
     def __init__(self, owner: str, key: str, device: Device, inputs: Inputs) -> None:
         self.owner, self.key, self.kind = owner, key, kind_of(device)
         self.name: str = getattr(device, "name", None) or self.kind
+        self.is_built_in = type(device).__module__.startswith("gridgames.")
         self.horizon = horizon = inputs.horizon
         try:
             self.statement = stated = device.state(Site(device, key, inputs))
@@ -53,6 +54,9 @@ class StatedDevice:
         for part in (self.draw, self.cost, *(rule for _, rule in self.rules)):
             _gather_variables(part, found)
         self.variables = [found[number] for number in sorted(found)]
+        for name, state in stated.states.items():
+            if any(each.id not in found for each in _expression(state).variables()):
+                raise self.blamed(f"{name} has a variable that nothing determines", "Add a rule.")
         self.size = sum(variable.size for variable in self.variables)
 
     def blamed(
@@ -74,6 +78,8 @@ class StatedDevice:
             program, columns = compiler.compile(self.draw, self.cost, rules, self.variables)
         except (ValueError, cp.SolverError, cp.error.ParameterError) as error:
             raise self.blamed(f"CVXPY refuses its statement: {error}", "Mend state().") from error
+        if len(columns) != self.size:
+            raise self.blamed("a variable is diagonal or sparse", "Use a plain vector.")
         pairs = [
             np.column_stack([columns[self.entries_of(each)] for each in pair])
             for pair in self.statement.either_or.values()
@@ -110,6 +116,9 @@ class StatedDevice:
         stated, slots = self.statement, self.horizon.slots
         if not isinstance(stated, Statement):
             raise self.blamed(f"state() gives {type(stated).__name__}", "Return a Statement.")
+        for name in ("rules", "either_or", "states"):
+            if not isinstance(getattr(stated, name), Mapping):
+                raise self.blamed(f"{name} is no dictionary", "Give each entry a name.")
         shapes: dict[str, tuple[Any, list[tuple[int, ...]]]] = {
             "draw_kw": (stated.draw_kw, [(slots,)]),
             "cost_per_hour": (stated.cost_per_hour, [(slots,), ()]),
@@ -117,6 +126,10 @@ class StatedDevice:
             **{name: (state, [(slots,)]) for name, state in stated.states.items()},
         }
         for name, (value, allowed) in shapes.items():
+            if isinstance(value, list | tuple) and any(
+                isinstance(it, cp.Expression) for it in value
+            ):
+                raise self.blamed(f"{name} is a list of expressions", "Join them with cp.hstack.")
             if np.shape(value) not in allowed:
                 cause = f"{name} has the shape {np.shape(value)}"
                 raise self.blamed(cause, f"Give it the shape {allowed[0]}.")

@@ -14,8 +14,8 @@ from gridgames.environment.errors import SolverError
 PRECISION = 1e-10
 COARSEST = 1e-7
 """Where `PRECISION` is out of reach, an answer as good as this is still taken."""
-FAR = 1e6
-"""A limit beyond this mostly stands for none, and must not set the scale of the residuals."""
+LARGE, FAR = 1e3, 1e6
+"""A limit beyond `FAR` mostly stands for none, and must not set the scale of the residuals."""
 
 
 class NoSolutionError(SolverError):
@@ -37,6 +37,7 @@ class InteriorPoint:
         self.program, self._precision = program, precision
         equal, conic = program.kinds == EQUAL, program.kinds == CONIC
         matrix, limits = program.inequalities()
+        self._largest = float(np.abs(np.append(limits, program.rhs)).max(initial=0))
         self._shrunk = np.where(limits > FAR, 1 / np.maximum(limits, FAR), 1)
         if (limits > FAR).any():
             matrix, limits = sparse.diags_array(self._shrunk) @ matrix, self._shrunk * limits
@@ -66,7 +67,7 @@ class InteriorPoint:
         try:
             solution = self._run(linear / unit, curvature, unit, self._rhs_closing(closed))
         except SolverError:
-            if self._shrunk.min(initial=1) == 1:
+            if self._largest <= LARGE:
                 raise
             return self._solve_at_large(charge, curvature, closed)
         self._last = solution, unit * self._shrunk, unit
@@ -76,8 +77,8 @@ class InteriorPoint:
     def _solve_at_large(
         self, charge: Floats, curvature: Floats | None, closed: Ints | None
     ) -> Optimum:
-        """Where a far limit binds after all, in units of that limit."""
-        size = 1 / self._shrunk.min()
+        """In units of its largest number, where Clarabel fails on the plain ones."""
+        size = self._largest
         large = InteriorPoint(self.program.in_units(size, size), self._precision)
         x, value = large.solve(charge, None if curvature is None else size * curvature, closed)
         self._last = large._last
@@ -109,13 +110,20 @@ class InteriorPoint:
         quadratic = sparse.csc_array(
             (values / unit, pattern.indices, pattern.indptr), pattern.shape
         )
-        for careful in (False, True):
-            settings = _settings(self._precision, careful)
+        for precision, careful in (
+            (self._precision, False),
+            (self._precision, True),
+            (COARSEST, False),
+        ):
+            settings = _settings(precision, careful)
             problem = quadratic, linear, self._rows, rhs, self._cones(), settings
             self._solver = clarabel.DefaultSolver(*problem)
             status = str((solution := self._solver.solve()).status)
             if status.endswith("Solved"):
+                self._solver = None if precision > self._precision else self._solver
                 return solution
+            if careful and status.endswith("Infeasible"):
+                break
         if status.endswith("PrimalInfeasible"):
             raise NoSolutionError("the rules cannot all hold")
         if status.endswith("DualInfeasible"):
@@ -164,7 +172,7 @@ def _settings(precision: float, careful: bool) -> Any:
     settings.direct_solve_method = "qdldl"
     for name in ("gap_abs", "gap_rel", "feas"):
         setattr(settings, f"tol_{name}", precision)
-        setattr(settings, f"reduced_tol_{name}", COARSEST)
+        setattr(settings, f"reduced_tol_{name}", max(COARSEST, 10 * precision))
     if careful:
         settings.max_step_fraction, settings.equilibrate_enable = 0.9, False
     return settings

@@ -23,7 +23,10 @@ class Scip:
         """The cost of `at_least`, over the same variables, must not fall below 0."""
         self._model = model = scip.Model()
         model.hideOutput()
-        self._has_run = False
+        self.bound = -np.inf
+        """No cost is lower. It is infinite if the rules cannot all hold."""
+        self.best: Floats | None = None
+        self.has_failed = False
         model.setParams({"misc/catchctrlc": False, "nlp/disable": True})
         if start is not None:
             # The start is nearly always the best already, so all effort goes into the bound.
@@ -60,29 +63,22 @@ class Scip:
                 solution[variable] = worth(start)
             model.addSol(solution)
 
-    @property
-    def bound(self) -> float:
-        """No cost is lower. It is infinite if the rules cannot all hold."""
-        if not self._has_run:  # SCIP would crash.
-            return -np.inf
-        least = self._model.getDualbound()
-        return least if abs(least) < self._model.infinity() else np.sign(least) * np.inf
-
-    @property
-    def best(self) -> Floats | None:
-        if not (self._has_run and self._model.getNSols()):
-            return None
-        solution = self._model.getBestSol()
-        return np.array([solution[variable] for variable in self._x])
-
     def search(self, gap: float, nodes: int, in_time: Callable[[], bool]) -> None:
         """Goes on until the gap is this small, or so many nodes are done in all; −1 for any."""
         model = self._model
         model.setParams({"limits/absgap": gap, "limits/totalnodes": nodes})
-        while in_time():
+        while not self.has_failed and in_time():
             model.setParam("limits/time", model.getSolvingTime() + SLICE_S)
-            model.optimize()
-            self._has_run = True
+            try:
+                model.optimize()
+            except Exception:  # PySCIPOpt has no class of its own for trouble in the LP solver.
+                self.has_failed = True
+                return
+            least = model.getDualbound()
+            self.bound = least if abs(least) < model.infinity() else np.sign(least) * np.inf
+            if model.getNSols():
+                solution = model.getBestSol()
+                self.best = np.array([solution[variable] for variable in self._x])
             if model.getStatus() != "timelimit":
                 return
 

@@ -111,7 +111,12 @@ def hundred_evs(python: str | None, folder: Path) -> Iterator[list[object]]:
             ]
     hours, file = np.arange(24), folder / "game.npz"
     plugged = (hours >= arrive[:, None]) | (hours < leave[:, None])
-    numbers = {"plugged": plugged, "power_kw": power_kw, "energy_kwh": energy_kwh, "price": PRICE}
+    numbers: dict[str, Any] = {
+        "plugged": plugged,
+        "power_kw": power_kw,
+        "energy_kwh": energy_kwh,
+        "price": PRICE,
+    }
     for label, stated in (("all slots", np.ones_like(plugged)), ("plugged slots", plugged)):
         if python:
             np.savez(file, stated=stated, slope=SLOPE, **numbers)

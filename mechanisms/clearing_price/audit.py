@@ -5,7 +5,7 @@ import numpy as np
 from gridgames.agents.participants.operator import Operator
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.core.audit import Audit, Standing
-from gridgames.mechanisms.general.audit import PriceAudit, cast_checks, limit_check
+from gridgames.mechanisms.general.audit import LEAST_KW, PriceAudit, cast_checks, limit_check
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
 from gridgames.mechanisms.general.participants import Draws
 
@@ -25,7 +25,7 @@ def audit_clearing(
     market, net_kw, moved_kw = game.market, draws.net_kw, np.abs(draws.parties_kw).sum(axis=0)
     surplus = float(price @ net_kw) * market.slot_hours - market.cost(net_kw)
     best = market.most_earned(price, net_kw, REACH * max(moved_kw.max(), 1))
-    turnover = market.price_unit * market.slot_hours * max(moved_kw.sum(), 1e-3)
+    turnover = market.price_unit * market.slot_hours * np.maximum(moved_kw, LEAST_KW).sum()
     # Beyond the limit it would earn more than it may, and that is no less a fault.
     best, stake = surplus + abs(best - surplus), max(abs(surplus), turnover)
     own = Standing(operator, surplus, best, turnover, price, "price-taking", stake=stake)

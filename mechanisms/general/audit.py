@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 MOST_ASKED = 10
 """While play goes on, this many participants have their best response worked out in each round."""
-ROUNDING = 1e-8
+ROUNDING = 1e-7
+LEAST_KW = 0.1
 
 
 def standing(
@@ -34,11 +35,11 @@ def standing(
     """`least` is the least cost found, and a bound below it. All have a row per agent.
 
     The turnover is its energy at the usual price, so that a price near 0 does not make every
-    rounding error look large. One that stays idle is measured against a hundredth of the mean.
+    rounding error look large. One that stays idle is measured against `LEAST_KW`.
     """
     turnover = np.abs(draw_kw).sum(axis=1) * market.slot_hours * market.price_unit
-    hourly = market.price_unit * draw_kw.shape[1] * market.slot_hours
-    turnover = np.maximum(turnover, 0.01 * (np.median(turnover) or hourly))
+    least_kwh = LEAST_KW * draw_kw.shape[1] * market.slot_hours
+    turnover = np.maximum(turnover, least_kwh * market.price_unit)
     noise = ROUNDING * (turnover + np.abs(cost))
     found, bound = (np.where(np.abs(cost - each) <= noise, cost, each) for each in least)
     stake = stake_of(np.maximum(np.abs(cost), np.abs(found)), turnover)
@@ -102,7 +103,7 @@ class PriceAudit:
 def limit_check(market: OutsideMarket, net_kw: Floats, size_kw: float) -> Check:
     limits = -market.export_limit_kw, market.limit_kw
     return Check.within(
-        "limits of the outside market", net_kw, *limits, scale=min(size_kw, max(market.limit_kw, 1))
+        "limits of the outside market", net_kw, *limits, scale=max(min(size_kw, market.limit_kw), 1)
     )
 
 

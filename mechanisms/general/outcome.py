@@ -16,7 +16,7 @@ from gridgames.mechanisms.general.participants import Draws
 
 MOST_TABLE_CELLS = 500_000
 OVERLOAD = 1e-6
-"""A smaller share of the peak is rounding."""
+"""A smaller share of all that is drawn and fed in is rounding."""
 
 
 class Accounts:
@@ -34,8 +34,9 @@ class Accounts:
         self.net_kw = net_kw = draws.net_kw + sellers[0]
         self.costs = draws.party_costs + payments + other_costs
         self.total_cost = float(draws.device_cost.sum()) + sellers[1] + game.market.cost(net_kw)
+        size_kw = max(np.abs(draws.parties_kw).sum(axis=0).max(), np.abs(net_kw).max(), 1)
         overload_kw = game.market.overload_kw(net_kw)
-        self._overload_kw = overload_kw * (overload_kw > OVERLOAD * np.abs(net_kw).max())
+        self._overload_kw = overload_kw * (overload_kw > OVERLOAD * size_kw)
 
     def money(self, amount: float, sign: str = "") -> str:
         return f"{amount:{sign}z,.2f} {self._game.scenario.currency}"
@@ -90,13 +91,15 @@ class Accounts:
 
     def _headline(self, metrics: Mapping[str, float]) -> dict[str, str]:
         limit_kw, peak = self._game.market.limit_kw, f"{metrics['peak_kw']:,.1f} kW"
-        if metrics["peak_kw"] > limit_kw * (1 + OVERLOAD):
+        if self._overload_kw[self.net_kw > 0].any():
             peak += f", which breaks the limit of {limit_kw:,g} kW"
         elif np.isfinite(limit_kw):
             peak += f", within the limit of {limit_kw:,g} kW"
         if "market_price_peak_kw" in metrics:
             peak += f" (at the market price alone: {metrics['market_price_peak_kw']:,.1f} kW)"
         energy = f"{metrics['bought_kwh']:,.0f} kWh bought, {metrics['fed_in_kwh']:,.0f} kWh fed in"
+        if self._game.has_sellers and any(it.cost is not None for it in self._game.scenario.seller):
+            energy += ", at the market's prices and not at the sellers' own costs"
         return {"Total cost": f"{self.money(self.total_cost)}, with {energy}", "Peak": peak}
 
     def _who_pays(self) -> str:

@@ -12,6 +12,7 @@ from gridgames.mechanisms.core.mechanism import Progress, Strategies
 from gridgames.mechanisms.core.update_rules import UpdateRule
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
 from gridgames.mechanisms.general.limits import require_keepable
+from gridgames.mechanisms.general.participants import Participants
 
 FINE_ROUNDS, FINE_ANSWERS = 300, 3_000
 """Regret is flat near an optimum, so play goes on for this many rounds, or answers, until the draws
@@ -32,6 +33,8 @@ class PriceRounds:
             for party in game.cast.parties
         }
         game.model.post.connect(self.operator, *game.cast.parties)
+        if isinstance(outlet, OutsideMarket) and _can_curtail(game.cast, outlet):
+            self.operator.terms = {"floor": 0.0}
         self._first_answer_kw = np.zeros(game.horizon.slots)
         answers = sum(1 + len(party.names) // 500 for party in game.cast.parties)
         last = game.scenario.mechanism.max_rounds // 2
@@ -63,7 +66,8 @@ class PriceRounds:
     def strategies(self) -> Strategies:
         """`first_answer_kw` is the total draw at the market price alone."""
         first = {"first_answer_kw": self._first_answer_kw}
-        return {"price": self.operator.strategy, **self._cast.strategies(), **first}
+        price = np.maximum(self.operator.strategy, self.operator.terms.get("floor", -np.inf))
+        return {"price": price, **self._cast.strategies(), **first}
 
     def _require_keepable(self, market: OutsideMarket, number: int) -> None:
         cast, net_kw = self._cast, self.operator.net_kw
@@ -71,3 +75,10 @@ class PriceRounds:
             return
         if (sum(each.size for each in cast.programs) <= SMALL_CAST) == (number == 1):
             require_keepable(cast.holdings, market.limit_kw, market.export_limit_kw, cast.horizon)
+
+
+def _can_curtail(cast: Participants, market: OutsideMarket) -> bool:
+    """Then no price need be negative. The search may still overshoot where nobody draws, and there
+    a store would find it worth wasting energy."""
+    pushing = any(each.may_pay_to_feed_in for each in cast.portfolios)
+    return market.price.min() >= 0 and not pushing and not any(it.overrides for it in cast.owners)

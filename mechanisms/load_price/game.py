@@ -34,7 +34,7 @@ class LoadPrice(GeneralMechanism[LoadPriceScenario]):
         if settings.rule == "forecast":
             self._forecasts = PriceRounds(self, self.pricing, InTurn())
             # The forecast holds their own draw already, so only half of its effect is left.
-            self._forecasts.operator.own_slope = slope / 2
+            self._forecasts.operator.terms = {"slope": slope / 2} if slope else {}
             return
         self._rule, self._pricer = update_rule(settings), LoadPricer(model, self.pricing)
         model.post.connect(self._pricer, *cast.parties)

@@ -186,6 +186,8 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
 
     def _require_keepable(self) -> None:
         place, cast = self.place, self.cast
+        for portfolio in (*cast.portfolios, *(each.supply.portfolio for each in place.sellers)):
+            portfolio.require_plan()
         if self.market.export != "any":
             for portfolio in cast.portfolios:
                 if (portfolio.program.reach_kw[0] < 0).any():

@@ -69,6 +69,19 @@ class Marketplace:
         self.is_heeded = not any(owner.overrides.decision for owner in cast.owners)
         """Whether the customers answer as their programs say."""
 
+    def either_or_may_bind(self) -> bool:
+        """The built-in devices can only waste energy by doing both, so that matters only where
+        energy may be worth less than nothing. Of any other device, nothing is known."""
+        exports, lowest = self.market.export == "any", self.contracts[0].floor.min()
+        if exports:
+            lowest = min(lowest, self.market.sell_price.min())
+        for portfolio in self.cast.portfolios:
+            unknown = any(it.statement.either_or for it in portfolio.devices if not it.is_built_in)
+            must_dump = not exports and portfolio.may_pay_to_feed_in
+            if len(portfolio.program.pairs) and (lowest < 0 or must_dump or unknown):
+                return True
+        return False
+
     def sales(self, seller: int, prices: Floats, draws_kw: Sequence[Floats]) -> Sales:
         supply, load_kw = self.sellers[seller].supply, self.loads_kw(prices, draws_kw)[seller]
         return self.accounted(seller, prices[seller], load_kw, supply.serve(load_kw))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -22,6 +23,7 @@ EXACT_EFFORT = 300_000
 MOST_PAIRS = 20_000
 """SCIP gets nowhere on more."""
 UNDERCUT = 1e-5
+LEVELS = 13
 
 
 class Leader:
@@ -41,15 +43,10 @@ class Leader:
         """Why the exact program does not hold for this game, if it does not."""
         place, own = self._place, self._seller.supply.portfolio.program
         programs = [customer.own for customer in place.customers]
-        lowest = min(each.rules.floor.min() for each in place.sellers)
-        if place.market.export == "any":
-            lowest = min(lowest, place.market.sell_price.min())
         obstacles = {
             "a participant's class is your own": not place.is_heeded,
             "a device is neither linear nor quadratic": any(it.cones for it in (own, *programs)),
-            "a price may be negative, and a participant can store energy": (
-                lowest < 0 and any(len(each.pairs) for each in programs)
-            ),
+            "a participant might gain by doing both of an either-or": place.either_or_may_bind(),
         }
         return next((text for text, is_so in obstacles.items() if is_so), "")
 
@@ -68,11 +65,13 @@ class Leader:
         if (key := price.tobytes()) not in self._tried:
             prices = self._prices.copy()
             prices[self._index] = price
-            sales = self._place.sales(self._index, prices, self._place.preferred_kw(prices))
-            self._tried[key] = self.learn(price, sales)
+            self._tried[key] = np.nan
+            with suppress(SolverError):
+                sales = self._place.sales(self._index, prices, self._place.preferred_kw(prices))
+                self._tried[key] = self._learn(price, sales)
         return self._tried[key]
 
-    def learn(self, price: Floats, sales: Sales) -> float:
+    def _learn(self, price: Floats, sales: Sales) -> float:
         size, unit = (
             max(sales.load_kw.max(), 1e-3),
             self._market.price_unit * self._market.slot_hours,
@@ -172,8 +171,13 @@ class Leader:
         def earned(price: Floats) -> float:
             return self.consider(price) if self._in_time() else np.nan
 
-        for start in (self.price, rules.nearest(rules.cap)):
-            search_payoff(earned, [start], choices)
+        # Profit jumps where a customer switches, which slopes do not show.
+        levels = rules.floor + np.linspace(0, 1, LEVELS)[:, None] * (rules.cap - rules.floor)
+        for level in levels:
+            earned(level)
+        for slot, level in product(range(len(rules.floor)), levels[::2]):
+            earned(np.where(np.arange(len(level)) == slot, level, self.price))
+        search_payoff(earned, [self.price], choices)
 
     def _impossible(self) -> InfeasibleError:
         capped = np.isfinite(self._seller.rules.bill_cap)
@@ -213,7 +217,8 @@ class Leader:
             [np.maximum(each.own.reach_kw[1], 0) for each in self._place.customers], axis=0
         )
         supplies = (
-            supply.program((0 * reach_kw, reach_kw), may_overload=it) for it in (True, False)
+            supply.program((np.zeros(len(reach_kw)), reach_kw), may_overload=it)
+            for it in (True, False)
         )
         prices = {name: getattr(rules, name) / unit for name in ("floor", "cap", "mean")}
         followers, soft, strict = (

@@ -82,6 +82,9 @@ def test_variables_of_any_shape_and_sign_and_costs_with_cones():
         (lambda x: Statement(x[:2]), "draw_kw has the shape (2,)"),
         (lambda x: Statement(x, cp.sum(x)), "cost_per_hour is a single expression"),
         (lambda x: Statement(x, rules={"power": True}), "the rule 'power' is no CVXPY constraint"),
+        (lambda x: Statement(x, rules=[x >= 0]), "rules is no dictionary"),
+        (lambda x: Statement([x[0]] * 4), "draw_kw is a list of expressions"),
+        (lambda x: Statement(x, states={"level": cp.Variable(4)}), "level has a variable that"),
         (lambda x: None, "state() gives NoneType"),
         (
             lambda x: Statement(x, rules={"power": x <= 5, "need": x >= [1, 7, 1, 1]}),
@@ -89,9 +92,10 @@ def test_variables_of_any_shape_and_sign_and_costs_with_cones():
         ),
     ],
 )
-def test_a_statement_that_cannot_be_played_is_refused_by_name(statement, message):
+@pytest.mark.parametrize("name", ["clearing-price", "posted-price"])
+def test_a_statement_that_cannot_be_played_is_refused_by_name(statement, message, name):
     with pytest.raises(InputError, match=re.escape(f"device.0: in the mine of 'p0', {message}")):
-        play(cast_of(device_stating(statement)))
+        play(cast_of(device_stating(statement)), name)
 
 
 def test_a_device_without_bounds_or_without_a_name_is_refused():
@@ -99,3 +103,29 @@ def test_a_device_without_bounds_or_without_a_name_is_refused():
         play(cast_of(device_stating(Statement)))
     with pytest.raises(InputError, match=r'First call register_device\("nameless", Nameless\)'):
         play(cast_of(type("Nameless", (Device,), {})()))
+
+
+def test_an_either_or_of_ones_own_gets_no_bound_from_the_convex_leader():
+    def reversible(making):
+        burning = cp.Variable(1)
+        rules = {"power": [making >= 0, making <= 8, burning >= 0, burning <= 8]}
+        either = {"one way": (making, burning)}
+        return Statement(making - burning, 0.1 * burning - 0.4 * making, rules, either_or=either)
+
+    table = cast_of([device_stating(reversible), {"kind": "load", "kw": 10}], price=0.1, slots=1)
+    result = play(table | {"tariff": {"floor": 0.1, "cap": 0.5}}, "posted-price")
+    assert (result.certificate.scope, "profit_bound" in result.metrics) == ("local", False)
+    # Up to 0.25 it makes, and 18 kW earn 0.15 each. Above that it burns, and 2 kW earn 0.4 each.
+    assert result.metrics["operator_profit"] == pytest.approx(24 * 18 * 0.15, rel=0.07)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_draw_that_only_its_cost_bounds_can_buy_from_a_seller():
+    table = cast_of(
+        device_stating(lambda x: Statement(x, 0.01 * cp.square(x - 20))),
+        price=0.1,
+        export="any",
+        sell_factor=0.3,
+    )
+    result = play(table | {"tariff": {"floor": 0.1, "cap": 0.5}}, "posted-price")
+    assert result.series["price"].tolist() == pytest.approx([0.25] * 4, abs=1e-4)

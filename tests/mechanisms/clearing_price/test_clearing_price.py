@@ -124,3 +124,22 @@ def test_real_files_with_a_binding_limit(shared):
     assert result.metrics["bought_kwh"] == pytest.approx(free["bought_kwh"])
     assert result.metrics["total_cost"] > free["total_cost"]
     assert (result.series["price"] > result.series["market_price"] + 1e-5).any()
+
+
+@pytest.mark.parametrize("slots", [4, 24])
+def test_a_surplus_that_nobody_wants_is_curtailed_and_not_wasted_in_a_battery(slots):
+    battery, pv = (
+        {"kind": "battery", "capacity_kwh": 78, "power_kw": 9},
+        {"kind": "renewable", "kw": [6, 9, 13, 27]},
+    )
+    result = play(cast_of(battery, pv, price=[0.16, 0.01, 0.02, 0.28], slots=slots))
+    assert result.status == "equilibrium"
+    assert result.metrics["total_cost"] == pytest.approx(0, abs=1e-3)
+
+
+def test_an_island_keeps_its_limit_of_nothing():
+    generator = {"kind": "generator", "max_kw": 10, "linear": 0.2, "quadratic": 0.002}
+    battery = {"kind": "battery", "capacity_kwh": 60, "power_kw": 10}
+    result = play(cast_of([{"kind": "load", "kw": 5}, generator], battery, limit_kw=0))
+    assert (result.status, result.metrics["overload_kw"], result.warnings) == ("equilibrium", 0, ())
+    assert result.series["price"].tolist() == pytest.approx([0.22] * 4, abs=1e-4)

@@ -2,6 +2,7 @@ from itertools import product
 
 import cvxpy as cp
 import numpy as np
+import pyscipopt
 import pytest
 
 from gridgames.agents import Device, Participant, Statement, register_device
@@ -169,3 +170,14 @@ def test_a_search_that_is_cut_short_claims_nothing(street):
 def test_rules_that_cannot_hold_are_refused(changes, message):
     with pytest.raises(InputError, match=message):
         play(cast_of({"kind": "load", "kw": 5}), "posted-price", changes)
+
+
+def test_a_failure_in_scip_costs_only_the_proof(street, monkeypatch):
+    class Failing(pyscipopt.Model):
+        def optimize(self):
+            raise Exception("SCIP: error in LP solver!")
+
+    monkeypatch.setattr("pyscipopt.Model", Failing)
+    result = play(street, "posted-price")
+    assert result.status == "not-converged"
+    assert 100 < result.metrics["operator_profit"] < 101.9616 < result.metrics["profit_bound"]
