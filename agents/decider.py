@@ -43,6 +43,8 @@ class Decider:
 
     has_stake: ClassVar[bool] = True
     """False for one that only follows a rule, so that the certificate does not judge it."""
+    payoff_follows_from_devices: ClassVar[bool] = False
+    """If so, the certificate judges it by those, and its `payoff` cannot be overridden."""
     model: Any
     name: Any
 

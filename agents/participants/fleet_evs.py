@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridgames.agents.messages import Message
 from gridgames.agents.participants.anchor import Anchor
@@ -13,7 +12,8 @@ from gridgames.agents.programs.presolve import Presolved, presolve
 from gridgames.agents.programs.program import Program
 from gridgames.agents.programs.trade import charging
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.environment.evs.fleet import BLOCK_CELLS, Fleet
+from gridgames.environment.evs.cheapest import cheapest_kw
+from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.pools import Pools
 from gridgames.environment.evs.water_filling import water_fill
 from gridgames.environment.evs.windows import earlier_slots
@@ -37,7 +37,7 @@ class FleetEV(Member):
 
     def best_response(self) -> Floats:
         quote = self.crowd.latest_message("price")
-        return self.crowd.cheapest_kw(quote.values, 2 * _term(quote, "slope"), self.rows)[0]
+        return cheapest_kw(self.crowd.fleet, quote.values, 2 * _term(quote, "slope"), self.rows)[0]
 
     def announce(self) -> None:
         for listener in self.crowd.heard("price"):
@@ -89,7 +89,7 @@ class FleetEVs(Crowd):
             if "slope" not in quote.terms:
                 before = earlier_slots(self.pools.plugged, price_levels(price), self.fleet.cyclic)
                 self._shares = np.clip(self.pools.need_slots[:, None] - before, 0, 1)
-            return self.cheapest_kw(price, curvature)
+            return cheapest_kw(self.fleet, price, curvature)
         # Each EV bears a part of the crowd's inertia, in proportion to its power.
         room_kw = self._room_kw
         per_share = _term(quote, "inertia") * np.where(
@@ -97,32 +97,14 @@ class FleetEVs(Crowd):
         )
         if "slope" in quote.terms:
             inertia = per_share / self.fleet.power_kw[:, None]
-            return self.cheapest_kw(price - inertia * self._anchor.point, curvature + inertia)
+            return cheapest_kw(
+                self.fleet, price - inertia * self._anchor.point, curvature + inertia
+            )
         pools, pulled = self.pools, price - per_share * self._anchor.point
         self._shares = water_fill(pulled, per_share, pools.plugged.astype(float), pools.need_slots)
-        return self.with_fixed(pools.schedules_kw(self._shares))
+        return self._with_fixed(pools.schedules_kw(self._shares))
 
-    def cheapest_kw(self, price: Floats, curvature: ArrayLike, rows: slice | None = None) -> Floats:
-        """For each member, if a draw x costs price·x + curvature·x² ÷ 2 an hour.
-
-        Both may have a row per member. With no curvature, each takes its earliest cheapest slots.
-        """
-        fleet, curvature = self.fleet, np.asarray(curvature)
-        if not curvature.any():
-            rows = rows or slice(None)
-            return (
-                fleet.fill_earliest(price_levels(price.reshape(-1, fleet.slots)[0]), rows)
-                + self.fixed_kw[rows]
-            )
-        if rows is not None or fleet.plugged.size <= BLOCK_CELLS:
-            rows = rows or slice(None)
-            fixed_kw, total = self.fixed_kw[rows], fleet.flexible_kwh[rows] / fleet.slot_hours
-            most_kw = fleet.most_kw(rows)
-            return fixed_kw + water_fill(price + curvature * fixed_kw, curvature, most_kw, total)
-        price, curvature = (np.broadcast_to(it, fleet.plugged.shape) for it in (price, curvature))
-        return np.vstack([self.cheapest_kw(price[b], curvature[b], b) for b in fleet.blocks()])
-
-    def with_fixed(self, chosen_kw: Floats) -> Floats:
+    def _with_fixed(self, chosen_kw: Floats) -> Floats:
         fixed = self.fleet.fixed_kw.tocoo()
         chosen_kw[fixed.row, fixed.col] += fixed.data
         return chosen_kw
@@ -137,10 +119,6 @@ class FleetEVs(Crowd):
 
     def declare(self, operator: str) -> None:
         self.send_quantity(operator, "room", self.fleet.most_kw())
-
-    @cached_property
-    def fixed_kw(self) -> Floats:
-        return self.fleet.fixed_kw.toarray()
 
     @cached_property
     def pools(self) -> Pools:
@@ -160,7 +138,9 @@ class FleetEVs(Crowd):
             return [Customer(self.program, contract)]
         need = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
         programs = (
-            charging(fleet.plugged[[row]], fleet.power_kw[[row]], need[[row]], self.fixed_kw[row])
+            charging(
+                fleet.plugged[[row]], fleet.power_kw[[row]], need[[row]], fleet.dense_fixed_kw[row]
+            )
             for row in range(len(fleet))
         )
         return [Customer(presolve(program).program, contract) for program in programs]
@@ -169,7 +149,7 @@ class FleetEVs(Crowd):
         """Each member's draw, from an answer to `program`."""
         pools, pool_kw = self.pools, np.zeros(self.pools.plugged.shape)
         pool_kw[pools.plugged] = self._presolved.restore(x)
-        return self.with_fixed(pools.schedules_kw(ratio(pool_kw, pools.power_kw[:, None])))
+        return self._with_fixed(pools.schedules_kw(ratio(pool_kw, pools.power_kw[:, None])))
 
     @cached_property
     def _presolved(self) -> Presolved:
@@ -187,7 +167,7 @@ class FleetEVs(Crowd):
             prices = contract.prices(self)
             return np.array([each.own.draw.at(each.earliest(prices)) for each in self.customers])
         quote = self.latest_message("price")
-        own_kw = self.cheapest_kw(quote.values, 0.0)
+        own_kw = cheapest_kw(self.fleet, quote.values, 0.0)
         if (suggested_kw := quote.terms.get("suggested_kw")) is None:
             return own_kw
         allowance = contract.indifference(quote.values) * own_kw.sum(axis=1)

@@ -43,6 +43,10 @@ class Operator(Mover, Player):
             )
         return self._reckoned[1].copy()
 
+    def payoff(self) -> float:
+        """It only follows a rule."""
+        return 0.0
+
     def announce(self) -> None:
         exchange, shared = self.exchange, {name: np.array([it]) for name, it in self.terms.items()}
         price = self.strategy + exchange.lead if exchange else self.strategy

@@ -25,13 +25,10 @@ class Participant(Mover, Player):
     """
 
     kind = "participant"
+    payoff_follows_from_devices = True
 
     def __init__(self, model: Arena, portfolio: Portfolio) -> None:
         super().__init__(model, portfolio.owner)
-        if self.overrides.payoff:
-            cause = "a participant's payoff follows from its devices, which the certificate judges"
-            remedy = "Give it a Device whose cost says what it wants."
-            raise InputError(f"{type(self).__name__}.payoff", cause, remedy)
         self.portfolio = portfolio
         self.strategy = np.zeros(len(portfolio.program.draw.offset))
         self.customer: Customer | None = None

@@ -15,6 +15,7 @@ class Seller(Mover, Player):
     """Its strategy is its tariff. It knows its customers' devices, and hears its rivals."""
 
     kind = "seller"
+    payoff_follows_from_devices = True
     planner: Callable[[], Floats]
     """Gives its best tariff against those that it has heard."""
     suggester: Callable[[Floats], Mapping[str, Floats]]
@@ -28,6 +29,11 @@ class Seller(Mover, Player):
 
     def best_response(self) -> Floats:
         return self.planner().copy()
+
+    def payoff(self, price: Floats, load_kw: Floats) -> float:
+        """Its profit, if it sells this load at this tariff."""
+        revenue = float(price @ load_kw) * self.supply.market.slot_hours
+        return revenue - self.supply.cost(self.supply.serve(load_kw))
 
     def announce(self) -> None:
         suggested = self.suggester(self.strategy)

@@ -59,7 +59,7 @@ class EV(Follower):
     @fact
     def fixed_kw(self) -> Floats:
         """What it must draw in the slots that it spans only in part."""
-        return self.crowd.fixed_kw[self._own]
+        return self.crowd.fleet.dense_fixed_kw[self._own]
 
     @fact
     def energy_kwh(self) -> float:
@@ -107,10 +107,6 @@ class EVs(Followers[EV]):
     @cached_property
     def chosen_kw(self) -> Floats:  # type: ignore[override]
         return self.fleet.on_arrival_kw()
-
-    @cached_property
-    def fixed_kw(self) -> Floats:
-        return self.fleet.fixed_kw.toarray()
 
     def answer_into(self, room_kw: Floats) -> None:
         """Step, with the schedules kept in this part of a larger array. It saves a copy."""

@@ -76,6 +76,10 @@ class Fleet:
         return self.count @ self.fixed_kw
 
     @cached_property
+    def dense_fixed_kw(self) -> Floats:
+        return self.fixed_kw.toarray()
+
+    @cached_property
     def windows(self) -> Windows:
         return Windows.of(self.plugged)
 

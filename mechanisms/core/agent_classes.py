@@ -93,6 +93,9 @@ def _require_playable(own: type, role: Any) -> None:
         if name == "payoff" and not getattr(role, "has_stake", True):
             cause = f"the {role.__name__} follows a rule, so nothing would use its payoff"
             raise InputError(where, cause, "Override best_response to change the rule.")
+        if name == "payoff" and getattr(role, "payoff_follows_from_devices", False):
+            cause = "it follows from the agent's devices, by which the certificate judges it"
+            raise InputError(where, cause, "Give it a Device whose cost says what it wants.")
         if inspect.isfunction(new) and inspect.isfunction(old):
             wanted = inspect.signature(old).parameters.values()
             needed = [p.name for p in wanted if p.default is p.empty and p.kind < p.VAR_POSITIONAL]

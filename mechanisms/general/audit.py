@@ -1,6 +1,7 @@
 """What each participant could still gain, and whether every device keeps its own rules."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,8 @@ from gridgames.agents.participants.portfolio import Portfolio
 from gridgames.agents.party import Party
 from gridgames.agents.programs.branch_and_bound import NOTHING
 from gridgames.environment.arrays import Floats
+from gridgames.environment.evs.cheapest import cheapest_kw
+from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.core.audit import Check, Peers, Scope, Standing
 from gridgames.mechanisms.core.certificate import stake_of
@@ -20,7 +23,7 @@ if TYPE_CHECKING:
 
 MOST_ASKED = 10
 """While play goes on, this many participants have their best response worked out in each round."""
-ROUNDING = 1e-7
+ROUNDING = 1e-10
 LEAST_KW = 0.1
 
 
@@ -31,6 +34,7 @@ def standing(
     least: tuple[Floats, Floats],
     market: OutsideMarket,
     scope: Scope,
+    fleet: Fleet | None = None,
 ) -> Standing:
     """`least` is the least cost found, and a bound below it. All have a row per agent.
 
@@ -38,7 +42,9 @@ def standing(
     rounding error look large. One that stays idle is measured against `LEAST_KW`.
     """
     turnover = np.abs(draw_kw).sum(axis=1) * market.slot_hours * market.price_unit
-    least_kwh = LEAST_KW * draw_kw.shape[1] * market.slot_hours
+    # On a typical day, a row of a fleet stands for a small fraction of an EV.
+    least_kw = LEAST_KW if fleet is None else 1e-3 * fleet.power_kw
+    least_kwh = least_kw * draw_kw.shape[1] * market.slot_hours
     turnover = np.maximum(turnover, least_kwh * market.price_unit)
     noise = ROUNDING * (turnover + np.abs(cost))
     found, bound = (np.where(np.abs(cost - each) <= noise, cost, each) for each in least)
@@ -57,11 +63,20 @@ class PriceAudit:
         self._cast, self._market, self._slope, self._scope = cast, market, slope, scope
         self._known: tuple[Floats, Floats] | None = None
         self._turn = 0
+        # Each group is a crowd of one row, and a hundred of them are judged sooner as one fleet.
+        groups = list(takewhile(lambda crowd: list(crowd.names[:2]) == [crowd.name], cast.crowds))
+        peers = Peers("groups of EVs", FleetEVs.kind, [crowd.name for crowd in groups])
+        self._groups = (peers, Fleet.joined([crowd.fleet for crowd in groups])) if groups else None
 
     def standings(self, draws: Draws, price: Floats) -> list[Standing]:
         """Exact for the strategies of an audit, and else against the best responses seen so far."""
-        pairs = zip(self._cast.crowds, draws.crowds_kw, strict=True)
-        crowds = [self._of_crowd(crowd, draw_kw, price) for crowd, draw_kw in pairs]
+        groups = len(self._groups[0].names) if self._groups else 0
+        pairs = list(zip(self._cast.crowds, draws.crowds_kw, strict=True))[groups:]
+        crowds = [self._of_evs(crowd, crowd.fleet, draw_kw, price) for crowd, draw_kw in pairs]
+        if self._groups:
+            crowds.insert(
+                0, self._of_evs(*self._groups, np.vstack(draws.crowds_kw[:groups]), price)
+            )
         if not self._cast.owners:
             return crowds
         cost = draws.device_cost + draws.owners_kw @ price * self._market.slot_hours
@@ -87,14 +102,16 @@ class PriceAudit:
             known_kw[row], known_cost[row] = plan.draw_kw, plan.cost
         return known_cost + self._bills(others, known_kw)
 
-    def _of_crowd(self, crowd: FleetEVs, draw_kw: Floats, price: Floats) -> Standing:
+    def _of_evs(
+        self, party: Party | Peers, fleet: Fleet, draw_kw: Floats, price: Floats
+    ) -> Standing:
         if self._slope:
             others = price - self._slope * draw_kw
-            least = self._bills(others, crowd.cheapest_kw(others, 2 * self._slope))
+            least = self._bills(others, cheapest_kw(fleet, others, 2 * self._slope))
         else:
-            least = crowd.fleet.least_bills(price)
+            least = fleet.least_bills(price)
         cost = draw_kw @ price * self._market.slot_hours
-        return standing(crowd, draw_kw, cost, (least, least), self._market, self._scope)
+        return standing(party, draw_kw, cost, (least, least), self._market, self._scope, fleet)
 
     def _bills(self, others: Floats, draw_kw: Floats) -> Floats:
         return ((others + self._slope * draw_kw) * draw_kw).sum(axis=1) * self._market.slot_hours
@@ -141,7 +158,7 @@ def worst(checks: Sequence[Check]) -> Check:
 def _ev_checks(crowd: FleetEVs, draw_kw: Floats) -> Iterator[Check]:
     """In shares of each EV's power, so that a large group hides no fault of a single EV."""
     fleet = crowd.fleet
-    share = (draw_kw - crowd.fixed_kw) / fleet.power_kw[:, None]
+    share = (draw_kw - fleet.dense_fixed_kw) / fleet.power_kw[:, None]
     need = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
     yield Check.within("EVs: power while plugged in", share, 0, fleet.plugged, scale=1)
     yield Check.equal("EVs: energy", share.sum(axis=1), need, scale=1)

@@ -64,7 +64,7 @@ def customer_standings(place: Marketplace, profile: StrategyProfile) -> Iterator
         least = crowd.fleet.least_bills(prices[0])
         if place.several:
             least = np.array([customer.cheapest(prices).value for customer in crowd.customers])
-        yield standing(crowd, draw_kw, cost, (least, least), place.market, "global")
+        yield standing(crowd, draw_kw, cost, (least, least), place.market, "global", crowd.fleet)
 
 
 def checks(place: Marketplace, profile: StrategyProfile) -> list[Check]:

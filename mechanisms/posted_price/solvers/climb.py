@@ -1,6 +1,6 @@
 """Finds a good tariff quickly, and a first bound. Both give SCIP its start."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -31,12 +31,10 @@ def relax(game: Bilevel) -> Relaxed:
     return Relaxed(-outlay.value - costs.value, dual.draw.at(outlay.x))
 
 
-def alternate(
-    game: Bilevel, price: Floats, first: int, in_time: Callable[[], bool]
-) -> Iterator[Floats]:
+def alternate(game: Bilevel, price: Floats, first: int, in_time: Callable[[], bool]) -> Floats:
     """Plans and tariffs answer each other, under an ever dearer penalty on the followers' regret.
 
-    This is the penalty alternating direction method. It gives points of `game.kkt`.
+    This is the penalty alternating direction method. It gives a point of `game.kkt`.
     """
     dual = InteriorPoint(game.dual(), precision=1e-8)
     for weight in WEIGHTS[first:]:
@@ -47,9 +45,10 @@ def alternate(
             price, last = dual.program.draw.at(answer), price
             if np.abs(price - last).max() < 1e-4:
                 break
-        yield (point := game.point(plan, answer))
+        point = game.point(plan, answer)
         if not in_time() or point[game.kkt.pairs].prod(axis=1).sum() < 1e-7 * len(point):
-            return
+            break
+    return point
 
 
 def pivot(game: Bilevel, point: Floats, in_time: Callable[[], bool]) -> Optimum | None:

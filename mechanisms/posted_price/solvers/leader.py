@@ -5,25 +5,26 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
-from gridgames.agents.payoff_search import Choices, search_payoff
+from gridgames.agents.programs.interior_point import Optimum
 from gridgames.environment.arrays import Floats
-from gridgames.environment.errors import InfeasibleError, SolverError
-from gridgames.environment.markets.price_limits import PriceLimits
+from gridgames.environment.errors import SolverError
+from gridgames.mechanisms.core.audit import PRECISION
 from gridgames.mechanisms.core.certificate import stake_of
 from gridgames.mechanisms.posted_price.marketplace import Marketplace, Sales
 from gridgames.mechanisms.posted_price.solvers.bilevel import Bilevel
 from gridgames.mechanisms.posted_price.solvers.climb import alternate, pivot, relax
+from gridgames.mechanisms.posted_price.solvers.infeasibility import no_tariff
+from gridgames.mechanisms.posted_price.solvers.trials import try_tariffs
 
 EXACT_EFFORT = 300_000
 """Pairs × nodes that SCIP spends on closing the gap wholly, before the tolerance will do."""
 MOST_PAIRS = 20_000
 """SCIP gets nowhere on more."""
 UNDERCUT = 1e-5
-LEVELS = 13
+"""Of the usual price."""
 
 
 class Leader:
@@ -33,7 +34,9 @@ class Leader:
         self._place, self._index, self._prices, self._tolerance = place, index, prices, tolerance
         self._seller, self._market = place.sellers[index], place.market
         self.price, self.profit, self.bound = prices[index], -np.inf, np.inf
-        self._revenue, self._point = 0.0, tuple[float, Floats | None]((np.inf, None))
+        self._revenue = 0.0
+        self._start: Optimum | None = None
+        """The best point of the exact program, for SCIP."""
         self._deadline, self._show = 0.0, lambda text: None
         self._tried: dict[bytes, float] = {}
         self.climbed = self.proved = False
@@ -72,14 +75,11 @@ class Leader:
         return self._tried[key]
 
     def _learn(self, price: Floats, sales: Sales) -> float:
-        size, unit = (
-            max(sales.load_kw.max(), 1e-3),
-            self._market.price_unit * self._market.slot_hours,
-        )
-        beyond = sales.overload_kw * unit + max(sales.revenue - self._seller.rules.bill_cap, 0)
-        allowed = (
-            sales.overload_kw <= 5e-7 * size
-            and sales.revenue <= self._seller.rules.bill_cap * (1 + 5e-7)
+        size, cap = max(sales.load_kw.max(), 1), self._seller.rules.bill_cap
+        unit = self._market.price_unit * self._market.slot_hours
+        beyond = sales.overload_kw * unit + max(sales.revenue - cap, 0)
+        allowed = sales.overload_kw <= PRECISION / 2 * size and sales.revenue <= cap * (
+            1 + PRECISION / 2
         )
         if allowed and sales.profit > self.profit + 1e-8 * (abs(sales.profit) + size * unit):
             self.price, self.profit, self._revenue = price, sales.profit, sales.revenue
@@ -98,7 +98,7 @@ class Leader:
             with suppress(SolverError):
                 self._climb_the_model(starts)
         if self.obstacle:
-            self._try_nearby()
+            try_tariffs(self._seller.rules, self._consider_in_time, lambda: self.price)
 
     def prove(self, seconds: float, show: Callable[[str], None]) -> None:
         self._deadline, self._show, self.proved = time.monotonic() + seconds, show, True
@@ -110,23 +110,31 @@ class Leader:
             return
         from gridgames.agents.programs.scip import Scip
 
-        exact = Scip(self._game.kkt, self._point[1], self._game.below_bill_cap)
+        exact = Scip(
+            self._game.kkt, self._start.x if self._start else None, self._game.below_bill_cap
+        )
         for share, most in [(1e-7, nodes)] * (nodes > 100) + [(enough, -1)]:
             if self._gap > share:
                 stake = self.stake if np.isfinite(self.profit) else 0.0
                 exact.search(share * stake / self._money, most, self._in_time)
-                self.bound = min(self.bound, -exact.bound * self._money)
                 if (point := exact.best) is not None:
                     self._settle(point)
-                    self._offer(point)
-        if self.bound == -np.inf and self.profit == -np.inf:
-            raise self._impossible()
+                # A bound below a profit that was really earned is a numerical fault.
+                if (bound := -exact.bound * self._money) >= self.profit - 1e-4 * (
+                    stake + self._money
+                ):
+                    self.bound = min(self.bound, bound)
+        if self.bound == -np.inf and not self._place.several:
+            raise no_tariff(self._place)
 
     @property
     def _gap(self) -> float:
         if not np.isfinite(self.profit):
             return np.inf
         return (self.bound - self.profit) / max(self.stake, 1e-9 * self._money)
+
+    def _consider_in_time(self, price: Floats) -> float:
+        return self.consider(price) if self._in_time() else np.nan
 
     def _in_time(self) -> bool:
         gap = f", within {self._gap:.2%} of a bound" * bool(np.isfinite(self._gap))
@@ -142,17 +150,16 @@ class Leader:
         for price, first in [(relaxed.price, 1), *((start / unit, 6) for start in starts)]:
             if self._gap <= (1e-7 if len(game.kkt.pairs) < 2000 else self._tolerance / 2):
                 return
-            points = list(alternate(game, price, first, self._in_time))
-            for point in points[-1:]:
-                self._settle(point)
-                self._offer(point)
+            point = alternate(game, price, first, self._in_time)
+            self._settle(point)
 
     def _settle(self, point: Floats) -> None:
         found = pivot(self._game, point, self._in_time)
         if found:
             self._offer(found.x)
-            if found.value < self._point[0]:
-                self._point = found.value, found.x
+            if not self._start or found.value < self._start.value:
+                self._start = found
+        self._offer(point)
 
     def _offer(self, point: Floats) -> None:
         price = self._game.kkt.draw.at(point) * self._market.price_unit
@@ -160,45 +167,6 @@ class Leader:
         if self._place.several:
             # Among rivals no tie goes its way, so it must be a little cheaper.
             self.consider(price - UNDERCUT * self._market.price_unit)
-
-    def _try_nearby(self) -> None:
-        rules = self._seller.rules
-        total = rules.mean * len(rules.floor)
-        choices = Choices(
-            rules.floor, rules.cap, (-np.inf if isinstance(rules, PriceLimits) else total, total)
-        )
-
-        def earned(price: Floats) -> float:
-            return self.consider(price) if self._in_time() else np.nan
-
-        # Profit jumps where a customer switches, which slopes do not show.
-        levels = rules.floor + np.linspace(0, 1, LEVELS)[:, None] * (rules.cap - rules.floor)
-        for level in levels:
-            earned(level)
-        for slot, level in product(range(len(rules.floor)), levels[::2]):
-            earned(np.where(np.arange(len(level)) == slot, level, self.price))
-        search_payoff(earned, [self.price], choices)
-
-    def _impossible(self) -> InfeasibleError:
-        capped = np.isfinite(self._seller.rules.bill_cap)
-        keys = ["market.limit_kw"] * bool(np.isfinite(self._market.limit_kw)) + [
-            "tariff.bill_cap"
-        ] * bool(capped)
-        prices = self._prices.copy()
-        prices[self._index] = self._seller.rules.flattest()
-        sales = self._place.sales(self._index, prices, self._place.preferred_kw(prices))
-        bought_kw, horizon = sales.dispatch.purchase_kw, self._place.cast.horizon
-        over = bought_kw > self._market.limit_kw
-        example = (
-            f"it must buy up to {bought_kw.max():,.6g} kW at {horizon.describe(over)}"
-            if over.any()
-            else f"the bills come to {sales.revenue:,.6g}"
-        )
-        return InfeasibleError(
-            " and ".join(keys) or "market.export",
-            f"no tariff that {self._seller.name!r} may post keeps this; at the flattest, {example}",
-            "Raise it, or widen the tariff's floor and cap.",
-        )
 
     @cached_property
     def _unit_kw(self) -> float:

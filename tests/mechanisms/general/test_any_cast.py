@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from gridgames.agents import Participant
+from gridgames.agents import Operator, Participant, Seller
 from gridgames.environment import InfeasibleError, InputError
 from gridgames.experiments import converge, load_scenario, save_run, sweep, verify
 from gridgames.experiments.dashboard.live import LiveGame
@@ -174,3 +174,38 @@ def test_commands_without_devices_import_neither_cvxpy_nor_scip(tmp_path):
     )
     printed = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
     assert printed.count("equilibrium, after") == 2
+
+
+def test_a_seller_and_an_operator_of_ones_own_set_the_price():
+    class Flat(Seller):
+        def best_response(self):
+            return self.rules.flattest()
+
+    class Frozen(Operator):
+        def best_response(self):
+            return np.full(4, 0.25)
+
+    table = cast_of({"kind": "load", "kw": [1, 2, 3, 4]}, price=0.2)
+    posted = play(table, "posted-price", agents={Seller: Flat})
+    assert (posted.series["price"].tolist(), posted.ending.cause) == (
+        pytest.approx([0.24] * 4),
+        "own-agents",
+    )
+    cleared = play(table, agents={Operator: Frozen})
+    assert (cleared.series["price"].tolist(), cleared.status) == ([0.25] * 4, "not-converged")
+    for role, name in ((Seller, "posted-price"), (Operator, "clearing-price")):
+        with pytest.raises(InputError, match=r"Mine\.payoff"):
+            play(table, name, agents={role: type("Mine", (role,), {"payoff": lambda *_: 1})})
+
+
+def test_an_agents_own_payoff_is_the_certificates():
+    model = GameModel(load_scenario(SMALL, {"mechanism.name": "posted-price"}))
+    model.run_model()
+    result, (seller,) = model.result(), model.agents.select(agent_type=Seller)
+    price, rows = (
+        result.series["price"].to_numpy(),
+        {r.agent: r.payoff for r in result.certificate.regrets},
+    )
+    assert seller.payoff(price, seller.sold_kw()) == pytest.approx(rows["operator"])
+    for participant in model.agents.select(agent_type=Participant):
+        assert participant.payoff(price) == pytest.approx(rows[participant.name], abs=1e-6)

@@ -181,3 +181,12 @@ def test_a_failure_in_scip_costs_only_the_proof(street, monkeypatch):
     result = play(street, "posted-price")
     assert result.status == "not-converged"
     assert 100 < result.metrics["operator_profit"] < 101.9616 < result.metrics["profit_bound"]
+
+
+def test_a_bound_below_a_real_profit_is_not_believed(street, monkeypatch):
+    def wrongly_infeasible(self, *_):
+        self.bound = np.inf
+
+    monkeypatch.setattr("gridgames.agents.programs.scip.Scip.search", wrongly_infeasible)
+    result = play(street, "posted-price")
+    assert (result.status, result.metrics["profit_bound"] > 102) == ("not-converged", True)
