@@ -44,8 +44,8 @@ def require_keepable(
         for party, each in zip(parties, optima, strict=True)
         for part in _parts(party, each.x, charge)
     ]
-    largest = sorted((it for it in shares if abs(it[1]) >= 1e-3), key=lambda it: -abs(it[1]))
-    who = abridge([f"{name} {kw:,.4g} kW" for name, kw in largest])
+    largest = sorted((it for it in shares if abs(it[1]) >= 0.005), key=lambda it: -abs(it[1]))
+    who = abridge([f"{name} {round(kw, 2):,.10g} kW" for name, kw in largest])
     verb = "draw" if sign > 0 else "feed in"
     cause = f"at {horizon.describe(tried > 0)} the cast must {verb} {needed_kw:,.6g} kW on average"
     if sign < 0 and not limit_kw and import_kw:
@@ -53,7 +53,7 @@ def require_keepable(
         raise InfeasibleError("market.export", f"{cause}, and nothing may be sold: {who}", remedy)
     remedy = "Raise the limit, or give the cast more room to move."
     raise InfeasibleError(
-        "market.limit_kw", f"{cause}, against a limit of {limit_kw:g}: {who}", remedy
+        "market.limit_kw", f"{cause}, against a limit of {limit_kw:,.10g}: {who}", remedy
     )
 
 

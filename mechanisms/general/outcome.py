@@ -92,9 +92,9 @@ class Accounts:
     def _headline(self, metrics: Mapping[str, float]) -> dict[str, str]:
         limit_kw, peak = self._game.market.limit_kw, f"{metrics['peak_kw']:,.1f} kW"
         if self._overload_kw[self.net_kw > 0].any():
-            peak += f", which breaks the limit of {limit_kw:,g} kW"
+            peak += f", which breaks the limit of {limit_kw:,.10g} kW"
         elif np.isfinite(limit_kw):
-            peak += f", within the limit of {limit_kw:,g} kW"
+            peak += f", within the limit of {limit_kw:,.10g} kW"
         if "market_price_peak_kw" in metrics:
             peak += f" (at the market price alone: {metrics['market_price_peak_kw']:,.1f} kW)"
         energy = f"{metrics['bought_kwh']:,.0f} kWh bought, {metrics['fed_in_kwh']:,.0f} kWh fed in"
@@ -149,7 +149,8 @@ class Accounts:
         key = "market.export" if game.market.export == "none" else "market.limit_kw, for export,"
         sides[key] = over * (self.net_kw < 0)
         return [
-            f"{key} is broken by up to {kw.max():,.4g} kW at {game.horizon.describe(kw > 0)}."
+            f"{key} is broken by up to {round(kw.max(), 1 if kw.max() >= 1 else 6):,.10g} kW "
+            f"at {game.horizon.describe(kw > 0)}."
             for key, kw in sides.items()
             if kw.any()
         ]

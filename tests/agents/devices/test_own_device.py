@@ -129,3 +129,16 @@ def test_a_draw_that_only_its_cost_bounds_can_buy_from_a_seller():
     )
     result = play(table | {"tariff": {"floor": 0.1, "cap": 0.5}}, "posted-price")
     assert result.series["price"].tolist() == pytest.approx([0.25] * 4, abs=1e-4)
+
+
+def test_devices_that_differ_in_a_divisor_do_not_share_it():
+    class Mill(Device):
+        kwh_per_kg: float
+
+        def state(self, site):
+            draw = cp.Variable(site.slots)
+            return Statement(draw, rules={"order": draw / self.kwh_per_kg == 2})
+
+    register_device("mill", Mill)
+    result = play(cast_of(*(Mill(kwh_per_kg=each) for each in range(1, 6))))
+    assert by_slot(result, "draws")[:, 0] == pytest.approx([2, 4, 6, 8, 10])

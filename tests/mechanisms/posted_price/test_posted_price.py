@@ -8,6 +8,7 @@ import pytest
 from gridgames.agents import Device, Participant, Statement, register_device
 from gridgames.environment import InfeasibleError, InputError
 from gridgames.experiments import load_scenario
+from gridgames.mechanisms import GameModel
 from support.casts import cast_of, play
 from support.markets import random_market
 
@@ -190,3 +191,22 @@ def test_a_bound_below_a_real_profit_is_not_believed(street, monkeypatch):
     monkeypatch.setattr("gridgames.agents.programs.scip.Scip.search", wrongly_infeasible)
     result = play(street, "posted-price")
     assert (result.status, result.metrics["profit_bound"] > 102) == ("not-converged", True)
+
+
+@pytest.mark.parametrize(
+    ("prices", "sale_kw", "failed"),
+    [
+        ([0.25, 0.23], 0, []),
+        ([0.25, 0.22], 0, ["tariff: mean"]),
+        ([0.32, 0.16], 0, ["tariff: floor and cap"]),
+        ([0.2, 0.28], 0, ["tariff: bill cap"]),
+        ([0.25, 0.23], 2, ["purchases within the limit", "sales within the export rule"]),
+    ],
+)
+def test_the_checks_hold_a_seller_to_its_rules(prices, sale_kw, failed):
+    table = cast_of({"kind": "load", "kw": [1, 5]}, slots=2, limit_kw=6, name="posted-price")
+    model = GameModel(load_scenario(table, {"tariff.bill_cap": 18}))
+    nothing = dict.fromkeys(["devices", "seller_devices"], np.zeros(0))
+    strategies = {"prices": np.array([prices]), "sale_kw": np.full((1, 2), sale_kw), **nothing}
+    assert [check.name for check in model.certify(strategies).failed_checks] == failed
+    model.release()
