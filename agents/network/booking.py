@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.evs.water_filling import water_fill
 
 
 @dataclass(frozen=True)
@@ -66,22 +67,9 @@ class PriceCurve:
         """Fill what is to be had at the floor, then level signal + 2·slope·kW."""
         bottom_kw = signal / (2 * self.slope_per_kw)
         if self.floor == -np.inf:
-            return water_fill(bottom_kw, most_kw, need)
+            return water_fill(bottom_kw, 1.0, most_kw, need)
         free_kw = self._at_floor_kw(signal, most_kw)
         free = free_kw.sum(axis=1)
         free_kw *= np.divide(need, free, out=np.ones(len(need)), where=free > need)[:, None]
         rest = np.maximum(need - free, 0)
-        return free_kw + water_fill(bottom_kw + free_kw, most_kw - free_kw, rest)
-
-
-def water_fill(bottom: Floats, depth: Floats, amount: Floats) -> Floats:
-    """In each row clip(level − bottom, 0, depth), at the level where that adds up to `amount`."""
-    rows, columns = np.arange(len(bottom)), bottom.shape[1]
-    edges = np.concatenate([bottom, bottom + depth], axis=1)
-    order = edges.argsort(axis=1, kind="stable")
-    edges = edges[rows[:, None], order]
-    filling = np.where(order[:, :-1] < columns, 1, -1).cumsum(axis=1)
-    held = (filling * (edges[:, 1:] - edges[:, :-1])).cumsum(axis=1)
-    last = (held[:, :-1] < amount[:, None]).sum(axis=1)
-    level = edges[rows, last + 1] - (held[rows, last] - amount) / np.maximum(filling[rows, last], 1)
-    return np.minimum(np.maximum(level[:, None] - bottom, 0), depth)
+        return free_kw + water_fill(bottom_kw + free_kw, 1.0, most_kw - free_kw, rest)

@@ -54,6 +54,12 @@ class Contract:
         most = np.broadcast_to(total[:, None], offers.shape)
         return water_fill(offers, self.loyalty, most, total).T.reshape(-1, *draw_kw.shape)
 
+    def order(self, buyer: Party, draw_kw: Floats) -> None:
+        """Tells each seller what a participant, or each member of a crowd, buys from it."""
+        split_kw = self.split_kw(np.atleast_2d(draw_kw), self.prices(buyer))
+        for seller, bought_kw in zip(self.sellers, split_kw, strict=True):
+            buyer.send_quantity(seller, "purchase", bought_kw.reshape(draw_kw.shape))
+
     def accounts(self, draw_kw: Floats, prices: Floats) -> tuple[Floats, Floats]:
         """For each buyer: what it pays, less what its exports earn, and its cost of disloyalty."""
         split_kw, hours = self.split_kw(draw_kw, prices), self.market.slot_hours
@@ -132,7 +138,7 @@ def _with_export(own: Program, contract: Contract) -> Program:
 
 
 def _with_one_meter(buying: Program, slots: Ints, sold: Ints, most_kw: Floats) -> Program:
-    nothing = Affine(sparse.csr_array((len(most_kw), len(slots))), np.zeros(len(most_kw)))
+    nothing = Affine.zero(len(most_kw), len(slots))
     program = together([buying, Program.box(0, most_kw[slots], np.zeros(len(slots)), nothing)])
     bought = sparse.eye_array(program.size, format="csr")[buying.size :]
     pairs = np.vstack([program.pairs, np.column_stack([bought.indices, sold])])
@@ -146,7 +152,7 @@ def _with_split(buying: Program, contract: Contract) -> Program:
     if sellers == 1:
         return buying
     size, each = sellers * len(offset), sparse.eye_array(len(offset))
-    nothing = Affine(sparse.csr_array((len(offset), size)), 0 * offset)
+    nothing = Affine.zero(len(offset), size)
     loyalty = sparse.eye_array(size, format="csr") * contract.loyalty * contract.market.slot_hours
     loyalty.eliminate_zeros()
     beyond = replace(Program.box(-np.inf, np.inf, np.zeros(size), nothing), quadratic=loyalty)

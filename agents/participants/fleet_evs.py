@@ -110,12 +110,10 @@ class FleetEVs(Crowd):
         return chosen_kw
 
     def announce(self) -> None:
-        if not self.contract:
+        if self.contract:
+            self.contract.order(self, self.draw_kw)
+        else:
             self.send_quantity(self.latest_message("price").sender, "draw", self.draw_kw)
-            return
-        split_kw = self.contract.split_kw(self.draw_kw, self.contract.prices(self))
-        for seller, bought_kw in zip(self.contract.sellers, split_kw, strict=True):
-            self.send_quantity(seller, "purchase", bought_kw)
 
     def declare(self, operator: str) -> None:
         self.send_quantity(operator, "room", self.fleet.most_kw())

@@ -93,13 +93,10 @@ class Participant(Mover, Player):
         return -self.plan.cost - float(price @ self.strategy) * self.model.inputs.horizon.slot_hours
 
     def announce(self) -> None:
-        if not self.customer:
+        if self.customer:
+            self.customer.contract.order(self, self.strategy)
+        else:
             self.send_quantity(self.latest_message("price").sender, "draw", self.strategy)
-            return
-        contract = self.customer.contract
-        split_kw = contract.split_kw(self.strategy[None], contract.prices(self))
-        for seller, bought_kw in zip(contract.sellers, split_kw, strict=True):
-            self.send_quantity(seller, "purchase", bought_kw[0])
 
     def declare(self, operator: str) -> None:
         """Say by how much its draw could vary, so that it is asked for its fair share."""

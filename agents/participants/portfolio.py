@@ -43,8 +43,7 @@ class Workshop:
     def portfolio(self, owner: str, key: str, devices: Sequence[Device]) -> "Portfolio":
         slots = self._inputs.horizon.slots
         stated, columns, size = [], [np.zeros(0, dtype=np.int64)], 0
-        nothing = Affine(sparse.csr_array((slots, 0)), np.zeros(slots))
-        programs = [] if devices else [Program.box(0, 0, np.zeros(0), nothing)]
+        programs = [] if devices else [Program.box(0, 0, np.zeros(0), Affine.zero(slots, 0))]
         for index, device in enumerate(devices):
             from gridgames.agents.participants.stated_device import StatedDevice
 

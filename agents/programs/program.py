@@ -19,6 +19,10 @@ class Affine(NamedTuple):
     matrix: sparse.csr_array
     offset: Floats
 
+    @classmethod
+    def zero(cls, slots: int, columns: int) -> "Affine":
+        return cls(sparse.csr_array((slots, columns)), np.zeros(slots))
+
     def at(self, x: Floats) -> Floats:
         return self.matrix @ x + self.offset
 

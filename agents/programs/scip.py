@@ -26,7 +26,7 @@ class Scip:
         self.bound = -np.inf
         """No cost is lower. It is infinite if the rules cannot all hold."""
         self.best: Floats | None = None
-        self.has_failed = False
+        self._has_failed = False
         model.setParams({"misc/catchctrlc": False, "nlp/disable": True})
         if start is not None:
             # The start is nearly always the best already, so all effort goes into the bound.
@@ -67,12 +67,12 @@ class Scip:
         """Goes on until the gap is this small, or so many nodes are done in all; −1 for any."""
         model = self._model
         model.setParams({"limits/absgap": gap, "limits/totalnodes": nodes})
-        while not self.has_failed and in_time():
+        while not self._has_failed and in_time():
             model.setParam("limits/time", model.getSolvingTime() + SLICE_S)
             try:
                 model.optimize()
             except Exception:  # PySCIPOpt has no class of its own for trouble in the LP solver.
-                self.has_failed = True
+                self._has_failed = True
                 return
             least = model.getDualbound()
             self.bound = least if abs(least) < model.infinity() else np.sign(least) * np.inf

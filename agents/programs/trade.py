@@ -35,7 +35,7 @@ def trading(market: OutsideMarket, reach_kw: tuple[Floats, Floats]) -> Program:
     trade = replace(trade, pairs=np.column_stack([one_way, slots + one_way]))
     if not market.peak_charge_per_kw:
         return trade
-    nothing = Affine(sparse.csr_array((slots, 1)), np.zeros(slots))
+    nothing = Affine.zero(slots, 1)
     peak = Program.box(0, np.inf, np.array([market.peak_charge_per_kw]), nothing)
     below_peak = sparse.hstack([sparse.eye_array(slots, 2 * slots), -np.ones((slots, 1))])
     return together([trade, peak]).with_rows(AT_MOST, below_peak, 0)

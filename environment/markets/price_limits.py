@@ -8,7 +8,7 @@ import numpy as np
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.markets.tariff import Bound, Factor, Level, TariffRules, resolve_bound
+from gridgames.environment.markets.tariff import Bound, Factor, Level, TariffRules, resolve_bounds
 from gridgames.environment.settings import Section
 
 
@@ -31,15 +31,11 @@ class PriceLimits(TariffRules):
     def stated(
         cls, key: str, settings: PriceLimitSettings, reference: Floats, inputs: Inputs
     ) -> "PriceLimits":
-        mean = settings.cap if settings.mean is None else settings.mean
-        floor, cap, means = (
-            resolve_bound(f"{key}.{name}", bound, reference, inputs)
-            for name, bound in (("floor", settings.floor), ("cap", settings.cap), ("mean", mean))
-        )
+        floor, cap, mean = resolve_bounds(key, settings, reference, inputs)
         if (floor < 0).any():
             cause = f"it falls to {floor.min():g} at {inputs.horizon.describe(floor < 0)}"
             raise InputError(f"{key}.floor", cause, "Give prices from 0 up.")
-        limits = cls.checked(key, floor, cap, float(means.mean()), inputs.horizon)
+        limits = cls.checked(key, floor, cap, mean, inputs.horizon)
         return limits.reachable()
 
     def reachable(self) -> Self:

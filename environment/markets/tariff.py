@@ -82,15 +82,10 @@ class TariffRules:
     def of(
         cls, settings: TariffSettings, market_price: Floats, inputs: Inputs, key: str = "tariff"
     ) -> Self:
-        """Where the mean is optional and left out, that of the cap stands for it."""
-        mean = settings.cap if settings.mean is None else settings.mean
-        floor, cap, means = (
-            resolve_bound(f"{key}.{name}", bound, market_price, inputs)
-            for name, bound in (("floor", settings.floor), ("cap", settings.cap), ("mean", mean))
-        )
+        floor, cap, mean = resolve_bounds(key, settings, market_price, inputs)
         scaled = isinstance(settings.floor, Factor) or isinstance(settings.cap, Factor)
         turned = (market_price < 0) & scaled
-        rules = cls.checked(key, floor, cap, float(means.mean()), inputs.horizon, turned)
+        rules = cls.checked(key, floor, cap, mean, inputs.horizon, turned)
         bill_cap = np.inf if settings.bill_cap is None else settings.bill_cap
         return replace(rules.reachable(), bill_cap=bill_cap)
 
@@ -158,6 +153,18 @@ class TariffRules:
         price = self.floor.copy()
         price[order] += np.clip(budget - (room.cumsum() - room), 0, room)
         return price
+
+
+def resolve_bounds(
+    key: str, settings: Any, reference: Floats, inputs: Inputs
+) -> tuple[Floats, Floats, float]:
+    """A section's floor, cap and mean. Where it leaves the mean out, the cap's stands for it."""
+    mean = settings.cap if settings.mean is None else settings.mean
+    floor, cap, means = (
+        resolve_bound(f"{key}.{name}", bound, reference, inputs)
+        for name, bound in (("floor", settings.floor), ("cap", settings.cap), ("mean", mean))
+    )
+    return floor, cap, float(means.mean())
 
 
 def resolve_bound(key: str, bound: Bound, market_price: Floats, inputs: Inputs) -> Floats:

@@ -13,6 +13,7 @@ from gridgames.agents.programs.program import Program, together
 from gridgames.agents.programs.trade import trading
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.markets.outside import OutsideMarket
+from gridgames.mechanisms.core.shapley import shapley_values
 
 Members = frozenset[int]
 
@@ -54,11 +55,7 @@ class Coalitions:
         return [part for size in range(self.size + 1) for part in combinations(everyone, size)]
 
     def shapley(self) -> Shares:
-        shares = np.zeros(self.size)
-        for part in self.every()[:-1]:
-            weight = 1 / (self.size * math.comb(self.size - 1, len(part)))
-            for member in set(range(self.size)) - set(part):
-                shares[member] += weight * (self.cost((*part, member)) - self.cost(part))
+        shares = np.array(list(shapley_values(range(self.size), self.cost).values()))
         return Shares(shares, 0 * shares)
 
     def sampled_shapley(self, orders: Ints) -> Shares:

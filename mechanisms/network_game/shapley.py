@@ -1,8 +1,8 @@
-"""How a coalition shares what it earns."""
+"""How a coalition shares what it earns (Lin et al. 2023, A12)."""
 
-from collections.abc import Callable, Mapping, Sequence
-from itertools import permutations
+from collections.abc import Mapping
 
+from gridgames.mechanisms.core.shapley import shapley_values
 from gridgames.mechanisms.network_game.intraday import CA, DGO, NO
 
 ALONE = "stackelberg"
@@ -12,18 +12,6 @@ MEMBERS = {
     "dgo-ca-coalition": (DGO, CA),
     "no-dgo-coalition": (NO, DGO),
 }
-
-
-def shapley_values(
-    members: Sequence[str], worth: Callable[[frozenset[str]], float]
-) -> dict[str, float]:
-    """What each adds on joining, averaged over all orders of joining (Lin et al. 2023, A12)."""
-    orders, values = list(permutations(members)), dict.fromkeys(members, 0.0)
-    for order in orders:
-        for place, member in enumerate(order):
-            before = frozenset(order[:place])
-            values[member] += (worth(before | {member}) - worth(before)) / len(orders)
-    return values
 
 
 def cases_needed(case: str) -> list[str]:

@@ -57,7 +57,7 @@ class Bilevel:
         """Its cost is minus the followers' least cost at the price that it draws."""
         followers, slots = self.followers, len(self.rules.floor)
         curved = np.flatnonzero(np.diff(followers.quadratic.indptr))
-        nothing = Affine(sparse.csr_array((slots, len(curved))), np.zeros(slots))
+        nothing = Affine.zero(slots, len(curved))
         plan = Program.box(-np.inf, np.inf, np.zeros(len(curved)), nothing)
         quadratic = followers.quadratic[curved][:, curved]
         plan = replace(plan, quadratic=quadratic, constant=-followers.constant)
@@ -75,7 +75,7 @@ class Bilevel:
         followers, (matrix, limits) = self.followers, self.inequalities
         count, slots = len(limits), len(self.rules.floor)
         paying = replace(followers, quadratic=2 * followers.quadratic, constant=0.0)
-        nothing = Affine(sparse.csr_array((slots, count)), np.zeros(slots))
+        nothing = Affine.zero(slots, count)
         slack = Program.box(0, self._most_slack(), np.zeros(count), nothing)
         primal = together([paying, self.strict_supply, slack]).drawing(0)
         between = sparse.csr_array((count, self.strict_supply.size))

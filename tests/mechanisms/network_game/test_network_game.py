@@ -5,8 +5,8 @@ import pytest
 
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
+from gridgames.mechanisms.core.shapley import shapley_values
 from gridgames.mechanisms.network_game.ranking import scores
-from gridgames.mechanisms.network_game.shapley import shapley_values
 
 SMALL = {
     "time.slot_minutes": 180,
