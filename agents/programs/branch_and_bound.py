@@ -64,9 +64,10 @@ class BranchAndBound:
             if best.bound < best.value - slack and not self.program.cones:
                 found, bound = self._on_scip(charge, curvature, slack)
                 other = best if found is None else closing(NOTHING, self._smaller(found))
-                best = min(best, other, key=lambda it: it.value)._replace(
-                    bound=max(best.bound, bound)
-                )
+                known, best = best.bound, min(best, other, key=lambda it: it.value)
+                # A bound above a plan that was really found is a numerical fault.
+                is_sound = bound <= best.value + 1e4 * slack
+                best = best._replace(bound=max(known, bound) if is_sound else known)
         if not np.isfinite(best.value):
             raise NoSolutionError("no plan was found that keeps to one of each pair")
         return best._replace(bound=min(best.bound, best.value) if thorough else value)

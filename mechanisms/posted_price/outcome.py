@@ -10,7 +10,7 @@ from gridgames.mechanisms.core.mechanism import Outcome
 from gridgames.mechanisms.general.charts import price_panel
 from gridgames.mechanisms.general.game import GeneralMechanism
 from gridgames.mechanisms.general.outcome import Accounts
-from gridgames.mechanisms.posted_price.audit import ROUNDING, Findings
+from gridgames.mechanisms.posted_price.audit import ROUNDING, Findings, seller_standing
 from gridgames.mechanisms.posted_price.marketplace import Marketplace
 from gridgames.mechanisms.posted_price.settings import PostedScenario
 from gridgames.mechanisms.posted_price.strategy_profile import StrategyProfile
@@ -83,17 +83,30 @@ def work_out(
     lines = {f"price {name}": name if place.several else "Tariff" for name in names}
     panel = price_panel(game.scenario.currency, lines)
     if place.several:
-        stakes = np.maximum(np.abs(found), 0.05 * np.abs(table["revenue"]))
-        restless = (found - profits) > game.scenario.mechanism.tolerance * stakes + 1e-9
-        first = int((restless * (found - profits)).argmax())
-        gain = accounts.money(found[first] - profits[first])
-        own = replace(
-            own,
-            warnings=[NO_EQUILIBRIUM.format(name=names[first], gain=gain)] * bool(restless.any()),
-        )
+        own = replace(own, warnings=_unsettled(game, place, profile, findings, accounts))
         return accounts.outcome(own, panel, {"cost_of_splitting": disloyal})
     panel = panel.model_copy(update={"band": ("floor_price", "cap_price", "Floor to cap")})
     return accounts.outcome(_for_one_seller(own, place, profile, accounts, guided), panel)
+
+
+def _unsettled(
+    game: GeneralMechanism[PostedScenario],
+    place: Marketplace,
+    profile: StrategyProfile,
+    findings: Sequence[Findings],
+    accounts: Accounts,
+) -> list[str]:
+    """Warns of the seller that gains most by a tariff it found, by the certificate's measure."""
+    tolerance, gains = game.scenario.mechanism.tolerance, {}
+    for each in zip(place.sellers, profile.sales, profile.prices, findings, strict=True):
+        standing = seller_standing(*each, tolerance)
+        gain = float(np.subtract(standing.found_payoff or 0, standing.payoff))
+        if gain > tolerance * np.asarray(standing.stake):
+            gains[standing.party.name] = gain
+    if not gains:
+        return []
+    name = max(gains, key=gains.__getitem__)
+    return [NO_EQUILIBRIUM.format(name=name, gain=accounts.money(gains[name]))]
 
 
 def _for_one_seller(

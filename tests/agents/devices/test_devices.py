@@ -201,3 +201,15 @@ def test_a_limit_of_a_billion_stands_for_none(name):
         return result.status, result.metrics["total_cost"]
 
     assert total_cost(1e9) == ("equilibrium", pytest.approx(total_cost(100)[1], rel=1e-4))
+
+
+def test_a_bound_from_scip_above_a_real_plan_is_not_believed(monkeypatch):
+    def wrongly_infeasible(self, *_):
+        self.bound = np.inf
+
+    monkeypatch.setattr("gridgames.agents.programs.branch_and_bound.MOST_NODES", 0)
+    monkeypatch.setattr("gridgames.agents.programs.scip.Scip.search", wrongly_infeasible)
+    battery = {"kind": "battery", "capacity_kwh": 10, "power_kw": 4, "charge_efficiency": 0.7}
+    result = alone(battery, [-0.3, -0.25, -0.28, 0.2], **{"mechanism.max_rounds": 3})
+    assert result.status == "not-converged"
+    assert result.certificate.max_regret > result.certificate.found_regret
