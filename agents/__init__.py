@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from gridgames.agents.participants.seller import Seller as Seller
     from gridgames.agents.retail.ev import EV as EV
     from gridgames.agents.retail.retailer import Retailer as Retailer
+    from gridgames.agents.time_of_use.driver import Driver as Driver
+    from gridgames.agents.time_of_use.site_operator import SiteOperator as SiteOperator
 
 # Imported on first use, so that one game does not wait for the solvers of all the others.
 _HOMES = {
@@ -34,6 +36,7 @@ _HOMES = {
     "BuyersCoalition": "network.coalitions",
     "ChargingAgent": "network.charging_agent",
     "DGO": "network.dgo",
+    "Driver": "time_of_use.driver",
     "EV": "retail.ev",
     "Market": "microgrids.market",
     "Microgrid": "microgrids.microgrid",
@@ -44,6 +47,7 @@ _HOMES = {
     "Retailer": "retail.retailer",
     "Seller": "participants.seller",
     "SellersCoalition": "network.coalitions",
+    "SiteOperator": "time_of_use.site_operator",
     "Supplier": "building.supplier",
     "Tenant": "building.tenant",
 }

@@ -39,6 +39,8 @@ class Message:
     """Whatever else it states, such as a suggested schedule. A batch has a row per member."""
     members: Ints | None = None
     """The rows of the crowd that send or receive it; None for all of them."""
+    metered: bool = False
+    """Whether `values` are the total of the crowd that sends it, as one meter shows them."""
 
     def __post_init__(self) -> None:
         terms = {name: _sealed(term) for name, term in self.terms.items()}
@@ -60,3 +62,9 @@ class QuantityMessage(Message):
     """A schedule, an offer or a declared need."""
 
     type: ClassVar[str] = "quantity"
+
+
+def price_message(sender: str, receiver: str, number: int, topic: str, values: Floats) -> Message:
+    return PriceMessage(
+        sender=sender, receiver=receiver, round=number, topic=topic, unit="per kWh", values=values
+    )

@@ -9,7 +9,7 @@ import mesa
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
+from gridgames.agents.messages import Message, PriceMessage, QuantityMessage, price_message
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError, suggest
 
@@ -102,8 +102,14 @@ class Party:
 
     def ask(self, receiver: str, topic: str, price: Floats) -> Floats:
         """Learn at once what `receiver` would answer to a price. It binds neither of them."""
-        question = _price(self.name, receiver, self._post.round, topic, price)
-        return self._post.ask(question).values
+        return self.answer_from(receiver, topic, price).values
+
+    def answer_from(
+        self, receiver: str, topic: str, price: Floats, *, logged: bool = True
+    ) -> Message:
+        """As `ask`, with the answer's terms."""
+        question = price_message(self.name, receiver, self._post.round, topic, price)
+        return self._post.ask(question, logged=logged)
 
     def would_answer(
         self,
@@ -118,7 +124,7 @@ class Party:
 
         It hears it `rounds` times, or until its answer repeats, starting from an earlier `state`.
         """
-        question, answer = _price(sender, self.name, self._post.round, topic, values), None
+        question, answer = price_message(sender, self.name, self._post.round, topic, values), None
         with self.off_the_record(state) as said:
             for _ in range(rounds):
                 self.receive(question)
@@ -186,9 +192,10 @@ class Party:
         *,
         unit: str = "kW",
         members: ArrayLike | None = None,
+        metered: bool = False,
         **terms: Any,
     ) -> None:
-        self._send(QuantityMessage, receiver, topic, values, unit, members, terms)
+        self._send(QuantityMessage, receiver, topic, values, unit, members, terms, metered)
 
     def _send(
         self,
@@ -199,6 +206,7 @@ class Party:
         unit: str,
         members: ArrayLike | None,
         terms: dict[str, Any],
+        metered: bool = False,
     ) -> None:
         self._post.deliver(
             form(
@@ -210,14 +218,9 @@ class Party:
                 values=np.asarray(values),
                 terms=terms,
                 members=None if members is None else np.asarray(members),
+                metered=metered,
             )
         )
-
-
-def _price(sender: str, receiver: str, number: int, topic: str, values: Floats) -> Message:
-    return PriceMessage(
-        sender=sender, receiver=receiver, round=number, topic=topic, unit="per kWh", values=values
-    )
 
 
 class Player(Party, mesa.Agent):

@@ -138,6 +138,11 @@ class Horizon:
         return start + np.arange(self.slots + 1) * np.timedelta64(self.slot_minutes, "m")
 
     @cached_property
+    def wall_starts(self) -> NDArray[np.datetime64]:
+        """What the local calendar and clock show as each slot starts."""
+        return np.array([start.replace(tzinfo=None) for start in self._local_starts], "M8[m]")
+
+    @cached_property
     def clock_h(self) -> Floats:
         """The hour of the day, from 0 to 24, at which each slot starts."""
         return np.array([start.hour + start.minute / 60 for start in self._local_starts])

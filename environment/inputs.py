@@ -73,6 +73,12 @@ class Inputs:
             )
         return values
 
+    def aligned(self, key: str, source: Series, measure: Measure) -> Series:
+        """A file that does not cover the dated horizon is moved there from another year."""
+        if isinstance(source, SeriesFile):
+            return self._file(key).aligned(source, measure)
+        return source
+
     def stays(self, key: str, source: LogSource) -> Stays:
         """The stays of a charging log on this horizon: the day's, or the typical day's."""
         stays, reading = self._file(key).stays(source)

@@ -54,6 +54,9 @@ class SeriesFile(FileOptions):
     """Whether a time marks the start or the end of its slot."""
     fill: Literal["previous", "linear", "zero"] | None = None
     """Fills gaps with the last value, a straight line, or zero. Default: a gap is an error."""
+    move_weeks: Annotated[int, Field(ge=-5000, le=5000)] | None = None
+    """Moves its dates later by this many weeks, or earlier if negative, and keeps its clock times.
+    Default: none, but `time-of-use` takes the same season of another year where it must."""
 
 
 class DailySeries(Section):
@@ -84,6 +87,11 @@ class LogSource(FileOptions):
     """The unit of durations that are plain numbers."""
     power_unit: Literal["W", "kW", "MW"] | None = None
     """The unit of the power column."""
+
+
+class DriversLog(LogSource):
+    driver_column: Column | None = None
+    """The column that tells drivers apart, such as a user or a card; 0 for none."""
 
 
 def series_form(value: Any) -> str | None:

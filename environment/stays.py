@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats, Ints
+from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.horizon import Horizon
 
 
@@ -29,9 +29,34 @@ class Stays:
     logged_day: Floats | None = None
     """On a log's typical day: when the real horizon that it arrives in starts, in days since 1970.
     A horizon of several days has a copy of the stay on each, and all but one have NaN."""
+    drivers: Sequence[str] | None = None
+    """Who charged, where the log says so and was asked. Empty text where it does not know."""
+    carried_over: Bools | None = None
+    """On a dated horizon: the stays that began before it."""
 
     def __len__(self) -> int:
         return len(self.arrival_h)
+
+    def only(self, rows: Ints) -> "Stays":
+        """Of a dated horizon."""
+        return Stays(
+            self.arrival_h[rows],
+            self.departure_h[rows],
+            self.energy_kwh[rows],
+            self.power_kw[rows],
+            self.weight[rows],
+            [self.names[row] for row in rows.tolist()],
+            drivers=self.drivers and [self.drivers[row] for row in rows.tolist()],
+            carried_over=None if self.carried_over is None else self.carried_over[rows],
+        )
+
+    def in_slots(self, horizon: Horizon) -> tuple[Floats, Floats, Floats]:
+        """When each arrives, is full if it charges at once, and leaves, counted in slots."""
+        came, left = self.arrival_h / horizon.slot_hours, self.departure_h / horizon.slot_hours
+        full = came + self.energy_kwh / (self.power_kw * horizon.slot_hours)
+        left = np.minimum(left, horizon.slots)
+        # A stay whose power was worked out from its energy must not gain room by rounding.
+        return came, np.where(full > left - 1e-9, left, full), left
 
     def first_whole_slot(self, horizon: Horizon, rows: Ints) -> Ints:
         edge = np.ceil((self.arrival_h[rows] / horizon.slot_hours).round(9))

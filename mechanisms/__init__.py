@@ -4,7 +4,7 @@ import sys
 
 from gridgames.mechanisms.core.audit import Audit, Check, Standing
 from gridgames.mechanisms.core.certificate import Certificate
-from gridgames.mechanisms.core.charts import BarChart, DayChart, HeatMap, Panel
+from gridgames.mechanisms.core.charts import BarChart, DayChart, HeatMap, Panel, StepChart
 from gridgames.mechanisms.core.mechanism import Mechanism, Outcome, Progress, Strategies
 from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.registry import register_mechanism
@@ -29,6 +29,7 @@ __all__ = [
     "Result",
     "Scenario",
     "Standing",
+    "StepChart",
     "Strategies",
     "register_mechanism",
     "update_rule",

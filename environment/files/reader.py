@@ -14,7 +14,7 @@ from gridgames.environment.files.formats import Table, open_table
 from gridgames.environment.files.logs import Log, read_log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.series import TimeSeries, read_series
-from gridgames.environment.sources import LogSource, Measure, SeriesFile
+from gridgames.environment.sources import DriversLog, LogSource, Measure, SeriesFile
 
 Parsed = TypeVar("Parsed", Log, TimeSeries)
 Source = TypeVar("Source", LogSource, SeriesFile)
@@ -25,7 +25,8 @@ _lock = Lock()
 
 
 def log_in(source: LogSource, site_zone: str | None) -> Log:
-    keys = set(LogSource.model_fields) - {"power_kw"}
+    read_by = DriversLog if isinstance(source, DriversLog) else LogSource
+    keys = set(read_by.model_fields) - {"power_kw"}
     return _cached(source, keys, (site_zone,), lambda table: read_log(table, source, site_zone))
 
 
@@ -34,7 +35,7 @@ def series_in(
 ) -> TimeSeries:
     return _cached(
         source,
-        set(SeriesFile.model_fields) - {"scale", "fill"},
+        set(SeriesFile.model_fields) - {"scale", "fill", "move_weeks"},
         (site_zone, measure, many),
         lambda table: read_series(table, source, site_zone, measure, many=many),
     )

@@ -16,6 +16,12 @@ from gridgames.environment.files.logs import place
 from gridgames.environment.files.notes import quoted, respell, setting
 from gridgames.environment.files.reader import explained, log_in, mended, series_in
 from gridgames.environment.files.series import TimeSeries, resample, unit_for
+from gridgames.environment.files.shared_days import (
+    Days,
+    days_of_series,
+    no_shared_days,
+    weeks_to_move,
+)
 from gridgames.environment.files.times import iso
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.sources import LogSource, Measure, SeriesFile
@@ -52,6 +58,7 @@ class ScenarioFile:
     ) -> tuple[dict[str, Floats], Reading]:
         columns: dict[str, Floats] = {}
         in_file: Floats = np.zeros(1)
+        weeks = source.move_weeks or 0
         with located(self.key, source.file):
             series, warnings = mended(
                 source, lambda source: series_in(source, self.horizon.zone, measure, many=many)
@@ -63,15 +70,31 @@ class ScenarioFile:
                 unit, assumed = unit_for(measure, stated, raw, name, currency, source.scale)
                 if unit.quantity == "energy":
                     raw = raw / ((series.end - series.start) / HOUR)
-                values, filled = resample(series, raw, self.horizon, source.fill)
+                values, filled = resample(series, raw, self.horizon, source.fill, weeks)
                 if not signed and (raw < 0).any():
-                    self._refuse_negatives(series, raw * unit.factor * source.scale, name)
+                    self._refuse_negatives(series, raw * unit.factor * source.scale, name, weeks)
                 columns[name] = (values * unit.factor + unit.offset) * source.scale
                 in_file = in_file + (raw * unit.factor + unit.offset) * source.scale
                 warnings += assumed * (len(columns) == 1) + filled
         if measure == "power" and self.horizon.cyclic:
             self._note_mean(series, in_file, np.sum(list(columns.values()), axis=0))
         return columns, self._reading(series.reading, warnings)
+
+    def aligned(self, source: SeriesFile, measure: Measure) -> SeriesFile:
+        """With the move that makes it cover a dated horizon, unless one is given."""
+        horizon = self.horizon
+        with located(self.key, source.file):
+            series, _ = mended(source, lambda source: series_in(source, horizon.zone, measure))
+            wanted, covered = Days.of(horizon), days_of_series(series, horizon.zone)
+            if source.move_weeks is not None or covered is None:
+                return source
+            weeks = weeks_to_move(wanted, covered, enough=wanted.length)
+            shared = wanted.shared_with(covered.moved(weeks))
+            if not shared.length:
+                raise no_shared_days(wanted, covered, "move_weeks", None)
+            if shared != wanted and wanted.shared_with(covered).length:
+                return source
+        return source.model_copy(update={"move_weeks": weeks})
 
     def _note_mean(self, series: TimeSeries, in_file_kw: Floats, typical_kw: Floats) -> None:
         several_days = series.end.max() - series.start.min() > self.horizon.hours * HOUR
@@ -84,9 +107,9 @@ class ScenarioFile:
                 f"{typical_kw.max():,.1f} kW. The file reaches {peak_kw:,.1f} kW on {date}."
             )
 
-    def _refuse_negatives(self, series: TimeSeries, values: Floats, name: str) -> None:
+    def _refuse_negatives(self, series: TimeSeries, values: Floats, name: str, weeks: int) -> None:
         """Before averaging can hide them."""
-        negative = resample(series, np.minimum(values, 0), self.horizon, "zero")[0] < -1e-12
+        negative = resample(series, np.minimum(values, 0), self.horizon, "zero", weeks)[0] < -1e-12
         if negative.any():
             raise InputError(
                 "",

@@ -1,10 +1,12 @@
 """`gridgames price`."""
 
 import sys
+from collections.abc import Callable
 from contextlib import redirect_stdout
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -39,8 +41,27 @@ _FLAGS = {
     "market.price.fill": "--fill",
     "time.day": "--day",
     "time.zone": "--zone",
+    "tariff.bands": "--bands",
 }
-_FILES = {"fleet": "--sessions", "market.price": "--prices"}
+_BAND_FLAGS = {
+    "tariff.flat": "--flat",
+    "market.monthly_charge_per_kw": "--demand-charge",
+    "market.site_load_kw.file": "--site-load",
+    "tariff.existing.file": "--existing",
+    "tariff.round_to": "--round-to",
+    "market.price.move_weeks": "--move-weeks",
+    "time.days": "--days",
+}
+_FILES = {
+    "fleet": "--sessions",
+    "market.price": "--prices",
+    "market.site_load_kw": "--site-load",
+    "tariff.existing": "--existing",
+}
+
+
+def _for_bands(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="A price list to publish")
 
 
 class Fill(StrEnum):
@@ -54,7 +75,11 @@ def price(
     sessions: Annotated[Path, typer.Option(metavar="FILE", help="A charging log.")],
     prices: Annotated[Path, typer.Option(metavar="FILE", help="Market prices.")],
     day: Annotated[
-        str | None, typer.Option(metavar="DATE", help="As 2020-01-15. Default: the typical day.")
+        str | None,
+        typer.Option(
+            metavar="DATE",
+            help="As 2020-01-15. Default: the typical day, or with --bands the first.",
+        ),
     ] = None,
     column: Annotated[
         str | None, typer.Option(metavar="C", help="The prices: a name, part of one, or position.")
@@ -71,6 +96,26 @@ def price(
         DateOrder | None, typer.Option(help="For a file whose dates leave it open.")
     ] = None,
     fill: Annotated[Fill | None, typer.Option(help="How to fill gaps in the prices.")] = None,
+    bands: Annotated[int | None, _for_bands("2|3", "How many prices, by the clock.")] = None,
+    flat: Annotated[float | None, _for_bands("PRICE", "Today's price per kWh.")] = None,
+    demand_charge: Annotated[
+        float | None, _for_bands("PRICE", "Per kW of each month's peak. Default: none.")
+    ] = None,
+    site_load: Annotated[
+        Path | None, _for_bands("FILE", "Other load behind the same meter.")
+    ] = None,
+    existing: Annotated[
+        Path | None, _for_bands("FILE", "An OCPI tariff of yours, to score beside the best.")
+    ] = None,
+    round_to: Annotated[
+        float | None, _for_bands("PRICE", "Prices are rounded down to this. Default: 0.01 EUR.")
+    ] = None,
+    move_weeks: Annotated[
+        int | None, _for_bands("N", "Moves the prices' dates. Default: to the log's season.")
+    ] = None,
+    days: Annotated[
+        int | None, _for_bands("N", "From --day on. Default: all that both files cover.")
+    ] = None,
     assignments: SetOption = None,
     out: OutOption = None,
     force: ForceOption = False,
@@ -80,17 +125,20 @@ def price(
 ) -> None:
     """Find the best charging tariff for your own log and prices, with no scenario file.
 
+    With --bands, it is a price list that you can publish. Without, it assumes managed charging.
+
     Every other guess about the files is a scenario key: --set fleet.decimal=, for the log,
     --set market.price.stamps=end for the prices.
     """
     context.with_resource(standing_by(not no_report))
     from gridgames.environment.errors import InputError
     from gridgames.experiments.scenarios.overrides import parse_assignments
-    from gridgames.experiments.scenarios.own_files import scenario_for_files, unit_key
-    from gridgames.experiments.terminal import say, say_rows
+    from gridgames.experiments.scenarios.own_files import unit_key
 
-    require_file(sessions, "--sessions")
-    require_file(prices, "--prices")
+    files = {"--sessions": sessions, "--prices": prices}
+    for flag, file in (files | {"--site-load": site_load, "--existing": existing}).items():
+        if file:
+            require_file(file, flag)
     keys = {
         "fleet.file": str(sessions),
         "market.price.file": str(prices),
@@ -98,18 +146,32 @@ def price(
         "market.price.fill": fill and fill.value,
         "time.day": day,
         "time.zone": zone,
+        "tariff.bands": bands,
         **{unit_key(text): text for text in unit or []},
     }
-    given = {key: value for key, value in keys.items() if value is not None}
+    band_keys = {
+        "tariff.flat": flat,
+        "market.monthly_charge_per_kw": demand_charge,
+        "market.site_load_kw.file": site_load and str(site_load),
+        "tariff.existing.file": existing and str(existing),
+        "tariff.round_to": round_to,
+        "market.price.move_weeks": move_weeks,
+        "time.days": days,
+    }
+    given = {key: value for key, value in (keys | band_keys).items() if value is not None}
+    assigned = parse_assignments(assignments or [])
+    in_bands = "tariff.bands" in given | assigned
+    if not in_bands and (unused := [key for key in band_keys if key in given]):
+        cause = "it is for a price list of bands"
+        raise InputError(_BAND_FLAGS[unused[0]], cause, "Add --bands 2, or leave it out.")
+    flags = _FLAGS | (_BAND_FLAGS | {"market.site_load_kw": "--site-load"} if in_bands else {})
+    reword = partial(with_flags, flag_for=flags.get)
     try:
-        scenario, assumed = scenario_for_files(
-            given | parse_assignments(assignments or []),
-            date_order and date_order.value,
-            parse_where(where),
+        scenario, assumed = _maker(in_bands)(
+            given | assigned, date_order and date_order.value, parse_where(where)
         )
-        with redirect_stdout(sys.stderr if as_json else sys.stdout):
-            say("Assumed", "bold")
-            say_rows({what: with_flags(text, _FLAGS.get) for what, text in assumed.items()})
+        if not in_bands:
+            _show_assumed(assumed, reword, as_json)
         play_and_save(
             scenario,
             out,
@@ -117,8 +179,28 @@ def price(
             as_json=as_json,
             report=not no_report,
             figures=figures,
-            reword=lambda warning: with_flags(warning, _FLAGS.get),
+            reword=reword,
         )
+        if in_bands:  # A manager reads the price list first.
+            _show_assumed(assumed, reword, as_json)
     except InputError as error:
-        cause, remedy = (with_flags(text, _FLAGS.get) for text in (error.cause, error.remedy))
-        raise type(error)((_FLAGS | _FILES).get(error.where, error.where), cause, remedy) from None
+        culprit = (flags | _FILES).get(error.where, error.where)
+        raise type(error)(culprit, reword(error.cause), reword(error.remedy)) from None
+
+
+def _maker(in_bands: bool) -> Callable[..., tuple[Any, dict[str, str]]]:
+    if in_bands:
+        from gridgames.experiments.scenarios.band_tariff import band_scenario
+
+        return band_scenario
+    from gridgames.experiments.scenarios.managed_tariff import managed_scenario
+
+    return managed_scenario
+
+
+def _show_assumed(assumed: dict[str, str], reword: Callable[[str], str], as_json: bool) -> None:
+    from gridgames.experiments.terminal import say, say_rows
+
+    with redirect_stdout(sys.stderr if as_json else sys.stdout):
+        say("Assumed", "bold")
+        say_rows({what: reword(text) for what, text in assumed.items()})

@@ -79,7 +79,7 @@ def play_and_save(
     if as_json:
         print(to_json(result.summary()))
     else:
-        _print_summary(result, folder)
+        _print_summary(result, folder, reword)
     if result.status == "not-converged":
         terminal.warn(f"not converged. {result.verdict}")
         raise typer.Exit(NOT_CONVERGED)
@@ -101,7 +101,7 @@ def _warn_of_own_agents(source: Path) -> None:
             )
 
 
-def _print_summary(result: "Result", folder: Path) -> None:
+def _print_summary(result: "Result", folder: Path, reword: Callable[[str], str]) -> None:
     from gridgames.experiments.storage.manifest import REPORT
     from gridgames.experiments.terminal import say, say_rows
 
@@ -110,7 +110,7 @@ def _print_summary(result: "Result", folder: Path) -> None:
     say(summary["title"] or result.mechanism, "bold")
     say_rows(
         {
-            **result.headline,
+            **{label: reword(line) for label, line in result.headline.items()},
             "Status": f"{result.status}, after {rounds} and {summary['messages']:,} messages",
             "Certificate": " ".join(
                 [f"{result.certificate.scope}.", result.verdict, *result.certificate.notes]

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from gridgames.experiments.figures import network, rounds
-from gridgames.experiments.figures.day import default_day_chart, sketch_day
+from gridgames.experiments.figures.day import default_day_chart, sketch_day, sketch_steps
 from gridgames.experiments.figures.sketches import Sketch
 from gridgames.experiments.figures.tabular import sketch_bars, sketch_heat_map
 from gridgames.mechanisms.core.result import Result
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _SKETCH: dict[str, Callable[[Result, Any], Sketch]] = {
     "day": sketch_day,
+    "steps": sketch_steps,
     "heatmap": sketch_heat_map,
     "bars": sketch_bars,
 }
@@ -30,7 +31,7 @@ class Entry:
 
 def catalogue(result: Result) -> list[Entry]:
     charts = list(result.charts)
-    if len(result.series.columns) and not any(chart.type == "day" for chart in charts):
+    if len(result.series.columns) and not any(chart.type in ("day", "steps") for chart in charts):
         charts.insert(0, default_day_chart(result))
     wanted: list[tuple[str, Callable[[], Sketch]]] = [
         *((chart.name, partial(_SKETCH[chart.type], result, chart)) for chart in charts),

@@ -1,17 +1,21 @@
 """Sketches series over clock time."""
 
 from collections import defaultdict
+from itertools import cycle
 
 import numpy as np
+import pandas as pd
 
 from gridgames.experiments.figures import wording
-from gridgames.experiments.figures.palette import SeriesColours
-from gridgames.experiments.figures.sketches import Band, Clock, Curve, DayPanel, DaySketch
-from gridgames.mechanisms.core.charts import DayChart, Panel
+from gridgames.experiments.figures.palette import TINTS, SeriesColours
+from gridgames.experiments.figures.sketches import Band, Clock, Curve, DayPanel, DaySketch, Tint
+from gridgames.mechanisms.core.charts import DayChart, Panel, StepChart
 from gridgames.mechanisms.core.result import Result
 
 MOST_PANELS = 5
 MOST_LINES = 8
+MOST_LETTERS = 44
+"""In all the names along an axis of steps."""
 
 
 def default_day_chart(result: Result) -> DayChart:
@@ -30,8 +34,22 @@ def sketch_day(result: Result, chart: DayChart) -> DaySketch:
     if not chart.panels:
         raise ValueError("it has no panels")
     colours = SeriesColours()
-    panels = [_panel(result, panel, colours) for panel in chart.panels]
+    panels = [_panel(result.series, panel, colours) for panel in chart.panels]
     return DaySketch(chart.title, wording.subtitle(result), clock_of(result), panels)
+
+
+def sketch_steps(result: Result, chart: StepChart) -> DaySketch:
+    table, colours = result.tables[chart.source], SeriesColours()
+    if table.empty or not chart.panels:
+        raise ValueError("it has no steps")
+    names = table.iloc[:, 0].astype(str).tolist()
+    named = range(0, len(names), -(-len(names) // (MOST_LETTERS // max(map(len, names)) or 1)))
+    clock = Clock(chart.label, len(names), {step: names[step] for step in named})
+    panels = [_panel(table, panel, colours) for panel in chart.panels]
+    marks = table[chart.shading].fillna("").to_numpy(str) if chart.shading else np.array([""])
+    tinted = zip(sorted(set(marks.tolist()) - {""}), cycle(TINTS))
+    tints = [Tint(mark, colour, marks == mark) for mark, colour in tinted]
+    return DaySketch(chart.title, wording.subtitle(result), clock, panels, tints)
 
 
 def clock_of(result: Result, most_ticks: int = 9) -> Clock:
@@ -39,11 +57,11 @@ def clock_of(result: Result, most_ticks: int = 9) -> Clock:
     return Clock(wording.clock_label(result), len(result.series), ticks)
 
 
-def _panel(result: Result, panel: Panel, colours: SeriesColours) -> DayPanel:
+def _panel(columns: pd.DataFrame, panel: Panel, colours: SeriesColours) -> DayPanel:
     colour = colours.assign(panel.stack, panel.lines)
 
     def values(name: str) -> np.ndarray:
-        return result.series[name].to_numpy()
+        return columns[name].to_numpy(float)
 
     def curves(labels: dict[str, str]) -> list[Curve]:
         return [Curve(label, colour[name], values(name)) for name, label in labels.items()]

@@ -4,6 +4,7 @@ A sketch needs neither Matplotlib nor the game's libraries, so that one process 
 another, which has imported Matplotlib in the meantime, draws it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -50,10 +51,18 @@ class DayPanel(NamedTuple):
     band: Band | None
 
 
+class Tint(NamedTuple):
+    label: str
+    colour: str
+    slots: np.ndarray
+    """Whether each is tinted."""
+
+
 @dataclass(frozen=True)
 class DaySketch(Sketch):
     clock: Clock
     panels: list[DayPanel]
+    tints: Sequence[Tint] = ()
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ _MEASURES = {
     "h": "Time (h)",
 }
 _PRICE_WORDS = {"price", "tariff", "bid", "incentive"}
-_TICK_STEPS_H = (3, 4, 6, 12, 24, 48, 96, 168)
+_TICK_STEPS_H = (3, 4, 6, 12, 24, 48, 96, 168, 336, 672, 1344, 2688, 5376)
 
 
 def spoken(name: str) -> str:

@@ -102,6 +102,9 @@ def in_outcome(saved: Result, fresh: Outcome, model: GameModel) -> Iterator[Diff
         *((f"{name}.csv", table, fresh.tables.get(name, {})) for name, table in tables.items()),
     ]
     texts = [text for file in files for text in column_differences(*file, whole=whole)]
+    for name in {*saved.documents, *(fresh.documents if whole else ())}:
+        now = _as_json(fresh.documents.get(name))
+        texts += value_differences(f"{name}.json", saved.documents.get(name), now)
     if whole:
         texts += [f"{name}.csv is missing" for name in fresh.tables if name not in tables]
         texts += _in_words(saved, fresh, model)

@@ -131,11 +131,16 @@ def _write_data(result: Result, folder: Path) -> None:
         write_table(table, folder / f"{name}.csv")
     for name in ARRAY_FILES:
         _write_arrays(getattr(result, name), folder / f"{name}.npz")
+    for name, document in result.documents.items():
+        if f"{name}.json" in (SUMMARY, CONTENTS) or name != file_stem(name):
+            raise ValueError(f"{result.mechanism} cannot call a document {name!r}")
+        (folder / f"{name}.json").write_text(to_json(document) + "\n", encoding="utf-8")
     (folder / SUMMARY).write_text(to_json(result.summary()) + "\n", encoding="utf-8")
     files = sorted(file for file in folder.rglob("*") if file.is_file())
     contents = {
         "inputs": list(copies.values()),
         "tables": {name: {"text": text_columns(table)} for name, table in tables.items()},
+        **({"documents": list(result.documents)} if result.documents else {}),
         "parties": dict(result.network.nodes(data=True)),
         "links": list(result.network.edges),
         "charts": [chart.model_dump() for chart in result.charts],
@@ -201,6 +206,10 @@ def _read_result(folder: Path, summary: dict[str, Any]) -> Result:
         assumptions=tuple(summary["assumptions"]),
         warnings=tuple(summary["warnings"]),
         agents=read_agents(folder),
+        documents={
+            name: _read(_inside(folder, f"{name}.json"), _read_json)
+            for name in contents.get("documents", ())
+        },
         version=str(summary.get("version", FIRST_RELEASE)),
         **{name: _read(folder / f"{name}.npz", _read_arrays) for name in ARRAY_FILES},
     )

@@ -1,9 +1,9 @@
-"""A retail-pricing scenario for a log and a price file, with everything that it had to assume."""
+"""Reads a log and a price file for `gridgames price`, and settles their zone and currency."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,10 +18,8 @@ from gridgames.environment.files.notes import setting
 from gridgames.environment.files.reader import Parsed, Source, log_in, series_in
 from gridgames.environment.files.scenario_data import located
 from gridgames.environment.files.series import TimeSeries
-from gridgames.environment.files.times import SITE_ZONE, Clock, iso, offsets_of_utc, winter_offset
+from gridgames.environment.files.times import SITE_ZONE, Clock, offsets_of_utc, winter_offset
 from gridgames.environment.sources import LogSource, SeriesFile, Wanted
-from gridgames.experiments.scenarios.loading import load_scenario
-from gridgames.mechanisms.core.scenario import Scenario
 
 MARGINS = {"floor": 0.02, "mean": 0.10, "cap": 0.20}
 """Over the market price, in euros' worth per kWh. Margins hold for negative prices too."""
@@ -40,24 +38,39 @@ _CURRENCY_OF = {
 """What an ambiguous sign, such as kr or $, means at a site."""
 
 
+class OwnFiles(NamedTuple):
+    keys: dict[str, Any]
+    """Those given, and what the files settle."""
+    log: Log
+    prices: TimeSeries
+    currency: str
+    assumed: dict[str, str]
+
+    @property
+    def price_level(self) -> float:
+        """About how much of the currency is worth a euro."""
+        return PRICE_LEVEL.get(self.currency.upper(), 1)
+
+
 def unit_key(unit: str) -> str:
     """A unit says by itself which file it is for."""
     return "fleet.unit" if given_unit(unit).quantity == "energy" else "market.price.unit"
 
 
-def scenario_for_files(
+def read_own_files(
     given: Mapping[str, Any],
-    date_order: str | None = None,
-    where: Mapping[str, list[str]] | None = None,
-) -> tuple[Scenario, dict[str, str]]:
-    """`given` are dotted keys, with both files among them. Also gives what was assumed."""
+    drafted: Callable[[Mapping[str, Any]], Any],
+    date_order: str | None,
+    where: Mapping[str, list[str]] | None,
+) -> OwnFiles:
+    """`given` are dotted keys, with both files among them. `drafted` makes a scenario of keys."""
     keys = dict(given)
-    draft: Any = _scenario(keys, price_level=1)
+    draft = drafted(keys)
     if not isinstance(draft.market.price, SeriesFile):
         raise InputError("market.price", "this is not a file", "Write a scenario file for that.")
     if where:
         keys |= _filters(where, draft.fleet, draft.market.price)
-        draft = _scenario(keys, price_level=1)
+        draft = drafted(keys)
 
     def read(key: str, source: Source, reader: Callable[[Source], Parsed]) -> Parsed:
         assert source.file is not None
@@ -78,19 +91,12 @@ def scenario_for_files(
         local = _CURRENCY_OF.get(zone or "") or _CURRENCY_OF.get(str(zone).partition("/")[0])
         keys.setdefault("currency", local if local in unit.currencies else unit.currencies[0])
     currency = str(keys.get("currency", draft.currency))
-    level = PRICE_LEVEL.get(currency.upper(), 1)
-    scenario = _scenario(keys, level)
     assumed = {
-        "Day": _day_text(scenario, prices),
         "Zone": zone_text or f"{zone}{'' if draft.time.zone else ', which the log names'}",
         "Prices": _prices_text(prices, currency, zone),
-        "Tariff": _tariff_text(given, currency, level),
         "Charging": _power_text(log, draft.fleet.power_kw),
     }
-    if not any(key.startswith(("storage", "market.limit", "market.peak")) for key in given):
-        peak = setting("market.peak_charge_per_kw")
-        assumed["Operator"] = f"no battery, grid limit or peak charge ({peak})"
-    return scenario, assumed
+    return OwnFiles(keys, log, prices, currency, assumed)
 
 
 @contextmanager
@@ -122,20 +128,6 @@ def _filters(
         on_prices = has("market.price", prices, column) and not has("fleet", log, column)
         filters["market.price.where" if on_prices else "fleet.where"][column] = list(values)
     return {key: conditions for key, conditions in filters.items() if conditions}
-
-
-def _scenario(keys: Mapping[str, Any], price_level: float) -> Scenario:
-    tariff = {
-        rule: {"margin": round(margin * price_level, 6)}
-        for rule, margin in MARGINS.items()
-        if not _is_given(rule, keys)
-    }
-    table = {"title": "Charging tariff", "mechanism": {"name": "retail-pricing"}, "tariff": tariff}
-    return load_scenario(table, keys)
-
-
-def _is_given(rule: str, keys: Mapping[str, Any]) -> bool:
-    return any(key == "tariff" or key.startswith(f"tariff.{rule}") for key in keys)
 
 
 def _leaves_order_open(read: Callable[[], Log | TimeSeries]) -> bool:
@@ -172,19 +164,6 @@ def _clock_text(clock: Clock) -> str:
     return "in UTC" if clock.only_utc else f"at UTC{clock.offset_s[0] / HOUR:+g}"
 
 
-def _day_text(scenario: Scenario, prices: TimeSeries) -> str:
-    time = scenario.time
-    slots = f"from {time.starts_at}, in slots of {time.slot_minutes} minutes"
-    if time.day:
-        return f"{time.day} {slots} ({setting('time.starts_at')}, {setting('time.slot_minutes')})"
-    known = (prices.start + prices.clock.offset_s)[np.isfinite(prices.values[:, 0])]
-    period = "" if prices.repeats else f" of {iso(known[0])[:10]} to {iso(known[-1])[:10]}"
-    return (
-        f"a typical day {slots}: all stays, and the prices{period}, "
-        f"averaged by clock time ({setting('time.day')})"
-    )
-
-
 def _prices_text(prices: TimeSeries, currency: str, zone: str | None) -> str:
     unit, market = prices.units[0], _place_of(prices.clock)
     text = f"'{prices.names[0]}' in {unit.name if unit else 'an unstated unit'}"
@@ -193,15 +172,6 @@ def _prices_text(prices: TimeSeries, currency: str, zone: str | None) -> str:
     if zone and market and (hours := (winter_offset(zone) - winter_offset(market)) / HOUR):
         text += f", moved by {hours:+g} h from {market} to the site's clock"
     return text
-
-
-def _tariff_text(given: Mapping[str, Any], currency: str, price_level: float) -> str:
-    rules = [
-        f"{rule} as given" if _is_given(rule, given) else f"{rule} +{margin * price_level:g}"
-        for rule, margin in MARGINS.items()
-    ]
-    change = setting("tariff.mean.margin")
-    return f"{', '.join(rules)}, in {currency}/kWh over the market price ({change})"
 
 
 def _power_text(log: Log, power_kw: float) -> str:

@@ -21,6 +21,7 @@ ARRAY_FILES = ("strategies", "arrays", "draws")
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 _DATA_FILE = re.compile(r"[\w.-]+\.csv|inputs/\d+-[\w.-]*", re.ASCII)
+_DOCUMENT = re.compile(r"[\w.-]+\.json", re.ASCII)
 _DRAWN_FILE = re.compile(rf"{REPORT}|{FIGURES}/[^/\\]+\.({'|'.join(FIGURE_FORMATS)})")
 _REPORT_MARK = '<p class="aside">gridgames · '.encode()
 
@@ -44,6 +45,8 @@ class Manifest:
             listed = [*(f"{name}.csv" for name in tables), *contents["inputs"], *checksums]
             names = [SUMMARY, SCENARIO, *(f"{name}.npz" for name in ARRAY_FILES)]
             names += filter(_DATA_FILE.fullmatch, listed)
+            documents = (f"{name}.json" for name in contents.get("documents", ()))
+            names += filter(_DOCUMENT.fullmatch, documents)
             drawn = contents.get("drawn")
             if drawn is not None:
                 drawn = {name: drawn[name] for name in filter(_DRAWN_FILE.fullmatch, drawn)}

@@ -37,6 +37,18 @@ class DayChart(_Chart):
     panels: list[Panel]
 
 
+class StepChart(_Chart):
+    """As `DayChart`, for the columns of a table whose first column names equal steps of time."""
+
+    type: Literal["steps"] = "steps"
+    source: str
+    label: str
+    """The horizontal axis."""
+    panels: list[Panel]
+    shading: str | None = None
+    """A column of text. The steps that have any are tinted in every panel, and named by it."""
+
+
 class HeatMap(_Chart):
     """A table whose first column names the rows, or an array with a column per slot."""
 
@@ -59,4 +71,4 @@ class BarChart(_Chart):
     """Columns and their names in the legend."""
 
 
-Chart = Annotated[DayChart | HeatMap | BarChart, Field(discriminator="type")]
+Chart = Annotated[DayChart | StepChart | HeatMap | BarChart, Field(discriminator="type")]

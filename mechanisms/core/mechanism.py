@@ -71,6 +71,8 @@ class Outcome:
     charts: Sequence[Chart] = ()
     assumptions: Sequence[str] = ()
     warnings: Sequence[str] = ()
+    documents: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """For other programs. Saved as JSON under their names."""
 
 
 class Mechanism(ABC, Generic[SettingsT]):

@@ -46,14 +46,15 @@ class MessageLog:
             count = len(crowd if message.members is None else message.members)
         self.count += count
         per_member = crowd is not None and message.values.ndim > 1
-        size = message.values.size * (1 if per_member else count)
+        copies = 1 if per_member or message.metered else count
+        size = message.values.size * copies
         size += sum(term.size for term in message.terms.values())
         fits = self.count <= MOST_MESSAGES and self._numbers + size <= MOST_NUMBERS
-        if fits and not self._totals:
+        if fits and not self._totals and not message.metered:
             self._numbers += size
             self._keep(message, crowd, per_member)
         elif count:
-            total = message.values.sum(axis=0) if per_member else message.values * count
+            total = message.values.sum(axis=0) if per_member else message.values * copies
             self._add_to_total(message, count, total.ravel())
 
     def table(self) -> pd.DataFrame:

@@ -186,6 +186,7 @@ class GameModel(mesa.Model):
             assumptions=tuple(outcome.assumptions),
             warnings=tuple(outcome.warnings),
             agents=self.agent_classes.played(),
+            documents=dict(outcome.documents),
         )
 
     def _record_round(self, progress: Progress) -> _Round:

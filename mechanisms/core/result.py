@@ -132,6 +132,8 @@ class Result:
     """The release of gridgames that played it."""
     agents: Mapping[str, PlayedBy] = field(default_factory=dict)
     """By role, the class that played it. Empty in a run that was saved without them."""
+    documents: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What the game exports for other programs, as plain JSON values."""
 
     @property
     def status(self) -> Status:

@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
+from pathlib import Path
 from typing import Any
 
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.cells import Kind, kind_of
 from gridgames.environment.files.formats import limits
-from gridgames.environment.files.formats.content import Content
+from gridgames.environment.files.formats.content import Content, find_encoding
 from gridgames.environment.files.formats.grid import Grid, cell_text, in_blocks
 from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
@@ -37,9 +38,15 @@ def check_json_size(content: Content) -> None:
         limits.JSON_VALUES.check(values)
 
 
+def open_json(path: Path, notes: Notes) -> Any:
+    """A JSON file that is no table."""
+    content = Content.of(path)
+    check_json_size(content)
+    return _document(content, find_encoding(content, None, notes))
+
+
 def json_grid(content: Content, encoding: str, wanted: str | int | None, notes: Notes) -> Grid:
-    with content.text(encoding) as text:
-        document = _parse(text.read())
+    document = _document(content, encoding)
     remarks: list[str] = []
     tables = list(_tables(document, "", remarks, depth=1))
     if not tables:
@@ -62,6 +69,11 @@ def json_grid(content: Content, encoding: str, wanted: str | int | None, notes: 
     if header := table.names:
         return Grid(lambda: in_blocks([header, *rows], 0), header_row=0, remarks=remarks)
     return Grid(lambda: in_blocks(rows), remarks=remarks)
+
+
+def _document(content: Content, encoding: str) -> Any:
+    with content.text(encoding) as text:
+        return _parse(text.read())
 
 
 def _parse(text: str) -> Any:

@@ -1,4 +1,4 @@
-"""Decides which of a log's columns hold a stay's start, end, energy, power and name."""
+"""Decides which of a log's columns hold a stay's start, end, energy, power, name and driver."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from gridgames.environment.files.times import (
     lasts,
     role_of,
 )
-from gridgames.environment.sources import LogSource
+from gridgames.environment.sources import DriversLog, LogSource
 
 Choice = TypeVar("Choice")
 
@@ -34,6 +34,7 @@ class LogColumns:
     """Set if `energy` is a meter's reading at the end."""
     power: int | None
     name: int | None
+    driver: int | None
 
 
 def find_log_columns(table: Table, source: LogSource) -> LogColumns:
@@ -57,7 +58,11 @@ def find_log_columns(table: Table, source: LogSource) -> LogColumns:
     if source.power_column is None:
         power = _power(table, [at for at in numeric if at != energy])
     name = _name(table, free) if source.name_column is None else _given(table, source.name_column)
-    found = LogColumns(start, end, duration, energy, meter, power, name)
+    driver = None
+    if isinstance(source, DriversLog):
+        wanted = source.driver_column
+        driver = _driver(table, free) if wanted is None else _given(table, wanted)
+    found = LogColumns(start, end, duration, energy, meter, power, name, driver)
     _note(table, found)
     return found
 
@@ -217,12 +222,23 @@ def _name(table: Table, free: list[int]) -> int | None:
     return None
 
 
+def _driver(table: Table, free: list[int]) -> int | None:
+    names = table.names
+    fitting = [
+        at
+        for at in free
+        if means(names[at], "driver") and not means(names[at], "not_the_driver", "session")
+        if quantity_in(table, at) not in ("energy", "power")
+    ]
+    return max(fitting, key=lambda at: means(names[at], "id"), default=None)
+
+
 def _note(table: Table, found: LogColumns) -> None:
     read_as, names = table.notes.read_as, table.names
     read_as["start_column"] = found.start.label(table)
     if found.end:
         read_as["end_column"] = found.end.label(table)
-    for role in ("duration", "energy", "power", "name"):
+    for role in ("duration", "energy", "power", "name", "driver"):
         if (at := getattr(found, role)) is not None:
             read_as[f"{role}_column"] = names[at]
     if found.meter_at_start is not None:

@@ -49,6 +49,7 @@ class Log:
     """NaN where the log gives none."""
     lines: Ints
     names: Texts | None
+    drivers: Texts | None
     place: str
     clock: Clock
     dated: bool
@@ -60,7 +61,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
     notes, found = table.notes, find_log_columns(table, source)
     plain = (found.duration, found.energy, found.meter_at_start, found.power, found.name)
     cells = table.load(
-        [at for at in plain if at is not None]
+        [at for at in (*plain, found.driver) if at is not None]
         + columns_for(table, found.start, found.end)
         + filter_columns(table)
         + energy_unit_columns(table)
@@ -114,6 +115,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         power_kw[usable],
         lines,
         None if found.name is None else cells[found.name].only(usable),
+        None if found.driver is None else cells[found.driver].only(usable),
         notes.place,
         clock,
         times.dated,

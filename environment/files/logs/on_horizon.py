@@ -6,7 +6,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.cells import DAY, HOUR
+from gridgames.environment.files.cells import DAY, HOUR, Kind, kind_of
 from gridgames.environment.files.logs.log import Log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.times import check_no_clock_change, iso
@@ -47,6 +47,8 @@ def _one_day(log: Log, shift: Floats, power: Floats, horizon: Horizon) -> tuple[
         power[rows],
         np.ones(len(rows)),
         _names(log, rows),
+        drivers=None if log.drivers is None else list(map(_driver, log.drivers.only(rows))),
+        carried_over=start[rows] < first,
     )
     warnings = [] if len(rows) else [f"No stay falls on {horizon.day}."]
     if horizon.labels[-1][:10] > until or horizon.labels[0][:10] < since:
@@ -85,6 +87,10 @@ def _typical_day(
         f"The typical day is the mean of {covered:,.0f} days, though no stay starts in the "
         f"{pauses.max():,.0f} days after {iso(days[np.argmax(pauses)] * DAY)[:10]}."
     ]
+
+
+def _driver(cell: str) -> str:
+    return "" if kind_of(cell) is Kind.BLANK else printable(cell)
 
 
 def _names(log: Log, rows: Ints) -> list[str]:

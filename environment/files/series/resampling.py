@@ -1,6 +1,7 @@
 """Puts a series on a horizon's slots. Means are weighted by time, which conserves energy."""
 
-from dataclasses import dataclass
+import datetime as dt
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,9 +29,15 @@ class Steps:
 
 
 def resample(
-    series: TimeSeries, values: Floats, horizon: Horizon, fill: str | None
+    series: TimeSeries, values: Floats, horizon: Horizon, fill: str | None, weeks: int = 0
 ) -> tuple[Floats, list[str]]:
-    """`values` are rates, one per slot of the series. Gives one per slot of the horizon."""
+    """`values` are rates, one per slot of the series. Gives one per slot of the horizon, once the
+    series is moved by `weeks`."""
+    if weeks and horizon.day:
+        then = replace(horizon, day=horizon.day - dt.timedelta(weeks=weeks))
+        means, filled = resample(series, values, then, fill)
+        moved = f"Moved by {weeks:+} weeks: {horizon.day} has the values of {then.day}."
+        return means[_at_same_clock_time(then, horizon, weeks)], [moved, *filled]
     shift = series.clock.shift_for(horizon, series.start)
     known = np.isfinite(values)
     steps = Steps((series.start + shift)[known], (series.end + shift)[known], values[known])
@@ -52,6 +59,13 @@ def resample(
         zone = f" If the clocks change then, give {SITE_ZONE}." * (not series.clock.anchored)
         raise InputError("", f"there is no value for {where}", _HOW_TO_FILL + zone)
     return _means(_filled(steps, edges, fill), edges)[0], [f"Filled {where} ({fill})."]
+
+
+def _at_same_clock_time(then: Horizon, now: Horizon, weeks: int) -> Ints:
+    """The clocks change on other dates. An hour that is missing takes the slot before it."""
+    order = np.argsort(then.wall_starts, kind="stable")
+    wanted = now.wall_starts - np.timedelta64(weeks, "W")
+    return order[np.maximum(np.searchsorted(then.wall_starts[order], wanted, "right") - 1, 0)]
 
 
 _HOW_TO_FILL = f"Mend the file, or give {setting('fill', 'linear')}, or previous or zero."

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridgames.experiments.figures.palette import GREY, INK, REFERENCE
-from gridgames.experiments.figures.sketches import Clock, DayPanel, DaySketch
+from gridgames.experiments.figures.sketches import Clock, DayPanel, DaySketch, Tint
 from gridgames.experiments.figures.style import (
     DASHES,
     legend_above,
@@ -24,7 +24,8 @@ def draw_day(sketch: DaySketch) -> Figure:
     figure = new_figure(sketch.title, sketch.subtitle, height_in, layout="grid")
     column = figure.subplots(len(sketch.panels), sharex=True, squeeze=False)[:, 0]
     for axes, panel in zip(column, sketch.panels, strict=True):
-        _draw_panel(axes, panel, np.arange(sketch.clock.slots + 1))
+        tints = [(_tint(axes, tint), tint.label) for tint in sketch.tints]
+        _draw_panel(axes, panel, np.arange(sketch.clock.slots + 1), tints * (axes is column[0]))
     clock_axis(column[-1], sketch.clock)
     return figure
 
@@ -35,7 +36,17 @@ def clock_axis(axes: Axes, clock: Clock) -> None:
     axes.set_xlabel(literal(clock.label, 80))
 
 
-def _draw_panel(axes: Axes, panel: DayPanel, edges: np.ndarray) -> None:
+def _tint(axes: Axes, tint: Tint) -> Artist:
+    stretches = np.flatnonzero(np.diff(tint.slots, prepend=False, append=False)).reshape(-1, 2)
+    spans = [
+        axes.axvspan(*ends, fc=tint.colour, alpha=0.16, lw=0, zorder=0.5) for ends in stretches
+    ]
+    return spans[0]
+
+
+def _draw_panel(
+    axes: Axes, panel: DayPanel, edges: np.ndarray, tints: list[tuple[Artist, str]]
+) -> None:
     entries: list[tuple[Artist, str]] = []
 
     def shade(lower: np.ndarray, upper: np.ndarray, colour: str, alpha: float) -> Artist:
@@ -57,6 +68,7 @@ def _draw_panel(axes: Axes, panel: DayPanel, edges: np.ndarray) -> None:
         band.set_zorder(0.8)
         entries.append((band, panel.band.label))
     value_axis(axes, panel.label)
+    entries += tints
     if entries:
         legend_above(axes, entries)
 

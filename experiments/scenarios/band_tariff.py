@@ -1,0 +1,128 @@
+"""A time-of-use scenario for a log and a price file, on all the days that they share."""
+
+import datetime as dt
+from collections.abc import Mapping
+from typing import Any
+
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.notes import counted, setting
+from gridgames.environment.files.reader import log_in, mended, series_in
+from gridgames.environment.files.scenario_data import located
+from gridgames.environment.files.shared_days import (
+    Days,
+    days_of_log,
+    days_of_series,
+    no_shared_days,
+    weeks_to_move,
+)
+from gridgames.environment.horizon import Horizon
+from gridgames.environment.inputs import Inputs
+from gridgames.environment.sources import Measure, SeriesFile
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.experiments.scenarios.own_files import MARGINS, read_own_files
+from gridgames.mechanisms.time_of_use.caveats import terms, too_short
+from gridgames.mechanisms.time_of_use.scoring import LEAST_DAYS
+from gridgames.mechanisms.time_of_use.settings import (
+    MOST_DAYS,
+    PriceListSettings,
+    ResponseSettings,
+    TimeOfUseScenario,
+)
+
+ENOUGH_DAYS = 14
+"""Files that share fewer days as they stand are aligned, if that gives more."""
+
+
+def band_scenario(
+    given: Mapping[str, Any],
+    date_order: str | None = None,
+    where: Mapping[str, list[str]] | None = None,
+) -> tuple[TimeOfUseScenario, dict[str, str]]:
+    """`given` are dotted keys, with both files among them. Also gives what was assumed."""
+    files = read_own_files(given, _scenario, date_order, where)
+    keys, level = files.keys, files.price_level
+    period_text = _settle_period(keys, _scenario(keys, level))
+    scenario = _scenario(keys, level)
+    if scenario.mechanism.hold_out and scenario.time.days < LEAST_DAYS:
+        raise too_short(scenario.time.days)
+    guessed = not any(key in ("tariff", "tariff.flat") for key in keys)
+    if guessed:
+        scenario = _scenario(keys | {"tariff.flat": _usual_price(scenario, level)}, level)
+    assumed = {"Period": period_text, **files.assumed, **terms(scenario)}
+    if guessed:
+        margin = MARGINS["mean"] * level
+        assumed["Today's price"] += f". That is a guess: the mean market price + {margin:g}"
+    return scenario, assumed
+
+
+def _scenario(keys: Mapping[str, Any], price_level: float = 1) -> TimeOfUseScenario:
+    """The day and the flat price stand in until they are known."""
+    step = PriceListSettings.model_fields["step"].default
+    table = {
+        "title": "Time-of-use tariff",
+        "mechanism": {"name": "time-of-use"},
+        "time": {"day": dt.date(2000, 1, 1)},
+        "tariff": {"flat": 0, "step": round(step * price_level, 6)},
+        "drivers": {"full_shift_at": round(ResponseSettings().full_shift_at * price_level, 6)},
+        "fleet": {"carried_over": "auto"},
+    }
+    scenario = load_scenario(table, keys)
+    if not isinstance(scenario, TimeOfUseScenario):
+        raise InputError("mechanism.name", "bands need the game time-of-use", "Leave it out.")
+    return scenario
+
+
+def _settle_period(keys: dict[str, Any], draft: TimeOfUseScenario) -> str:
+    """Adds the period and the moves to `keys`, and says what they are."""
+    time, market = draft.time, draft.market
+    with located("fleet", draft.fleet.file):
+        log, _ = mended(draft.fleet, lambda source: log_in(source, time.zone))
+        logged = days = days_of_log(log, time.zone)
+    if "time.day" in keys:
+        first = Days.of(Horizon(day=time.day)).first
+        days = Days(first, first + time.days if "time.days" in keys else logged.end)
+        if not days.shared_with(logged).length or first < logged.first:
+            cause = f"the stays are from {logged}, which does not cover {time.day}"
+            raise InputError("time.day", cause, "Choose a day within that, or none.")
+    moves = []
+    series: dict[str, tuple[object, Measure, str]] = {
+        "market.price": (market.price, "price", "prices"),
+        "market.site_load_kw": (market.site_load_kw, "power", "site's load"),
+    }
+    for key, (source, measure, name) in series.items():
+        if isinstance(source, SeriesFile):
+            days, weeks = _shared(key, source, measure, time.zone, days)
+            keys[f"{key}.move_weeks"] = weeks
+            if weeks:
+                then, flag = days.moved(-weeks), setting(f"{key}.move_weeks")
+                moves.append(f". The {name} of {then} stand in, moved by {weeks:+} weeks ({flag})")
+    # A period that starts later than midnight ends so too, and must not outlast the files.
+    length = days.length - (time.starts_at not in ("00:00", "24:00"))
+    keys.setdefault("time.day", days.day)
+    keys.setdefault("time.days", min(max(length, 1), MOST_DAYS))
+    period = Days.of(Horizon.of(_scenario(keys).time))
+    flags = f"{setting('time.day')}, {setting('time.days')}"
+    share = f"{period.length:,} of the log's {counted(logged.length, 'day')}"
+    return f"{period}, {share} ({flags}){''.join(moves)}"
+
+
+def _shared(
+    key: str, source: SeriesFile, measure: Measure, zone: str | None, days: Days
+) -> tuple[Days, int]:
+    """Those of the days that a series covers, and the weeks by which it is moved for that."""
+    with located(key, source.file):
+        series, _ = mended(source, lambda source: series_in(source, zone, measure))
+        if (covered := days_of_series(series, zone)) is None:
+            return days, source.move_weeks or 0
+        weeks = source.move_weeks
+        if weeks is None:
+            weeks = weeks_to_move(days, covered, min(ENOUGH_DAYS, days.length))
+        if not (shared := days.shared_with(covered.moved(weeks))).length:
+            raise no_shared_days(days, covered, "move_weeks", source.move_weeks)
+    return shared, weeks
+
+
+def _usual_price(scenario: TimeOfUseScenario, price_level: float) -> float:
+    inputs, step = Inputs(Horizon.of(scenario.time), scenario.currency), scenario.tariff.step
+    mean = inputs.series("market.price", scenario.market.price, "price").mean()
+    return round(round((float(mean) + MARGINS["mean"] * price_level) / step) * step, 10)

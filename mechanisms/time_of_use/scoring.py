@@ -1,0 +1,125 @@
+"""Puts a price list to the tests that its operator would ask for."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gridgames.agents.time_of_use.response import Charging
+from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.time_of_use.accounts import Part, Saving
+from gridgames.mechanisms.time_of_use.planner import Planner
+
+LEAST_DAYS = 7
+"""A shorter period is not split for a test."""
+RESPONSES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
+"""Times the response that is assumed."""
+
+
+class Score(NamedTuple):
+    price: Floats
+    """In each slot."""
+    charging: Charging
+    load_kw: Floats
+    peaks_kw: Floats
+    """Of each month, at the meter."""
+    saving: Saving
+    drivers_gain: float
+
+    @property
+    def operator_gain(self) -> float:
+        return self.saving.total - self.drivers_gain
+
+
+class HeldOut(NamedTuple):
+    first_days: int
+    rest: Part
+    hourly_price: Floats
+    """As designed on the first days."""
+    saving: float
+    """On the rest."""
+
+
+class Finer(NamedTuple):
+    """The same bands, at a level that is rounded less."""
+
+    round_to: float
+    hourly_price: Floats
+    operator_gain: float
+
+
+@dataclass(frozen=True)
+class Findings:
+    planner: Planner
+    hourly_price: Floats
+    score: Score
+    by_response: dict[float, Score]
+    """Of this tariff. Where that is flat, of the best one for each response."""
+    held_out: HeldOut | None
+    existing: Score | None
+    finer: Finer | None
+
+    @property
+    def is_flat(self) -> bool:
+        return not np.ptp(self.hourly_price)
+
+
+@dataclass
+class Scorer:
+    planner: Planner
+    existing_price: Floats | None
+
+    def score(self, hourly_price: Floats, power_kw: Floats) -> Findings:
+        planner, price = self.planner, self.planner.operator.by_slot(hourly_price)
+        planner.progress("testing the tariff")
+        score = self._of(price, Charging(power_kw, planner.drivers.inconvenience(power_kw, price)))
+        others = {each: self._at(price, each) for each in RESPONSES if each != 1 and np.ptp(price)}
+        by_response = dict(sorted({1.0: score, **(others or self._redesigned)}.items()))
+        existing = None if self.existing_price is None else self._at(self.existing_price, 1)
+        finer = self._finer(hourly_price, score)
+        return Findings(planner, hourly_price, score, by_response, self._held_out, existing, finer)
+
+    @cached_property
+    def _held_out(self) -> HeldOut | None:
+        planner, accounts = self.planner, self.planner.accounts
+        if not planner.scenario.mechanism.hold_out or accounts.whole.days < LEAST_DAYS:
+            return None
+        first, rest = accounts.split(planner.drivers.stays.arrival_h)
+        if not (first.stays.any() and rest.stays.any()):
+            return None
+        hourly_price, _ = planner.best_for(first)
+        charging = planner.charging(planner.operator.by_slot(hourly_price))
+        return HeldOut(first.days, rest, hourly_price, accounts.saving(charging, rest).total)
+
+    @cached_property
+    def _redesigned(self) -> dict[float, Score]:
+        planner = self.planner
+        best = {each: planner.best_for(planner.accounts.whole, each)[0] for each in (0.5, 2.0)}
+        return {each: self._at(planner.operator.by_slot(best[each]), each) for each in best}
+
+    def _finer(self, hourly_price: Floats, score: Score) -> Finer | None:
+        """The coarsest rounding that leaves the operator most of its part, if this one does not."""
+        planner, tariff = self.planner, self.planner.scenario.tariff
+        enough = 0.75 * (1 - tariff.drivers_share) * score.saving.total
+        planned = np.array_equal(hourly_price, planner.tariff)
+        if not planned or enough <= 0 or score.operator_gain >= enough:
+            return None
+        for decimals in (1, 2):
+            round_to = float(f"{(tariff.round_to or tariff.step) / 10**decimals:.9g}")
+            prices, load_kw, saving = planner.with_level(planner.best.design, round_to)
+            given = planner.accounts.drivers_gain(planner.operator.by_slot(prices), load_kw, saving)
+            if saving.total - given >= enough:
+                break
+        gain = saving.total - given
+        return Finer(round_to, prices, gain) if gain > score.operator_gain else None
+
+    def _at(self, price: Floats, response: float) -> Score:
+        return self._of(price, self.planner.charging(price, response))
+
+    def _of(self, price: Floats, charging: Charging) -> Score:
+        accounts = self.planner.accounts
+        load_kw, saving = accounts.plugged.load_kw(charging.power_kw), accounts.saving(charging)
+        peaks_kw = accounts.whole.meter.peaks_kw(load_kw)
+        gain = accounts.drivers_gain(price, load_kw, saving)
+        return Score(price, charging, load_kw, peaks_kw, saving, gain)

@@ -1,0 +1,1 @@
+"""Searches for the price list that saves most."""
