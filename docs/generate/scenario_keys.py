@@ -36,6 +36,7 @@ A **series** is one number, a list that covers the horizon evenly, a
 [daily shape](#daily-shapes) or a [file](#series-files). A **distribution** is one number, a list to
 choose from evenly, or one of [three tables](#distributions).
 """
+FIRST = ("retail-pricing", "time-of-use")
 TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false", "object": "table"}
 LIMITS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 
@@ -161,7 +162,7 @@ def page() -> str:
     entries = distribution("gridgames").entry_points
     names = sorted(entries.select(group=ENTRY_POINT_GROUP).names)
     general = [name for name in names if issubclass(find_mechanism(name), GeneralMechanism)]
-    published = sorted(set(names) - set(general), key=lambda name: (name != "retail-pricing", name))
+    published = sorted(set(names) - set(general), key=lambda name: (name not in FIRST, name))
     reference, common, options = Reference(), schema_of(Common), schema_of(FileOptions)
     cast = schema_of(CastScenario)
     sections = [

@@ -56,6 +56,8 @@ _WORDS = {
         contract id, member*, nutzer*, benutzer*, fahrer*, kunde*, kundin, *karte, gebruiker*,
         klant*, laadpas*, pasnummer, utilisateur, conducteur, badge, usuario, conductor, cliente,
         tarjeta, bruker*, bruger*, anvandar*, kayttaja*, asiakas*""",
+    "site": """site, garage*, location, address, station name, car park, standort*, adresse,
+        locatie, adres, emplacement, ubicacion, anlegg, plats, sijainti""",
     "not_the_driver": """type, typ, group*, gruppe, categor*, class, input*, zip, post*, region,
         country, state, city, status, count, cost*, price*, fee""",
     "id": "id, nr, no, number, nummer, numero, index, row",

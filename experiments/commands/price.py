@@ -108,7 +108,7 @@ def price(
         Path | None, _for_bands("FILE", "An OCPI tariff of yours, to score beside the best.")
     ] = None,
     round_to: Annotated[
-        float | None, _for_bands("PRICE", "Prices are rounded down to this. Default: 0.01 EUR.")
+        float | None, _for_bands("PRICE", "Prices are rounded down to a multiple of this.")
     ] = None,
     move_weeks: Annotated[
         int | None, _for_bands("N", "Moves the prices' dates. Default: to the log's season.")

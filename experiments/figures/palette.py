@@ -13,6 +13,7 @@ TINTS = (SKY, ORANGE, PURPLE, YELLOW)
 _BY_KIND = {
     "operator": BLUE,
     "ev": GREEN,
+    "driver": GREEN,
     "dgo": ORANGE,
     "charging": SKY,
     "tenant": PURPLE,

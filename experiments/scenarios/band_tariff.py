@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.notes import counted, setting
+from gridgames.environment.files.formats import open_table
+from gridgames.environment.files.notes import counted, quoted, setting
 from gridgames.environment.files.reader import log_in, mended, series_in
 from gridgames.environment.files.scenario_data import located
 from gridgames.environment.files.shared_days import (
@@ -15,6 +16,7 @@ from gridgames.environment.files.shared_days import (
     no_shared_days,
     weeks_to_move,
 )
+from gridgames.environment.files.synonyms import means
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.sources import Measure, SeriesFile
@@ -24,6 +26,7 @@ from gridgames.mechanisms.time_of_use.caveats import terms, too_short
 from gridgames.mechanisms.time_of_use.scoring import LEAST_DAYS
 from gridgames.mechanisms.time_of_use.settings import (
     MOST_DAYS,
+    LoggedFleetSettings,
     PriceListSettings,
     ResponseSettings,
     TimeOfUseScenario,
@@ -52,6 +55,8 @@ def band_scenario(
     if guessed:
         margin = MARGINS["mean"] * level
         assumed["Today's price"] += f". That is a guess: the mean market price + {margin:g}"
+    if scenario.market.monthly_charge_per_kw:
+        assumed["Meter"] += _several_sites(scenario.fleet)
     return scenario, assumed
 
 
@@ -62,7 +67,7 @@ def _scenario(keys: Mapping[str, Any], price_level: float = 1) -> TimeOfUseScena
         "title": "Time-of-use tariff",
         "mechanism": {"name": "time-of-use"},
         "time": {"day": dt.date(2000, 1, 1)},
-        "tariff": {"flat": 0, "step": round(step * price_level, 6)},
+        "tariff": {"flat": 0, "step": round(step * price_level, 6), "round_to": "auto"},
         "drivers": {"full_shift_at": round(ResponseSettings().full_shift_at * price_level, 6)},
         "fleet": {"carried_over": "auto"},
     }
@@ -120,6 +125,18 @@ def _shared(
         if not (shared := days.shared_with(covered.moved(weeks))).length:
             raise no_shared_days(days, covered, "move_weeks", source.move_weeks)
     return shared, weeks
+
+
+def _several_sites(fleet: LoggedFleetSettings) -> str:
+    """A demand charge is on one meter, and an export often holds a whole town's."""
+    table = open_table(fleet.file, fleet)
+    for at, name in enumerate(table.names) if not fleet.where else ():
+        if means(name, "site") and len(sites := sorted(set(table.sample[at]) - {""})) > 1:
+            return (
+                f". But the log's {quoted(name)} names several, such as {quoted(sites[0])}: if "
+                "each has a meter of its own, price one at a time"
+            )
+    return ""
 
 
 def _usual_price(scenario: TimeOfUseScenario, price_level: float) -> float:

@@ -103,7 +103,7 @@ def _about_the_period(found: Findings) -> Iterator[str]:
     if false_kw := max(peaks):
         yield (
             f"A peak of {false_kw:,.1f} kW is made by stays that began before the period, and all "
-            f"charge from its start. To avoid it, give {setting('fleet.carried_over', 'leave-out')}."
+            f"charge from its start. Give {setting('fleet.carried_over', 'leave-out')} to avoid it."
         )
     pause = np.diff(np.sort(stays.arrival_h), prepend=0, append=24 * days).max() // 24
     if pause >= LONG_PAUSE_DAYS:

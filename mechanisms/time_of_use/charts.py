@@ -1,16 +1,24 @@
 """The figures of a time-of-use result."""
 
+import numpy as np
+
 from gridgames.mechanisms.core.charts import BarChart, Chart, Panel, StepChart
+from gridgames.mechanisms.time_of_use.scoring import Findings
 
 
-def charts(currency: str, *, is_flat: bool, has_existing: bool, has_site_load: bool) -> list[Chart]:
+def charts(found: Findings) -> list[Chart]:
+    currency, is_flat, held_out = found.planner.scenario.currency, found.is_flat, found.held_out
+
     def beside_flat(unit: str) -> dict[str, str]:
-        existing = {f"existing_{unit}": "Your tariff"} if has_existing else {}
+        existing = {f"existing_{unit}": "Your tariff"} if found.existing else {}
         new = {} if is_flat else {f"ev_{unit}": "With the bands"}
         return new | existing | {f"flat_{unit}": "Flat tariff"}
 
     prices = {"price": "Tariff", "flat_price": "Flat tariff", "market_price": "Mean market price"}
-    draw = "draw at the meter" if has_site_load else "load"
+    draw = "draw" if found.planner.accounts.whole.meter.site_load_kw.any() else "load"
+    peaks = beside_flat("peak_kw")
+    if held_out and np.ptp(held_out.hourly_price):
+        peaks["held_out_peak_kw"] = "With bands designed on the days before"
     return [
         StepChart(
             name="bands",
@@ -21,7 +29,7 @@ def charts(currency: str, *, is_flat: bool, has_existing: bool, has_site_load: b
             panels=[
                 Panel(label=f"Price ({currency}/kWh)", lines=prices),
                 Panel(label="Mean EV load (kW)", lines=beside_flat("mean_kw")),
-                Panel(label=f"Highest {draw} of any day (kW)", lines=beside_flat("highest_kw")),
+                Panel(label=f"Highest {draw} (kW)", lines=beside_flat("highest_kw")),
             ],
         ),
         StepChart(
@@ -30,7 +38,7 @@ def charts(currency: str, *, is_flat: bool, has_existing: bool, has_site_load: b
             source="days",
             label="Day",
             shading="part",
-            panels=[Panel(label=f"Highest {draw} (kW)", lines=beside_flat("peak_kw"))],
+            panels=[Panel(label=f"Highest {draw} (kW)", lines=peaks)],
         ),
         BarChart(
             name="response",

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, ratio
 from gridgames.environment.files.notes import counted, setting
 from gridgames.environment.markets.bands import bands_of
 from gridgames.mechanisms.time_of_use.bills import Bills
@@ -12,6 +12,10 @@ from gridgames.mechanisms.time_of_use.scoring import Findings, Score
 
 LITTLE_ROOM = 0.25
 """Below this share of the energy that could move, the stays are what limits a tariff."""
+CONFIRMED = 0.2
+"""The held-out days confirm a tariff if they save this share of its saving, month for month."""
+SHORT_STAY_H = 2
+WORTHWHILE = 0.002
 _NAMES = {1: ["flat"], 2: ["cheap", "normal"], 3: ["cheap", "normal", "dear"]}
 
 
@@ -69,19 +73,54 @@ class Headline:
         return self._advice() | lines
 
     def _advice(self) -> dict[str, str]:
-        found, held_out = self.found, self.found.held_out
-        if found.is_flat and not np.ptp(found.planner.tariff):
-            return {"Flat is best": self._why_flat()}
-        if found.is_flat or held_out is None or held_out.saving > 0:
+        """What should stop a manager from publishing the price list as it stands."""
+        found = self.found
+        if found.is_flat:
+            return {} if np.ptp(found.planner.tariff) else {"Flat is best": self._why_flat()}
+        advice = self._doubt_from_held_out_days()
+        if (share := self._moved_in_short_stays()) > 0.5:
+            advice["Doubtful"] = (
+                f"{share:.0%} of the energy that moves is in stays of under {SHORT_STAY_H} h, "
+                "whose drivers wait for their car and are unlikely to put charging off"
+            )
+        accounts, saving = found.planner.accounts, found.score.saving.total
+        bill = accounts.flat_price * accounts.energy_kwh.sum()
+        if 0 < saving < WORTHWHILE * bill:
+            share = f"less than {WORTHWHILE:.1%} of what the drivers pay"
+            advice["Hardly worth it"] = f"it saves {self._monthly(saving)}, {share}"
+        elif found.score.operator_gain < -1e-9 * abs(bill) and saving > 0:
+            loss = self._monthly(-found.score.operator_gain)
+            advice["Rounding"] = f"it gives the drivers more than the saving, and costs you {loss}"
+        return advice
+
+    def _doubt_from_held_out_days(self) -> dict[str, str]:
+        held_out, whole = self.found.held_out, self.found.planner.accounts.whole
+        if held_out is None:
             return {}
-        first = f"the first {held_out.first_days} days"
+        first, months = f"the first {held_out.first_days} days", held_out.rest.meter.months
         if not np.ptp(held_out.hourly_price):
             return {"Not confirmed": f"on {first} flat is best, so this tariff rests on the others"}
-        loss = self._monthly(-held_out.saving, held_out.rest.meter.months)
+        if (
+            held_out.saving / months
+            >= CONFIRMED * self.found.score.saving.total / whole.meter.months
+        ):
+            return {}
+        result = self._saves(held_out.saving, months).replace("saves", "saves only")
         return {
-            "Do not publish yet": f"designed on {first}, the tariff loses {loss} on the held-out "
-            "days. The saving below may owe more to a few of these hours than to a pattern"
+            "Do not publish yet"
+            if held_out.saving < 0
+            else "Not confirmed": f"designed on {first}, "
+            f"the tariff {result} on the held-out days. The saving below may owe more to a few "
+            "hours than to a pattern"
         }
+
+    def _moved_in_short_stays(self) -> float:
+        stays, accounts = self.found.planner.drivers.stays, self.found.planner.accounts
+        change_kw = self.found.score.charging.power_kw - accounts.flat.power_kw
+        moved = accounts.plugged.per_stay(np.abs(change_kw))
+        return float(
+            ratio(moved[stays.departure_h - stays.arrival_h < SHORT_STAY_H].sum(), moved.sum())
+        )
 
     def _why_flat(self) -> str:
         planner, plugged = self.found.planner, self.found.planner.accounts.plugged
@@ -110,24 +149,19 @@ class Headline:
         return f"{self._monthly(saving.total)}{share}: {gains}, less {bother} of inconvenience"
 
     def _shares(self) -> str:
-        score, tariff, finer = (
-            self.found.score,
-            self.found.planner.scenario.tariff,
-            self.found.finer,
-        )
-        you = f"you {'keep' if score.operator_gain >= 0 else 'LOSE'}"
+        score, finer = self.found.score, self.found.finer
+        you = f"you {'keep' if score.operator_gain >= 0 else 'lose'}"
         text = (
             f"{you} {self._monthly(abs(score.operator_gain))}, and the drivers gain "
-            f"{self._monthly(score.drivers_gain)}, with prices rounded down to a whole "
-            f"{price_text(tariff.round_to or tariff.step)}"
+            f"{self._monthly(score.drivers_gain)}, with prices rounded down to steps of "
+            f"{price_text(self.found.planner.round_to)}"
         )
         if finer is None:
             return text
         *lower, highest = map(price_text, np.unique(finer.hourly_price).tolist())
         prices = f"{', '.join(lower)} and {highest}"
-        keeps = "keep" if finer.operator_gain >= 0 else "lose"
         return (
-            f"{text}. At {prices} you {keeps} {self._monthly(abs(finer.operator_gain))} "
+            f"{text}. At {prices} you keep {self._monthly(finer.operator_gain)} "
             f"({setting('tariff.round_to', finer.round_to)})"
         )
 
@@ -186,16 +220,15 @@ class Headline:
         return f"the best tariff of bands {result}" if self.found.is_flat else f"it {result}"
 
     def _existing(self, existing: Score) -> str:
-        months, lead = self.found.planner.accounts.whole.meter.months, existing.saving.total
-        lead -= self.found.score.saving.total
-        beside = "the same as" if abs(lead) < 0.005 * months else "less than"
-        beside = "more than" if lead >= 0.005 * months else beside
-        amount = "" if beside == "the same as" else f"{_amount(abs(lead) / months)} "
-        bill = existing.drivers_gain + existing.saving.inconvenience
+        lead = existing.saving.total - self.found.score.saving.total
+        beside = f"{self._monthly(abs(lead))} {'better' if lead > 0 else 'worse'} than"
+        beside = "as good as" if beside.startswith("0.00 ") else beside
+        paid, gain = existing.drivers_gain + existing.saving.inconvenience, existing.operator_gain
         return (
-            f"{self._saves(existing.saving.total)} against the flat one, {amount}{beside} the "
-            f"price list above, with a peak of {_power(existing.peaks_kw.max())}. The drivers pay "
-            f"{self._monthly(abs(bill))} {'less' if bill >= 0 else 'more'} than at the flat price"
+            f"it {self._saves(existing.saving.total)} against the flat price, which is {beside} "
+            f"the price list above, with a peak of {_power(existing.peaks_kw.max())}. The drivers "
+            f"pay {self._monthly(abs(paid))} {'less' if paid >= 0 else 'more'} than at the flat "
+            f"price, so you {'gain' if gain >= 0 else 'lose'} {self._monthly(abs(gain))}"
         )
 
     def _saves(self, saving: float, months: float | None = None) -> str:

@@ -22,13 +22,13 @@ MOST_SCHEDULE_ROWS = 200_000
 
 def work_out(found: Findings) -> Outcome:
     planner, score = found.planner, found.score
-    scenario, stays, meter = planner.scenario, planner.drivers.stays, planner.accounts.whole.meter
+    stays, meter = planner.drivers.stays, planner.accounts.whole.meter
     of_stays = Bills.of_stays(stays, planner.accounts, score)
     of_drivers = of_stays.by_driver(stays)
     loads = {"ev": score.load_kw, "flat": planner.accounts.flat_kw}
     series = {"price": score.price, "market_price": meter.price}
     series |= {"ev_kw": loads["ev"], "flat_ev_kw": loads["flat"]}
-    if has_site_load := bool(meter.site_load_kw.any()):
+    if meter.site_load_kw.any():
         series["site_load_kw"] = meter.site_load_kw
     if found.existing:
         loads["existing"] = series["existing_ev_kw"] = found.existing.load_kw
@@ -48,12 +48,7 @@ def work_out(found: Findings) -> Outcome:
         series=series,
         tables=tables,
         headline=Headline(found, of_drivers or of_stays, by_driver=bool(of_drivers)).lines(),
-        charts=charts(
-            scenario.currency,
-            is_flat=found.is_flat,
-            has_existing=bool(found.existing),
-            has_site_load=has_site_load,
-        ),
+        charts=charts(found),
         assumptions=caveats.assumptions(found),
         warnings=caveats.warnings(found),
         documents=_export(found),
@@ -118,11 +113,16 @@ def _months(found: Findings) -> Table:
 def _days(found: Findings, loads: Mapping[str, Floats]) -> Table:
     meter = found.planner.accounts.whole.meter
     dates, day = np.unique(meter.horizon.wall_starts.astype("M8[D]"), return_inverse=True)
-    first_held = day[found.held_out.rest.meter.billed][0] if found.held_out else len(dates)
+    peaks = {f"{n}_peak_kw": _highest(kw + meter.site_load_kw, day) for n, kw in loads.items()}
+    held = np.zeros(len(dates), dtype=bool)
+    if found.held_out:
+        held[day[found.held_out.rest.meter.billed]] = True
+        tested_kw = _highest(found.held_out.load_kw + meter.site_load_kw, day)
+        peaks["held_out_peak_kw"] = np.where(held, tested_kw, np.nan)
     return {
         "day": dates.astype(str).tolist(),
-        "part": ["held out" if at >= first_held else "" for at in range(len(dates))],
-        **{f"{name}_peak_kw": _highest(kw + meter.site_load_kw, day) for name, kw in loads.items()},
+        "part": np.where(held, "held out", "").tolist(),
+        **peaks,
     }
 
 

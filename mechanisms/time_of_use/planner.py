@@ -31,6 +31,12 @@ class Trial(NamedTuple):
     saving: Saving
 
 
+class Rounded(NamedTuple):
+    round_to: float
+    hourly_price: Floats
+    operator_gain: float
+
+
 @dataclass
 class Planner:
     scenario: TimeOfUseScenario
@@ -56,7 +62,22 @@ class Planner:
 
     @cached_property
     def tariff(self) -> Floats:
-        return self.with_level(self.best.design).hourly_price
+        return self.with_level(self.best.design, self.round_to).hourly_price
+
+    @cached_property
+    def round_to(self) -> float:
+        usual = self._usual_rounding
+        if self.scenario.tariff.round_to != "auto" or self.rounded(usual).operator_gain >= 0:
+            return usual
+        finer = self.rounded(usual / 10)
+        return finer.round_to if finer.operator_gain >= 0 else usual
+
+    def rounded(self, round_to: float) -> Rounded:
+        """The best design, with its level rounded to this."""
+        round_to = float(f"{round_to:.9g}")
+        prices, load_kw, saving = self.with_level(self.best.design, round_to)
+        given = self.accounts.drivers_gain(self.operator.by_slot(prices), load_kw, saving)
+        return Rounded(round_to, prices, saving.total - given)
 
     def best_for(self, part: Part, response: float = 1) -> tuple[Floats, float]:
         """Hourly prices and their saving, for some days or for drivers who respond otherwise."""
@@ -125,6 +146,11 @@ class Planner:
         )
         return search.run(self.progress)
 
+    @property
+    def _usual_rounding(self) -> float:
+        given = self.scenario.tariff.round_to
+        return given if isinstance(given, float) else self.rules.step
+
     def _known_stays(self) -> Stays:
         return self.operator.declared_stays() if self.in_play else self.drivers.stays
 
@@ -140,7 +166,7 @@ class Planner:
         gaps = self.operator.by_slot(design.steps.astype(float) * tariff.step)
         spare = accounts.drivers_gain(gaps, load_kw, saving)
         spare -= tariff.drivers_share * max(saving.total, 0)
-        round_to = round_to or tariff.round_to or tariff.step
+        round_to = round_to or self._usual_rounding
         return math.floor(spare / accounts.energy_kwh.sum() / round_to + 1e-9) * round_to
 
     def _priced(self, design: Design, level: float) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from gridgames.agents.time_of_use.response import Charging
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.time_of_use.accounts import Part, Saving
-from gridgames.mechanisms.time_of_use.planner import Planner
+from gridgames.mechanisms.time_of_use.planner import Planner, Rounded
 
 LEAST_DAYS = 7
 """A shorter period is not split for a test."""
@@ -39,14 +39,7 @@ class HeldOut(NamedTuple):
     """As designed on the first days."""
     saving: float
     """On the rest."""
-
-
-class Finer(NamedTuple):
-    """The same bands, at a level that is rounded less."""
-
-    round_to: float
-    hourly_price: Floats
-    operator_gain: float
+    load_kw: Floats
 
 
 @dataclass(frozen=True)
@@ -58,7 +51,8 @@ class Findings:
     """Of this tariff. Where that is flat, of the best one for each response."""
     held_out: HeldOut | None
     existing: Score | None
-    finer: Finer | None
+    finer: Rounded | None
+    """The same bands, at a level that is rounded less."""
 
     @property
     def is_flat(self) -> bool:
@@ -90,7 +84,11 @@ class Scorer:
             return None
         hourly_price, _ = planner.best_for(first)
         charging = planner.charging(planner.operator.by_slot(hourly_price))
-        return HeldOut(first.days, rest, hourly_price, accounts.saving(charging, rest).total)
+        saving, load_kw = (
+            accounts.saving(charging, rest),
+            accounts.plugged.load_kw(charging.power_kw),
+        )
+        return HeldOut(first.days, rest, hourly_price, saving.total, load_kw)
 
     @cached_property
     def _redesigned(self) -> dict[float, Score]:
@@ -98,21 +96,17 @@ class Scorer:
         best = {each: planner.best_for(planner.accounts.whole, each)[0] for each in (0.5, 2.0)}
         return {each: self._at(planner.operator.by_slot(best[each]), each) for each in best}
 
-    def _finer(self, hourly_price: Floats, score: Score) -> Finer | None:
+    def _finer(self, hourly_price: Floats, score: Score) -> Rounded | None:
         """The coarsest rounding that leaves the operator most of its part, if this one does not."""
         planner, tariff = self.planner, self.planner.scenario.tariff
         enough = 0.75 * (1 - tariff.drivers_share) * score.saving.total
         planned = np.array_equal(hourly_price, planner.tariff)
         if not planned or enough <= 0 or score.operator_gain >= enough:
             return None
-        for decimals in (1, 2):
-            round_to = float(f"{(tariff.round_to or tariff.step) / 10**decimals:.9g}")
-            prices, load_kw, saving = planner.with_level(planner.best.design, round_to)
-            given = planner.accounts.drivers_gain(planner.operator.by_slot(prices), load_kw, saving)
-            if saving.total - given >= enough:
-                break
-        gain = saving.total - given
-        return Finer(round_to, prices, gain) if gain > score.operator_gain else None
+        finer = planner.rounded(planner.round_to / 10)
+        if finer.operator_gain < enough:
+            finer = planner.rounded(planner.round_to / 100)
+        return finer if finer.operator_gain > max(score.operator_gain, 0) + 1e-6 * enough else None
 
     def _at(self, price: Floats, response: float) -> Score:
         return self._of(price, self.planner.charging(price, response))

@@ -101,8 +101,9 @@ class PriceListSettings(Section):
     """2 has one cheap window. 3 may also have one dear window."""
     step: Positive = 0.01
     """Neighbouring prices differ by a whole number of these."""
-    round_to: Positive | None = None
-    """The cheapest price is rounded down to a multiple of this. Default: `step`."""
+    round_to: Positive | Literal["auto"] | None = None
+    """The cheapest price is rounded down to a multiple of this. Default: `step`. `auto` takes a
+    tenth of it where that alone turns the operator's loss into a gain."""
     shortest_h: int = Field(default=2, ge=1, le=12)
     """Every stretch of one price lasts at least so many hours."""
     drivers_share: Share = 0

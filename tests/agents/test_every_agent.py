@@ -29,6 +29,11 @@ def on_arrival(self, usual, *heard):
 
 # How each class departs, and two things that must then be equal.
 DEPARTURES = {
+    a.SiteOperator: (
+        lambda self, usual: np.full(24, self.flat),
+        lambda r: (r.series["ev_kw"], r.series["flat_ev_kw"]),
+    ),
+    a.Driver: (on_arrival, lambda r: (r.series["ev_kw"], built_in(a.Driver).series["flat_ev_kw"])),
     a.Retailer: (
         lambda self, usual: self.rules.most_earning(np.arange(24.0)),
         lambda r: (r.series["price"].iloc[-1], r.series["cap_price"].iloc[-1]),
@@ -84,7 +89,8 @@ def test_what_best_response_says_is_what_happens(role, tmp_path):
     np.testing.assert_allclose(*sides(result), atol=1e-4)
     assert result.metrics != pytest.approx(built_in(role).metrics, nan_ok=True)
     assert not result.certificate.failed_checks
-    if role.has_stake and role is not a.Retailer:
+    # Drivers who never move are offered the flat tariff, at which they lose nothing.
+    if role.has_stake and role not in (a.Retailer, a.Driver):
         assert result.ending.cause == "own-agents" or role is a.EV
         assert result.certificate.max_regret > 0.01
     folder = save_run(result, tmp_path / "run", report=False)
