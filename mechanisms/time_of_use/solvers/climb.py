@@ -34,7 +34,7 @@ def climb(
 
 def _grid(rules: Rules, usual_steps: int, most: int) -> list[Design]:
     lengths = [hours for hours in (12, 6, 18) if rules.shortest_h <= min(hours, 24 - hours)]
-    gaps = dict.fromkeys([max(usual_steps // 2, 1), 1])
+    gaps = dict.fromkeys([max(usual_steps // 2, 1), 3 * usual_steps, 1])
     choices = product(gaps, lengths, range(0, 24, 3))
     return [Design(Window(start, hours), steps) for steps, hours, start in choices][:most]
 
