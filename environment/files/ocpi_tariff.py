@@ -6,12 +6,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gridgames.environment.errors import InputError, suggest
 from gridgames.environment.files.formats import open_json
 from gridgames.environment.files.notes import Notes, quoted
 from gridgames.environment.horizon import MINUTES_PER_DAY, clock_minutes
 from gridgames.environment.markets.bands import WEEKDAYS, Band
 
+_NO_SECONDS = r"^(\d+:\d\d(?=:00$)|23:59(?=:59$)):\d\d$"
 _MODELLED = ("start_time", "end_time", "day_of_week")
 _ONLY_THESE = (
     "Only ENERGY prices by start_time, end_time and day_of_week are modelled. "
@@ -32,16 +35,22 @@ def read_ocpi_tariff(path: Path, currency: str) -> OcpiPrices:
         cause = f"its currency is {quoted(stated)}" if stated else "it states no currency"
         raise InputError("", f"{cause}, and the game's is {currency}", "Make the two agree.")
     for limit in ("min_price", "max_price"):
-        if tariff.get(limit) not in (None, {}):
+        amounts = tariff.get(limit)
+        is_none = limit == "min_price" and isinstance(amounts, dict) and not any(amounts.values())
+        if amounts not in (None, {}) and not is_none:
             raise InputError("", f"it has a {limit} for each session", _ONLY_THESE)
+    if str(tariff.get("tax_included")).upper() in ("YES", "TRUE"):
+        raise InputError("", "its prices include tax", "Give them without, as OCPI 2.2.1 does.")
     if any(tariff.get(end) for end in ("start_date_time", "end_date_time")):
         notes.warn("It is valid between certain dates, but is scored on all days.")
     elements = _records(tariff.get("elements"), "elements")
-    bands = [
-        band
-        for number, element in enumerate(elements, 1)
-        for band in _band(element, f"element {number}", notes)
-    ]
+    bands, priced = [], np.zeros(7 * MINUTES_PER_DAY, dtype=bool)
+    for number, element in enumerate(elements, 1):
+        for band in _band(element, f"element {number}", notes):
+            if "restrictions" in element and priced[band.covers()].all():
+                notes.warn(f"Element {number} never applies, as earlier ones cover all its times.")
+            bands.append(band)
+            priced |= band.covers()
     return OcpiPrices(bands, notes.warnings)
 
 
@@ -68,6 +77,10 @@ def _records(value: Any, what: str) -> list[dict[str, Any]]:
 
 
 def _band(element: dict[str, Any], where: str, notes: Notes) -> Iterator[Band]:
+    for name in element.keys() - {"price_components", "restrictions"}:
+        if element[name] and isinstance(element[name], dict | list):
+            remedy = suggest(name, ["price_components", "restrictions"])
+            raise InputError("", f"{where} has {quoted(name)}, which OCPI does not know", remedy)
     prices = list(_energy_prices(element, where, notes))
     if len(prices) > 1:
         raise InputError("", f"{where} has {len(prices)} ENERGY prices", "Keep one of them.")
@@ -108,7 +121,7 @@ def _number(value: Any, where: str) -> float:
 def _minute(text: Any, what: str) -> int:
     """23:59 is a common way to write the end of the day."""
     try:
-        minute = 0 if text is None else clock_minutes(str(text))
+        minute = 0 if text is None else clock_minutes(re.sub(_NO_SECONDS, r"\1", str(text)))
     except InputError as error:
         raise InputError("", f"the {what} is {quoted(text)}", error.remedy) from None
     ends_the_day = minute == MINUTES_PER_DAY - 1 and what.startswith("end_time")

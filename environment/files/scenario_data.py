@@ -19,7 +19,7 @@ from gridgames.environment.files.series import TimeSeries, resample, unit_for
 from gridgames.environment.files.shared_days import (
     Days,
     days_of_series,
-    no_shared_days,
+    not_covered,
     weeks_to_move,
 )
 from gridgames.environment.files.times import iso
@@ -90,8 +90,8 @@ class ScenarioFile:
                 return source
             weeks = weeks_to_move(wanted, covered, enough=wanted.length)
             shared = wanted.shared_with(covered.moved(weeks))
-            if not shared.length:
-                raise no_shared_days(wanted, covered, "move_weeks", None)
+            if not shared.length or (shared != wanted and source.fill is None):
+                raise not_covered(wanted, covered, weeks, None)
             if shared != wanted and wanted.shared_with(covered).length:
                 return source
         return source.model_copy(update={"move_weeks": weeks})

@@ -44,7 +44,9 @@ class Days(NamedTuple):
         return Days(max(self.first, other.first), min(self.end, other.end))
 
     def __str__(self) -> str:
-        return f"{self.day} to {_EPOCH + dt.timedelta(self.end - 1)}"
+        return f"{self.day} to {_EPOCH + dt.timedelta(self.end - 1)}".removesuffix(
+            f" to {self.day}"
+        )
 
 
 def days_of_log(log: Log, zone: str | None) -> Days:
@@ -78,14 +80,18 @@ def weeks_to_move(wanted: Days, covered: Days, enough: int) -> int:
     return max(moves, key=lambda weeks: wanted.shared_with(covered.moved(weeks)).length)
 
 
-def no_shared_days(wanted: Days, covered: Days, move_key: str, moved: int | None) -> InputError:
-    """`moved` are the weeks that the user asked for."""
-    cause = f"it covers {covered}, and the stays are from {wanted}: they share no days, "
-    cause += "not even in another year" if moved is None else f"with a move of {moved} weeks"
-    weeks = (wanted.first - covered.first) // 7
+def not_covered(wanted: Days, covered: Days, weeks: int, asked: int | None) -> InputError:
+    """`weeks` is the best move, or the one that the user `asked` for."""
+    cause = f"it covers {covered}, and must cover {wanted}: they share "
+    if (shared := wanted.shared_with(covered.moved(weeks))).length:
+        cause += f"only {shared}" + f", with a move of {weeks} weeks" * bool(weeks)
+        period = f"{setting('time.day')} and {setting('time.days')}"
+        return InputError("", cause, f"Keep within that, with {period}.")
+    cause += "no days, "
+    cause += "not even in another year" if asked is None else f"with a move of {asked} weeks"
     remedy = (
         "Give a file of the same season, from any year. To use this one whatever its season, "
-        f"give {setting(move_key, weeks)}."
+        f"give {setting('move_weeks', (wanted.first - covered.first) // 7)}."
     )
     return InputError("", cause, remedy)
 

@@ -32,6 +32,11 @@ class OcpiSettings(Section):
     vat: float | None = Field(default=None, ge=0, le=100)
     """In percent. All prices in the game and in the file are without it."""
 
+    @field_validator("party_id", "id", mode="before")
+    @classmethod
+    def _digits_are_text(cls, value: Any) -> Any:
+        return str(value) if type(value) is int else value
+
     @field_validator("country_code", "party_id", "id")
     @classmethod
     def _as_ocpi_wants(cls, text: str | None, info: Any) -> str | None:

@@ -45,7 +45,7 @@ def sketch_steps(result: Result, chart: StepChart) -> DaySketch:
     names = table.iloc[:, 0].astype(str).tolist()
     named = range(0, len(names), -(-len(names) // (MOST_LETTERS // max(map(len, names)) or 1)))
     clock = Clock(chart.label, len(names), {step: names[step] for step in named})
-    panels = [_panel(table, panel, colours) for panel in chart.panels]
+    panels = [_panel(table, panel, colours)._replace(from_zero=True) for panel in chart.panels]
     marks = table[chart.shading].fillna("").to_numpy(str) if chart.shading else np.array([""])
     tinted = zip(sorted(set(marks.tolist()) - {""}), cycle(TINTS))
     tints = [Tint(mark, colour, marks == mark) for mark, colour in tinted]

@@ -49,6 +49,7 @@ class DayPanel(NamedTuple):
     lines: list[Curve]
     stack: list[Curve]
     band: Band | None
+    from_zero: bool = False
 
 
 class Tint(NamedTuple):

@@ -13,7 +13,7 @@ from gridgames.environment.files.shared_days import (
     Days,
     days_of_log,
     days_of_series,
-    no_shared_days,
+    not_covered,
     weeks_to_move,
 )
 from gridgames.environment.files.synonyms import means
@@ -27,6 +27,7 @@ from gridgames.mechanisms.time_of_use.scoring import LEAST_DAYS
 from gridgames.mechanisms.time_of_use.settings import (
     MOST_DAYS,
     LoggedFleetSettings,
+    PeriodSettings,
     PriceListSettings,
     ResponseSettings,
     TimeOfUseScenario,
@@ -82,13 +83,8 @@ def _settle_period(keys: dict[str, Any], draft: TimeOfUseScenario) -> str:
     time, market = draft.time, draft.market
     with located("fleet", draft.fleet.file):
         log, _ = mended(draft.fleet, lambda source: log_in(source, time.zone))
-        logged = days = days_of_log(log, time.zone)
-    if "time.day" in keys:
-        first = Days.of(Horizon(day=time.day)).first
-        days = Days(first, first + time.days if "time.days" in keys else logged.end)
-        if not days.shared_with(logged).length or first < logged.first:
-            cause = f"the stays are from {logged}, which does not cover {time.day}"
-            raise InputError("time.day", cause, "Choose a day within that, or none.")
+        logged = days_of_log(log, time.zone)
+    days, needed = _asked_for(keys, time, logged)
     moves = []
     series: dict[str, tuple[object, Measure, str]] = {
         "market.price": (market.price, "price", "prices"),
@@ -96,13 +92,16 @@ def _settle_period(keys: dict[str, Any], draft: TimeOfUseScenario) -> str:
     }
     for key, (source, measure, name) in series.items():
         if isinstance(source, SeriesFile):
-            days, weeks = _shared(key, source, measure, time.zone, days)
+            days, weeks = _shared(key, source, measure, time.zone, days, needed)
             keys[f"{key}.move_weeks"] = weeks
             if weeks:
                 then, flag = days.moved(-weeks), setting(f"{key}.move_weeks")
                 moves.append(f". The {name} of {then} stand in, moved by {weeks:+} weeks ({flag})")
     # A period that starts later than midnight ends so too, and must not outlast the files.
     length = days.length - (time.starts_at not in ("00:00", "24:00"))
+    if "time.days" in keys and time.days > days.length:
+        cause = f"the files share {counted(days.length, 'day')} from {days.day} on"
+        raise InputError("time.days", cause, "Give fewer, or leave it out.")
     keys.setdefault("time.day", days.day)
     keys.setdefault("time.days", min(max(length, 1), MOST_DAYS))
     period = Days.of(Horizon.of(_scenario(keys).time))
@@ -111,8 +110,28 @@ def _settle_period(keys: dict[str, Any], draft: TimeOfUseScenario) -> str:
     return f"{period}, {share} ({flags}){''.join(moves)}"
 
 
+def _asked_for(
+    keys: Mapping[str, Any], time: PeriodSettings, logged: Days
+) -> tuple[Days, Days | None]:
+    """The log's days from the given one on, and those of them that every series must cover."""
+    first = Days.of(Horizon(day=time.day)).first if "time.day" in keys else logged.first
+    days = Days(first, first + (time.days if "time.days" in keys else 1))
+    if days.shared_with(logged) != days:
+        cause = f"the stays are from {logged}, which does not cover {days}"
+        remedy = f"Keep within that, with {setting('time.day')} and {setting('time.days')}."
+        raise InputError("", cause, remedy)
+    if "time.day" not in keys:
+        return logged, None
+    return (days if "time.days" in keys else Days(first, logged.end)), days
+
+
 def _shared(
-    key: str, source: SeriesFile, measure: Measure, zone: str | None, days: Days
+    key: str,
+    source: SeriesFile,
+    measure: Measure,
+    zone: str | None,
+    days: Days,
+    needed: Days | None,
 ) -> tuple[Days, int]:
     """Those of the days that a series covers, and the weeks by which it is moved for that."""
     with located(key, source.file):
@@ -121,9 +140,11 @@ def _shared(
             return days, source.move_weeks or 0
         weeks = source.move_weeks
         if weeks is None:
-            weeks = weeks_to_move(days, covered, min(ENOUGH_DAYS, days.length))
-        if not (shared := days.shared_with(covered.moved(weeks))).length:
-            raise no_shared_days(days, covered, "move_weeks", source.move_weeks)
+            enough = min(ENOUGH_DAYS, days.length)
+            weeks = weeks_to_move(needed or days, covered, needed.length if needed else enough)
+        shared = days.shared_with(covered.moved(weeks))
+        if not shared.length or (needed and needed.shared_with(shared) != needed):
+            raise not_covered(needed or days, covered, weeks, source.move_weeks)
     return shared, weeks
 
 

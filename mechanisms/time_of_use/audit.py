@@ -104,7 +104,8 @@ def _note(planner: Planner) -> str:
             f"With drivers of your own, {planner.best.layouts:,} tariffs were tried, and a better "
             "one may exist."
         )
+    most = f"{planner.best.saving:z,.2f} {planner.scenario.currency}"
     return (
-        f"No tariff of up to {planner.rules.bands} bands saves more on these days: every layout "
-        "was scored or bounded. Rounding the level is no part of that."
+        f"No tariff of up to {planner.rules.bands} bands saves more than {most} in all on these "
+        "days: every layout was scored or bounded. Rounding the level is no part of that."
     )

@@ -7,11 +7,12 @@ import numpy as np
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.notes import setting
 from gridgames.environment.markets.ocpi import NO_PARTY, is_currency_code
-from gridgames.mechanisms.time_of_use.headline import price_text
+from gridgames.mechanisms.time_of_use.phrases import price_text
 from gridgames.mechanisms.time_of_use.scoring import LEAST_DAYS, Findings
 from gridgames.mechanisms.time_of_use.settings import TimeOfUseScenario
 from gridgames.mechanisms.time_of_use.site import false_peak_kw
 
+DEAR_BEYOND_BELIEF = 30
 LONG_PAUSE_DAYS = 14
 SHORTEST_MONTH_DAYS = 28
 
@@ -30,9 +31,9 @@ def terms(scenario: TimeOfUseScenario) -> dict[str, str]:
         f"({setting('market.monthly_charge_per_kw')}, {setting('time.slot_minutes')})",
         "Meter": f"all stays share one ({setting('fleet.where')}), with {site} "
         f"({setting('market.site_load_kw')})",
-        "Response": f"{drivers.responsive:.0%} of drivers move their charging for a price, all of "
-        f"them at a gap of {drivers.full_shift_at:g} {unit}. This is not read from the log "
-        f"({setting('drivers.responsive')}, {setting('drivers.full_shift_at')})",
+        "Response": f"{drivers.responsive:.0%} of drivers move their charging for a price: more "
+        f"as the gap grows, and all of them at {drivers.full_shift_at:g} {unit}. The log cannot "
+        f"show this ({setting('drivers.responsive')}, {setting('drivers.full_shift_at')})",
         "Bands": f"the same on every day, at least {tariff.shortest_h} h long, in steps of "
         f"{tariff.step:g} {unit} ({setting('tariff.shortest_h')}, {setting('tariff.step')})",
         "Promise": "the drivers together are no worse off, inconvenience included, and get "
@@ -67,6 +68,12 @@ def warnings(found: Findings) -> list[str]:
     said = list(_about_the_period(found))
     if found.hourly_price.min() < 0 <= scenario.tariff.flat:
         said.append(f"The cheapest price is below zero. Check {setting('tariff.flat')}.")
+    market = np.abs(planner.accounts.whole.meter.price).mean()
+    if scenario.tariff.flat > DEAR_BEYOND_BELIEF * max(market, scenario.drivers.full_shift_at):
+        said.append(
+            f"Today's price is {scenario.tariff.flat:g} {scenario.currency} per kWh, and the "
+            f"market's about {market:.2g}. If it is in cents, mend {setting('tariff.flat')}."
+        )
     if not is_currency_code(scenario.currency):
         said.append(
             f"There is no OCPI file, as that needs a code like EUR ({setting('currency')})."
@@ -88,7 +95,7 @@ def _about_the_period(found: Findings) -> Iterator[str]:
     period = f"{setting('time.day')} and {setting('time.days')}"
     if scenario.mechanism.hold_out and days < LEAST_DAYS:
         yield f"The tariff is not tested, as {too_short(days)}"
-    elif scenario.mechanism.hold_out and not found.held_out:
+    elif scenario.mechanism.hold_out and found.is_planned and not found.held_out:
         yield (
             "The tariff is not tested, as no stay arrives in the first two thirds of the days, or "
             f"none in the rest. Choose a period that the log fills, with {period}."

@@ -19,6 +19,10 @@ def charts(found: Findings) -> list[Chart]:
     peaks = beside_flat("peak_kw")
     if held_out and np.ptp(held_out.hourly_price):
         peaks["held_out_peak_kw"] = "With bands designed on the days before"
+    tariff = "the best bands" if is_flat and found.is_planned else "this tariff"
+    bars = {"saving_per_month": "The saving, after the drivers' inconvenience"}
+    if not is_flat:
+        bars["operator_gain_per_month"] = "What you keep at these prices"
     return [
         StepChart(
             name="bands",
@@ -42,10 +46,9 @@ def charts(found: Findings) -> list[Chart]:
         ),
         BarChart(
             name="response",
-            title=f"What {'the best bands' if is_flat else 'this tariff'} would save, if drivers "
-            "respond less or more",
+            title=f"What {tariff} would save, if drivers respond less or more",
             source="response",
-            label=f"Saving ({currency} a month)",
-            bars={"saving_per_month": "After the drivers' inconvenience"},
+            label=f"{currency} a month",
+            bars=bars,
         ),
     ]

@@ -14,7 +14,8 @@ from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.time_of_use import caveats
 from gridgames.mechanisms.time_of_use.bills import Bills
 from gridgames.mechanisms.time_of_use.charts import charts
-from gridgames.mechanisms.time_of_use.headline import Headline, band_names
+from gridgames.mechanisms.time_of_use.headline import headline
+from gridgames.mechanisms.time_of_use.phrases import band_names
 from gridgames.mechanisms.time_of_use.scoring import Findings
 
 MOST_SCHEDULE_ROWS = 200_000
@@ -47,7 +48,7 @@ def work_out(found: Findings) -> Outcome:
         metrics=_metrics(found),
         series=series,
         tables=tables,
-        headline=Headline(found, of_drivers or of_stays, by_driver=bool(of_drivers)).lines(),
+        headline=headline(found, of_stays, of_drivers),
         charts=charts(found),
         assumptions=caveats.assumptions(found),
         warnings=caveats.warnings(found),
@@ -154,9 +155,12 @@ def _highest(values: Floats, group: Ints) -> Floats:
 def _response(found: Findings) -> Table:
     months, scores = found.planner.accounts.whole.meter.months, found.by_response
     return {
-        "response": ["as assumed" if each == 1 else f"{each:g} times" for each in scores],
+        "response": [
+            {0.0: "none", 1.0: "as assumed"}.get(each, f"{each:g} times") for each in scores
+        ],
         "factor": list(scores),
         "saving_per_month": [score.saving.total / months for score in scores.values()],
+        "operator_gain_per_month": [score.operator_gain / months for score in scores.values()],
         "peak_kw": [score.peaks_kw.max() for score in scores.values()],
     }
 

@@ -79,8 +79,8 @@ class Planner:
         given = self.accounts.drivers_gain(self.operator.by_slot(prices), load_kw, saving)
         return Rounded(round_to, prices, saving.total - given)
 
-    def best_for(self, part: Part, response: float = 1) -> tuple[Floats, float]:
-        """Hourly prices and their saving, for some days or for drivers who respond otherwise."""
+    def best_for(self, part: Part, response: float = 1) -> Floats:
+        """Hourly prices for some days or for drivers who respond otherwise."""
 
         def prices(design: Design) -> Floats:
             return self._priced(design, self._level_if_none_move(design))
@@ -91,11 +91,13 @@ class Planner:
 
         found = self._exact(part, response)
         found = found if self.is_exact else self.climb(saving, found.design)
-        return prices(found.design), found.saving
+        return prices(found.design)
 
     def charging(self, price: Floats, response: float = 1) -> Charging:
         """Drivers who respond twice as much have half the w, and so act as if all gaps were twice
         as wide. In that form it holds for any class of driver."""
+        if not response:
+            return self.accounts.flat
         flat, at_flat = self.accounts.flat_price, self.accounts.flat.inconvenience
         seen = price if response == 1 else flat + response * (price - flat)
         power_kw, inconvenience = self.drivers.would_charge(seen)

@@ -9,11 +9,12 @@ import numpy as np
 from gridgames.agents.time_of_use.response import Charging
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.time_of_use.accounts import Part, Saving
+from gridgames.mechanisms.time_of_use.phrases import Monthly
 from gridgames.mechanisms.time_of_use.planner import Planner, Rounded
 
 LEAST_DAYS = 7
 """A shorter period is not split for a test."""
-RESPONSES = (0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
+RESPONSES = (0.0, 0.5, 1.0, 1.5, 2.0, 3.0)
 """Times the response that is assumed."""
 
 
@@ -46,9 +47,11 @@ class HeldOut(NamedTuple):
 class Findings:
     planner: Planner
     hourly_price: Floats
+    is_planned: bool
+    """Whether the search chose it. An operator of the user's own may post another."""
     score: Score
     by_response: dict[float, Score]
-    """Of this tariff. Where that is flat, of the best one for each response."""
+    """Of this tariff. Where flat is best, of the best one for each response."""
     held_out: HeldOut | None
     existing: Score | None
     finer: Rounded | None
@@ -57,6 +60,10 @@ class Findings:
     @property
     def is_flat(self) -> bool:
         return not np.ptp(self.hourly_price)
+
+    @property
+    def monthly(self) -> Monthly:
+        return Monthly(self.planner.scenario.currency, self.planner.accounts.whole.meter.months)
 
 
 @dataclass
@@ -68,11 +75,21 @@ class Scorer:
         planner, price = self.planner, self.planner.operator.by_slot(hourly_price)
         planner.progress("testing the tariff")
         score = self._of(price, Charging(power_kw, planner.drivers.inconvenience(power_kw, price)))
-        others = {each: self._at(price, each) for each in RESPONSES if each != 1 and np.ptp(price)}
-        by_response = dict(sorted({1.0: score, **(others or self._redesigned)}.items()))
-        existing = None if self.existing_price is None else self._at(self.existing_price, 1)
-        finer = self._finer(hourly_price, score)
-        return Findings(planner, hourly_price, score, by_response, self._held_out, existing, finer)
+        planned = np.array_equal(hourly_price, planner.tariff)
+        if planned and not np.ptp(price):
+            others = self._redesigned
+        else:
+            others = {each: self._at(price, each) for each in RESPONSES if each != 1}
+        return Findings(
+            planner,
+            hourly_price,
+            planned,
+            score,
+            by_response=dict(sorted({1.0: score, **others}.items())),
+            held_out=self._held_out if planned else None,
+            existing=None if self.existing_price is None else self._at(self.existing_price, 1),
+            finer=self._finer(score) if planned else None,
+        )
 
     @cached_property
     def _held_out(self) -> HeldOut | None:
@@ -82,26 +99,23 @@ class Scorer:
         first, rest = accounts.split(planner.drivers.stays.arrival_h)
         if not (first.stays.any() and rest.stays.any()):
             return None
-        hourly_price, _ = planner.best_for(first)
+        hourly_price = planner.best_for(first)
         charging = planner.charging(planner.operator.by_slot(hourly_price))
-        saving, load_kw = (
-            accounts.saving(charging, rest),
-            accounts.plugged.load_kw(charging.power_kw),
-        )
-        return HeldOut(first.days, rest, hourly_price, saving.total, load_kw)
+        saving = accounts.saving(charging, rest).total
+        load_kw = accounts.plugged.load_kw(charging.power_kw)
+        return HeldOut(first.days, rest, hourly_price, saving, load_kw)
 
     @cached_property
     def _redesigned(self) -> dict[float, Score]:
         planner = self.planner
-        best = {each: planner.best_for(planner.accounts.whole, each)[0] for each in (0.5, 2.0)}
+        best = {each: planner.best_for(planner.accounts.whole, each) for each in (0.5, 2.0)}
         return {each: self._at(planner.operator.by_slot(best[each]), each) for each in best}
 
-    def _finer(self, hourly_price: Floats, score: Score) -> Rounded | None:
+    def _finer(self, score: Score) -> Rounded | None:
         """The coarsest rounding that leaves the operator most of its part, if this one does not."""
         planner, tariff = self.planner, self.planner.scenario.tariff
         enough = 0.75 * (1 - tariff.drivers_share) * score.saving.total
-        planned = np.array_equal(hourly_price, planner.tariff)
-        if not planned or enough <= 0 or score.operator_gain >= enough:
+        if enough <= 0 or score.operator_gain >= enough:
             return None
         finer = planner.rounded(planner.round_to / 10)
         if finer.operator_gain < enough:

@@ -67,6 +67,8 @@ def _draw_panel(
         band = shade(panel.band.lower, panel.band.upper, GREY, 0.16)
         band.set_zorder(0.8)
         entries.append((band, panel.band.label))
+    if panel.from_zero:
+        axes.set_ylim(bottom=min(0, 1.05 * axes.dataLim.y0))
     value_axis(axes, panel.label)
     entries += tints
     if entries:

@@ -80,6 +80,23 @@ def test_it_uses_the_shared_days_or_else_the_same_season(
     assert (moved in summary["said"]) if moved else ("weeks" not in summary["said"])
 
 
+@pytest.mark.parametrize(
+    ("options", "said"),
+    [
+        (("--day", "2024-02-03"), "2024-02-03 to 2024-02-28, 26 of the log's 28 days"),
+        (("--day", "2024-02-03", "--days", 9), "2024-02-03 to 2024-02-11, 9 of"),
+        (("--day", "2024-02-14"), "2024-02-14 to 2024-02-28, 15 of"),
+        (("--days", 10), "2024-02-12 to 2024-02-21, 10 of"),
+        (("--days", 20), "error: --days: the files share 17 days from 2024-02-12 on"),
+        (("--day", "2024-02-20", "--days", 30), "error: the stays are from 2024-02-01 to"),
+    ],
+)
+def test_a_period_of_your_own_is_honoured_or_refused(gridgames, tmp_path, options, said):
+    prices = dated_prices(tmp_path / "p.csv", "2024-02-12", 400)
+    done = gridgames("price", *LOG, *prices, *BANDS, *options)
+    assert said in done.out + done.err
+
+
 def test_moved_prices_keep_their_clock_times_over_a_change_of_clocks(gridgames, tmp_path):
     prices = dated_prices(tmp_path / "p.csv", "2023-03-01", 60, zone="Europe/Berlin")
     options = "--zone", "Europe/Berlin", "--move-weeks", 47
@@ -108,7 +125,7 @@ def test_a_site_load_shares_the_meter(gridgames, tmp_path):
 def test_the_defaults_follow_the_currency(gridgames, tmp_path):
     prices = dated_prices(tmp_path / "p.csv", "2024-02-01", 28, "NOK/MWh")
     said = summary_of(gridgames, *LOG, *prices, *BANDS)["said"]
-    assert "gap of 0.6 NOK/kWh" in said
+    assert "all of them at 0.6 NOK/kWh" in said
     assert "steps of 0.1 NOK/kWh" in said
 
 

@@ -122,6 +122,8 @@ NIGHT = energy(0.19, start_time="22:00", end_time="06:00")
     "document",
     [
         tariff_of(NIGHT, energy(0.25)),
+        tariff_of(NIGHT, energy(0.25), min_price={"excl_vat": 0}, tax_included="NO"),
+        tariff_of(energy(0.25, start_time="06:00:00", end_time="22:00:00"), energy(0.19)),
         {"data": [tariff_of(NIGHT, energy("0.25"))], "status_code": 1000},
         tariff_of(energy(0.19, end_time="06:00"), energy(0.19, start_time="22:00"), energy(0.25)),
         tariff_of(energy(0.25, start_time="06:00", end_time="22:00", max_kwh=None), energy(0.19)),
@@ -147,6 +149,9 @@ def test_weekdays_and_hours_without_a_price(tmp_path):
         (tariff_of(NIGHT, energy(0.3, min_kwh=0)), "element 2 has the restriction 'min_kwh'"),
         (tariff_of({"price_components": [{"type": "TIME", "price": 2}]}), "the type 'TIME'"),
         (tariff_of(NIGHT, min_price={"excl_vat": 1}), "a min_price"),
+        (tariff_of(NIGHT, tax_included="YES"), "include tax"),
+        (tariff_of(energy(0.2) | {"restriction": {"end_time": "06:00"}}), "mean 'restrictions'"),
+        (tariff_of(energy(0.2, start_time="07:00:30")), "is '07:00:30'"),
         (tariff_of(NIGHT, currency="NOK"), "its currency is 'NOK'"),
         (tariff_of(energy("0,25")), "the price of element 1 is '0,25'"),
         (tariff_of(energy(0.2, start_time="7 pm")), "start_time of element 1 is '7 pm'"),
@@ -162,6 +167,16 @@ def test_weekdays_and_hours_without_a_price(tmp_path):
 def test_what_is_not_modelled_is_refused_by_name(tmp_path, document, message):
     with pytest.raises(InputError, match=f"tariff.existing.*{message}"):
         scored(tmp_path, document)
+
+
+def test_an_element_behind_the_fallback_is_pointed_out(tmp_path):
+    result = scored(tmp_path, tariff_of(energy(0.25), NIGHT), {"time.days": 2})
+    assert set(result.series["existing_price"]) == {0.25}
+    assert any("Element 2 never applies" in text for text in result.warnings)
+
+
+def test_codes_may_be_digits():
+    assert garage({"ocpi.party_id": 123, "ocpi.id": 42}).ocpi.id == "42"
 
 
 def test_bands_that_overlap_are_refused():

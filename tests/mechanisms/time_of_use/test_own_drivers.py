@@ -81,6 +81,17 @@ def test_a_schedule_that_cannot_be_is_blamed_on_its_class(answer, fault):
         run(garage(FEW), agents={Driver: type("Odd", (Driver,), {"best_response": answer})})
 
 
+def test_an_operators_own_tariff_borrows_nothing_from_the_search():
+    class Greedy(SiteOperator):
+        def best_response(self):
+            return np.repeat([0.3, 0.4], 12)
+
+    result = run(garage(), agents={SiteOperator: Greedy})
+    assert list(result.headline)[1:4] == ["Promise broken", "Not the best", "Price list"]
+    assert math.isnan(result.metrics["held_out_saving"])
+    assert result.ending.cause == "failed-check"
+
+
 def test_an_operator_who_wants_something_else_is_told_that_it_could_do_better():
     class WantsALowPeak(SiteOperator):
         def payoff(self, price, load_kw, saving):

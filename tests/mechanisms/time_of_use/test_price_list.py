@@ -86,7 +86,7 @@ def test_a_saving_from_fast_chargers_or_of_next_to_nothing_is_doubted(tmp_path):
     fast = run(small_game(tmp_path, [Stay(11.5, 12.5, 20, 50)], DEAR_MORNING))
     assert "100% of the energy that moves" in fast.headline["Doubtful"]
     small = run(small_game(tmp_path, [Stay(10, 14, 1, 5), Stay(0, 9, 900, 100)], DEAR_MORNING))
-    assert next(iter(small.headline)) == "Hardly worth it"
+    assert list(small.headline)[:2] == ["Rounding", "Hardly worth it"]
 
 
 def test_half_and_twice_the_response_score_the_same_tariff(tmp_path):
@@ -98,6 +98,23 @@ def test_half_and_twice_the_response_score_the_same_tariff(tmp_path):
     for name, full_shift_at in (("half", 0.12), ("twice", 0.03)):
         expected = by_hand.saving_of(stays, market, price, 5, full_shift_at=full_shift_at)
         assert result.metrics[f"{name}_response_saving"] == pytest.approx(expected)
+
+
+def test_at_another_response_the_operators_part_is_that_of_the_published_prices(result):
+    bands = [
+        {"hours": f"{b.start}-{b.end}", "price": b.price}
+        for b in result.tables["tariff"].itertuples()
+    ]
+    slower = run(garage({"tariff.existing.band": bands, "drivers.full_shift_at": 0.12})).metrics
+    kept = slower["existing_operator_gain"] / slower["months"]
+    by_factor = result.tables["response"].set_index("factor")
+    assert by_factor.loc[0.5, "operator_gain_per_month"] == pytest.approx(kept)
+    assert result.headline["Half the response"].endswith(f"you keep {kept:.0f} EUR a month")
+    assert by_factor.loc[0, "saving_per_month"] == 0
+
+
+def test_a_price_in_cents_is_questioned():
+    assert any("in cents" in text for text in run(garage({"tariff.flat": 25})).warnings)
 
 
 def test_where_flat_is_best_the_bands_are_sought_again_for_another_response(tmp_path):
