@@ -102,7 +102,8 @@ def _band(element: dict[str, Any], where: str, notes: Notes) -> Iterator[Band]:
 
 def _energy_prices(element: dict[str, Any], where: str, notes: Notes) -> Iterator[float]:
     for component in _records(element.get("price_components"), f"price_components of {where}"):
-        kind, price = component.get("type"), _number(component.get("price"), where)
+        kind = str(component.get("type")).strip().upper()
+        price = _number(component.get("price"), where)
         if kind != "ENERGY" and price:
             raise InputError("", f"{where} has a price of the type {quoted(kind)}", _ONLY_THESE)
         if kind == "ENERGY":

@@ -3,25 +3,25 @@
 python -m gridgames.experiments.benchmarks.time_of_use [LOG PRICES [COLUMN]]
 
 With a log and prices, it times those too. The made-up logs have arrivals around 17:00 and 08:00,
-lognormal stays and energies, and a year of hourly prices with a daily shape and noise. Each figure
-is the median of three runs. One baseline imports Mesa and does nothing else. The other scores
-every layout of three bands with the same code, but without the bounds, and is timed in process.
+lognormal stays and energies, and a year of hourly prices with a daily shape and noise. A command's
+figure is the median of three runs. One baseline imports Mesa and does nothing else. For the other,
+the search of the command before it is timed once in process, and again without its bounds.
 """
 
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from gridgames.environment.horizon import Horizon
-from gridgames.environment.inputs import Inputs
 from gridgames.experiments.benchmarks.measuring import GRIDGAMES, measure, print_table
 from gridgames.experiments.scenarios.band_tariff import band_scenario
-from gridgames.mechanisms.time_of_use.solvers.layouts import Rules
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.time_of_use.game import TimeOfUse
+from gridgames.mechanisms.time_of_use.solvers.exact import ExactSearch
 from gridgames.mechanisms.time_of_use.solvers.shifts import MovableStays
 
 REPEATS = 3
@@ -65,20 +65,29 @@ def timed(name: str, files: Sequence[str], *options: str) -> list[object]:
     return [f"{name}, `{' '.join(options)}`", f"{stays:,}", run, scope]
 
 
-def without_bounds(name: str, files: Sequence[str]) -> list[object]:
-    """The moves alone: pricing them, and the held-out design, would come on top."""
+class EveryLayout(ExactSearch):
+    def _three_bands(self, progress: Callable[[str], None]) -> int:
+        gaps = self._gaps(list(range(1, self._most_steps + 1)))
+        for cheap in self._rules.windows:
+            for dear in self._rules.dear_windows(cheap):
+                self._score(cheap, dear, gaps, np.inf)
+        return 0
+
+
+def searches(name: str, files: Sequence[str]) -> Iterator[list[object]]:
     keys = dict(
         zip(("fleet.file", "market.price.file", "market.price.column"), files, strict=False)
     )
-    scenario, _ = band_scenario(keys | {"tariff.bands": 3})
-    horizon, rules = Horizon.of(scenario.time), Rules.of(scenario)
-    stays = Inputs(horizon).stays("fleet", scenario.fleet)
-    movable, began = MovableStays.of(stays, horizon), time.perf_counter()
-    for cheap in rules.windows:
-        for dear in rules.dear_windows(cheap):
-            movable.changes(movable.moves(cheap, dear))
-    seconds = f"{time.perf_counter() - began:.2f} s"
-    return [f"baseline: {name}, one pass for every layout", f"{len(stays):,}", seconds, ""]
+    scenario, _ = band_scenario(keys | {"tariff.bands": 3, "market.monthly_charge_per_kw": 8.0})
+    game = GameModel(scenario).mechanism
+    assert isinstance(game, TimeOfUse)
+    planner, stays = game.planner, MovableStays.of(game.drivers.stays, game.horizon)
+    problem = stays, planner.accounts.flat_kw, planner.accounts.whole.meter, planner.rules
+    for search, label in ((ExactSearch, "its search"), (EveryLayout, "baseline: without bounds")):
+        began = time.perf_counter()
+        best = search(*problem, game.drivers.response).run(lambda _: None)
+        seconds = f"{time.perf_counter() - began:.2f} s"
+        yield [f"{name}, {label}", "", seconds, f"saves {best.saving:.4f}"]
 
 
 def rows(folder: Path, own: Sequence[str]) -> Iterator[list[object]]:
@@ -98,7 +107,7 @@ def rows(folder: Path, own: Sequence[str]) -> Iterator[list[object]]:
         yield timed(name, files, "--bands", "2")
         yield timed(name, files, "--bands", "3")
         yield timed(name, files, "--bands", "3", *CHARGE)
-        yield without_bounds(name, files)
+        yield from searches(name, files)
     large = made_up(100_000, 365)
     yield timed("a year", large, "--bands", "2", *CHARGE)
     yield timed("a year", large, "--bands", "3", *CHARGE)
@@ -107,7 +116,7 @@ def rows(folder: Path, own: Sequence[str]) -> Iterator[list[object]]:
 def main() -> None:
     own = [*(str(Path(file).resolve()) for file in sys.argv[1:3]), *sys.argv[3:4]]
     with tempfile.TemporaryDirectory() as folder:
-        print_table(["log", "stays", "time, memory", "scope"], rows(Path(folder), own))
+        print_table(["log", "stays", "time, memory", "result"], rows(Path(folder), own))
 
 
 if __name__ == "__main__":
