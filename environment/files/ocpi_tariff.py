@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from gridgames.environment.bands import WEEKDAYS, Band
 from gridgames.environment.errors import InputError, suggest
 from gridgames.environment.files.formats import open_json
 from gridgames.environment.files.notes import Notes, quoted
 from gridgames.environment.horizon import MINUTES_PER_DAY, clock_minutes
-from gridgames.environment.markets.bands import WEEKDAYS, Band
 
 _NO_SECONDS = r"^(\d+:\d\d(?=:00$)|23:59(?=:59$)):\d\d$"
 _MODELLED = ("start_time", "end_time", "day_of_week")

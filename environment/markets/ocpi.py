@@ -9,9 +9,9 @@ from typing import Any
 
 from pydantic import Field, field_validator
 
+from gridgames.environment.bands import Band
 from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import MINUTES_PER_DAY
-from gridgames.environment.markets.bands import Band
 from gridgames.environment.settings import Section
 
 NO_COUNTRY, NO_PARTY = "ZZ", "XXX"

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.markets.bands import bands_of, clock_text
+from gridgames.environment.bands import bands_of, clock_text
 from gridgames.environment.markets.ocpi import is_currency_code, ocpi_tariff
 from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.time_of_use import caveats

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.markets.bands import bands_of
+from gridgames.environment.bands import bands_of
 
 _NAMES = {1: ["flat"], 2: ["cheap", "normal"], 3: ["cheap", "normal", "dear"]}
 

@@ -4,9 +4,9 @@ from typing import Literal
 
 from pydantic import Field, field_validator, model_validator
 
+from gridgames.environment.bands import WEEKDAYS, Band, Weekday, moment_text
 from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Day, Span, TimeSettings, span_minutes
-from gridgames.environment.markets.bands import WEEKDAYS, Band, Weekday, moment_text
 from gridgames.environment.markets.ocpi import OcpiSettings
 from gridgames.environment.settings import DataFile, NonNegative, Positive, Section, Share
 from gridgames.environment.sources import DriversLog, Series

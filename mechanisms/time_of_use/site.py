@@ -3,6 +3,7 @@
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.bands import Band, minutes_of_week, moment_text, weekly_prices
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.plugged_slots import PluggedSlots
 from gridgames.environment.files.notes import counted, setting
@@ -10,7 +11,6 @@ from gridgames.environment.files.ocpi_tariff import read_ocpi_tariff
 from gridgames.environment.files.scenario_data import located
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.markets.bands import Band, minutes_of_week, moment_text, weekly_prices
 from gridgames.environment.markets.meter import Meter
 from gridgames.environment.sources import Measure, Series
 from gridgames.environment.stays import Stays

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.bands import bands_of
 from gridgames.environment.errors import InputError
-from gridgames.environment.markets.bands import bands_of
 from gridgames.mechanisms.time_of_use.settings import TimeOfUseScenario
 
 MOST_STEPS = {2: 2_000, 3: 100}
