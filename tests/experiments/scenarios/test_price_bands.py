@@ -122,6 +122,16 @@ def test_a_site_load_shares_the_meter(gridgames, tmp_path):
     assert shared["flat_peak_kw"] == pytest.approx(alone["flat_peak_kw"] + 100)
 
 
+def test_a_demand_charge_on_a_log_of_several_sites_is_questioned(gridgames, tmp_path):
+    log = pd.read_csv(EXAMPLE / "sessions.csv")
+    log["Site"] = ["North", "South"] * (len(log) // 2)
+    log.to_csv(tmp_path / "log.csv", index=False)
+    command = "--sessions", "log.csv", *DAILY, *BANDS, "--demand-charge", 8
+    assert "'Site' names several, such as 'North'" in summary_of(gridgames, *command)["said"]
+    one = summary_of(gridgames, *command, "--where", "Site=North")
+    assert (one["metrics"]["stays"], "names several" in one["said"]) == (68, False)
+
+
 def test_the_defaults_follow_the_currency(gridgames, tmp_path):
     prices = dated_prices(tmp_path / "p.csv", "2024-02-01", 28, "NOK/MWh")
     said = summary_of(gridgames, *LOG, *prices, *BANDS)["said"]

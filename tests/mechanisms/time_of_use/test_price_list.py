@@ -8,6 +8,7 @@ import pytest
 from gridgames.environment import InputError
 from gridgames.experiments import draw_figures, load_run, run, save_run, verify
 from gridgames.mechanisms import GameModel
+from gridgames.mechanisms.time_of_use.bills import Bills
 from support import price_lists as by_hand
 from support.price_lists import Stay, garage, small_game
 
@@ -137,6 +138,20 @@ def test_the_answer_comes_in_a_managers_order(result):
     assert drivers["bill"].sum() == pytest.approx(result.metrics["ev_bill"])
     worst = drivers.loc[(drivers["bill"] - drivers["flat_bill"]).idxmax()]
     assert f"pays {worst['bill'] * 29 / 28:.2f} EUR a month" in result.headline["Worst-off driver"]
+
+
+def test_the_typical_driver_is_in_the_middle_by_energy_and_by_the_change_in_price():
+    energy_kwh = np.array([1.0, 10, 10, 10, 10, 10, 900, 1000])
+    change = np.array([0.9, 0.3, -0.1, 0.1, 0.0, 0.2, -0.5, 0.01])
+    bills = Bills(list("abcdefgh"), energy_kwh, energy_kwh, energy_kwh * (1 + change), energy_kwh)
+    assert (bills.names[bills.typical], bills.names[bills.worst_off]) == ("d", "h")
+
+
+def test_stays_of_unknown_users_are_no_one_driver(tmp_path):
+    log = tmp_path / "log.csv"
+    text = (by_hand.EXAMPLE / "sessions.csv").read_text()
+    log.write_text(text.replace("flat 1,", "NA,").replace("flat 2,", ","))
+    assert len(run(garage({"fleet.file": str(log)})).tables["drivers"]) == 10
 
 
 def test_a_log_without_drivers_speaks_of_stays():
