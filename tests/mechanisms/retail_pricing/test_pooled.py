@@ -84,7 +84,8 @@ def test_the_evs_accept_what_pooled_suggests(seed):
     model = GameModel(load_scenario(table))
     model.run_model()
     result = model.result()
-    exact = run(load_scenario(table, {"mechanism.solver": "exact"})).metrics["operator_profit"]
+    to_the_end = {"mechanism.solver": "exact", "mechanism.time_limit_s": 600}
+    exact = run(load_scenario(table, to_the_end)).metrics["operator_profit"]
     assert (
         result.metrics["operator_profit"] - 1e-5 <= exact <= result.metrics["profit_bound"] + 1e-5
     )
