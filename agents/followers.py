@@ -46,6 +46,19 @@ class Follower(Decider, Member):
         crowd.chosen_kw[self._own] = self.checked(power_kw, crowd.chosen_kw[self._own].shape)
 
 
+class ChargingFollower(Follower):
+    """One whose decision is a vehicle's schedule."""
+
+    @property
+    def schedule_kw(self) -> Floats:
+        """Its power in each slot, negative while it feeds back. A block has a row per vehicle."""
+        return self.crowd.chosen_kw[self._own]
+
+    @schedule_kw.setter
+    def schedule_kw(self, power_kw: ArrayLike) -> None:
+        self._choose(power_kw)
+
+
 FollowerT = TypeVar("FollowerT", bound=Follower)
 
 

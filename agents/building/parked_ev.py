@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gridgames.agents.decider import fact
-from gridgames.agents.followers import Follower, Followers
+from gridgames.agents.followers import ChargingFollower, Followers
 from gridgames.agents.party import Arena
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.evs.garage import Garage
@@ -21,7 +21,7 @@ class Consent(NamedTuple):
     feeds_back: bool
 
 
-class ParkedEV(Follower):
+class ParkedEV(ChargingFollower):
     """It pays the flat price on its net energy, so it does not mind when it charges."""
 
     crowd: "ParkedEVs"
@@ -49,15 +49,6 @@ class ParkedEV(Follower):
     @consent.setter
     def consent(self, given: ArrayLike) -> None:
         self.crowd.consents[self.first_row] = self.checked(given, (2,))
-
-    @property
-    def schedule_kw(self) -> Floats:
-        """Negative while it feeds back."""
-        return self.crowd.chosen_kw[self._own]
-
-    @schedule_kw.setter
-    def schedule_kw(self, power_kw: ArrayLike) -> None:
-        self._choose(power_kw)
 
     @property
     def on_arrival_kw(self) -> Floats:

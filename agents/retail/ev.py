@@ -3,10 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridgames.agents.decider import fact
-from gridgames.agents.followers import Follower, Followers
+from gridgames.agents.followers import ChargingFollower, Followers
 from gridgames.agents.party import Arena
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.errors import InputError
@@ -17,7 +16,7 @@ INDIFFERENCE = 100 * TIE
 """A suggestion is as cheap if it costs less than this share of the highest price more per kWh."""
 
 
-class EV(Follower):
+class EV(ChargingFollower):
     """One EV, or a group of `count` identical ones. Powers and energies are those of one EV."""
 
     crowd: "EVs"
@@ -36,15 +35,6 @@ class EV(Follower):
     def payoff(self, price: Floats) -> float:
         """Minus the bill of its whole group, for its `schedule_kw`."""
         return -float(np.sum(self.count * (self.schedule_kw @ price))) * self.slot_hours
-
-    @property
-    def schedule_kw(self) -> Floats:
-        """Its power in each slot; a row per EV if it holds a block of them."""
-        return self.crowd.chosen_kw[self._own]
-
-    @schedule_kw.setter
-    def schedule_kw(self, power_kw: ArrayLike) -> None:
-        self._choose(power_kw)
 
     @property
     def on_arrival_kw(self) -> Floats:

@@ -3,10 +3,9 @@
 from contextlib import AbstractContextManager
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from gridgames.agents.decider import fact
-from gridgames.agents.followers import Follower, Followers
+from gridgames.agents.followers import ChargingFollower, Followers
 from gridgames.agents.messages import Message, price_message
 from gridgames.agents.party import Arena
 from gridgames.agents.time_of_use.response import Charging, Response
@@ -17,7 +16,7 @@ from gridgames.environment.horizon import Horizon
 from gridgames.environment.stays import Stays
 
 
-class Driver(Follower):
+class Driver(ChargingFollower):
     """The driver of one stay. Its prices and powers are those of the slots of that stay alone."""
 
     crowd: "Drivers"
@@ -40,14 +39,6 @@ class Driver(Follower):
         crowd = self.crowd
         bother = crowd.response.inconvenience(crowd.plugged.part(self.rows), self.schedule_kw)
         return -float(self.schedule_kw @ price * self.slot_hours + bother.sum())
-
-    @property
-    def schedule_kw(self) -> Floats:
-        return self.crowd.chosen_kw[self._own]
-
-    @schedule_kw.setter
-    def schedule_kw(self, power_kw: ArrayLike) -> None:
-        self._choose(power_kw)
 
     @fact
     def slots(self) -> slice:

@@ -71,10 +71,10 @@ class Response:
         G(q) = min(Σ min(given, q × on arrival), Σ min(taken, q × room)) over the slots, so the
         cost is ∫ w(q) dG(q). What moves beyond `responsive` counts at `full_shift_at`.
         """
-        change_kw = power_kw - plugged.on_arrival_kw
-        moved_kwh = plugged.per_stay(np.abs(change_kw)) / 2
+        moved_kwh = plugged.moved_kwh(power_kw, plugged.on_arrival_kw)
         if not self.responsive:
             return self.full_shift_at * moved_kwh
+        change_kw = power_kw - plugged.on_arrival_kw
         area = _area_under_moves(plugged, change_kw, self.responsive) * plugged.slot_hours
         return self.full_shift_at * np.maximum(moved_kwh - area / self.responsive, 0)
 

@@ -80,6 +80,10 @@ class PluggedSlots:
         """From a rate per hour in each cell, each stay's amount: kWh from kW."""
         return np.add.reduceat(rate, self.first_cell[:-1]) * self.slot_hours
 
+    def moved_kwh(self, power_kw: Floats, before_kw: Floats) -> Floats:
+        """What each stay takes in other slots than before."""
+        return self.per_stay(np.abs(power_kw - before_kw)) / 2
+
     def bills(self, power_kw: Floats, price: Floats) -> Floats:
         return self.per_stay(power_kw * price[self.slot])
 

@@ -66,12 +66,11 @@ def timed(name: str, files: Sequence[str], *options: str) -> list[object]:
 
 
 class EveryLayout(ExactSearch):
-    def _three_bands(self, progress: Callable[[str], None]) -> int:
+    def _three_bands(self, progress: Callable[[str], None]) -> None:
         gaps = self._gaps(list(range(1, self._most_steps + 1)))
         for cheap in self._rules.windows:
             for dear in self._rules.dear_windows(cheap):
                 self._score(cheap, dear, gaps, np.inf)
-        return 0
 
 
 def searches(name: str, files: Sequence[str]) -> Iterator[list[object]]:

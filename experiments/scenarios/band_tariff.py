@@ -56,7 +56,7 @@ def band_scenario(
     if guessed:
         margin = MARGINS["mean"] * level
         assumed["Today's price"] += f". That is a guess: the mean market price + {margin:g}"
-    if scenario.market.monthly_charge_per_kw:
+    if scenario.market.monthly_charge_per_kw and not scenario.fleet.where:
         assumed["Meter"] += _several_sites(scenario.fleet)
     return scenario, assumed
 
@@ -151,7 +151,7 @@ def _shared(
 def _several_sites(fleet: LoggedFleetSettings) -> str:
     """A demand charge is on one meter, and an export often holds a whole town's."""
     table = open_table(fleet.file, fleet)
-    for at, name in enumerate(table.names) if not fleet.where else ():
+    for at, name in enumerate(table.names):
         if means(name, "site") and len(sites := sorted(set(table.sample[at]) - {""})) > 1:
             return (
                 f". But the log's {quoted(name)} names several, such as {quoted(sites[0])}: if "

@@ -47,6 +47,10 @@ class Accounts:
     def energy_kwh(self) -> Floats:
         return self.plugged.per_stay(self.flat.power_kw)
 
+    @cached_property
+    def flat_bill(self) -> float:
+        return self.flat_price * float(self.energy_kwh.sum())
+
     def saving(self, charging: Charging, part: Part | None = None) -> Saving:
         _, meter, stays = part or self.whole
         less_kw = self.flat.power_kw - charging.power_kw
@@ -69,7 +73,7 @@ class Accounts:
     def drivers_gain(self, price: Floats, load_kw: Floats, saving: Saving) -> float:
         """By how much they are better off together, inconvenience included."""
         bill = float(price @ load_kw) * self.plugged.slot_hours
-        return self.flat_price * float(self.energy_kwh.sum()) - bill - saving.inconvenience
+        return self.flat_bill - bill - saving.inconvenience
 
     def split(self, arrival_h: Floats) -> tuple[Part, Part]:
         """The first two thirds of the days, and the rest."""

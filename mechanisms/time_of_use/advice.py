@@ -69,8 +69,7 @@ def _from_held_out_days(found: Findings) -> Lines:
 
 def _from_short_stays(found: Findings) -> Lines:
     stays, accounts = found.planner.drivers.stays, found.planner.accounts
-    change_kw = found.score.charging.power_kw - accounts.flat.power_kw
-    moved = accounts.plugged.per_stay(np.abs(change_kw))
+    moved = accounts.plugged.moved_kwh(found.score.charging.power_kw, accounts.flat.power_kw)
     short = stays.departure_h - stays.arrival_h < SHORT_STAY_H
     if (share := float(ratio(moved[short].sum(), moved.sum()))) > 0.5:
         text = (
@@ -85,6 +84,6 @@ def _from_its_size(found: Findings) -> Lines:
     if monthly.number(score.operator_gain).startswith("-") and score.saving.total > 0:
         loss = monthly.text(-score.operator_gain)
         yield "Rounding", f"you lose {loss}, as it gives the drivers more than the whole saving"
-    if 0 < score.saving.total < WORTHWHILE * accounts.flat_price * accounts.energy_kwh.sum():
+    if 0 < score.saving.total < WORTHWHILE * accounts.flat_bill:
         share = f"less than {WORTHWHILE:.1%} of what the drivers pay"
         yield "Hardly worth it", f"the saving is {monthly.text(score.saving.total)}, {share}"

@@ -23,7 +23,7 @@ def audit_tariff(planner: Planner, hourly_price: Floats, power_kw: Floats) -> Au
         posted = Trial(hourly_price, load_kw, saving)
     else:  # Drivers may answer by chance or from memory, so every tariff meets them afresh.
         posted = planner.trial(hourly_price)
-    flat_bill = abs(accounts.flat_price) * float(accounts.energy_kwh.sum())
+    flat_bill = abs(accounts.flat_bill)
     gain = accounts.drivers_gain(price, posted.load_kw, posted.saving)
     owed = planner.scenario.tariff.drivers_share * max(posted.saving.total, 0)
     checks = [
@@ -78,7 +78,7 @@ def _drivers(drivers: Drivers, price: Floats, power_kw: Floats) -> Standing:
     best = np.where(np.abs(best - payoff) <= 100 * ROUNDING * (worth + worth.mean()), payoff, best)
     # More than the responsive share may move in a class of the user's own, and gain by it.
     best = np.maximum(best, payoff) if drivers.overrides else best
-    moved_kwh = plugged.per_stay(np.abs(power_kw - plugged.on_arrival_kw)) / 2
+    moved_kwh = plugged.moved_kwh(power_kw, plugged.on_arrival_kw)
     standing = Standing(drivers, payoff, best, worth, moved_kwh)
     if not drivers.overrides.payoff:
         return standing
@@ -101,7 +101,7 @@ def _drivers(drivers: Drivers, price: Floats, power_kw: Floats) -> Standing:
 def _note(planner: Planner) -> str:
     if not planner.is_exact:
         return (
-            f"With drivers of your own, {planner.best.layouts:,} tariffs were tried, and a better "
+            f"With drivers of your own, {planner.best.trials:,} tariffs were tried, and a better "
             "one may exist."
         )
     most = f"{planner.best.saving:z,.2f} {planner.scenario.currency}"

@@ -72,7 +72,7 @@ class TimeOfUse(Mechanism[TimeOfUseScenario]):
     def _planned(self) -> Floats:
         self.planner.in_play = True
         try:
-            return self.planner.tariff
+            return self.planner.plan.hourly_price
         finally:
             self.planner.in_play = False
 

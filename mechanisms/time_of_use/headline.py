@@ -81,7 +81,7 @@ def _shares(found: Findings) -> str:
         f"and the drivers {monthly.either(score.drivers_gain, 'gain', 'lose')}"
     )
     if found.is_planned:
-        text += f", with prices rounded down to steps of {price_text(found.planner.round_to)}"
+        text += f", with prices rounded down to steps of {price_text(found.planner.plan.round_to)}"
     if finer is None:
         return text
     *lower, highest = map(price_text, np.unique(finer.hourly_price).tolist())

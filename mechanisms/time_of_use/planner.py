@@ -61,16 +61,13 @@ class Planner:
         return self.climb(lambda design: self.with_level(design).saving.total, found.design)
 
     @cached_property
-    def tariff(self) -> Floats:
-        return self.with_level(self.best.design, self.round_to).hourly_price
-
-    @cached_property
-    def round_to(self) -> float:
-        usual = self._usual_rounding
-        if self.scenario.tariff.round_to != "auto" or self.rounded(usual).operator_gain >= 0:
+    def plan(self) -> Rounded:
+        """The price list to post."""
+        usual = self.rounded(self._usual_rounding)
+        if self.scenario.tariff.round_to != "auto" or usual.operator_gain >= 0:
             return usual
-        finer = self.rounded(usual / 10)
-        return finer.round_to if finer.operator_gain >= 0 else usual
+        finer = self.rounded(usual.round_to / 10)
+        return finer if finer.operator_gain >= 0 else usual
 
     def rounded(self, round_to: float) -> Rounded:
         """The best design, with its level rounded to this."""

@@ -75,7 +75,7 @@ class Scorer:
         planner, price = self.planner, self.planner.operator.by_slot(hourly_price)
         planner.progress("testing the tariff")
         score = self._of(price, Charging(power_kw, planner.drivers.inconvenience(power_kw, price)))
-        planned = np.array_equal(hourly_price, planner.tariff)
+        planned = np.array_equal(hourly_price, planner.plan.hourly_price)
         if planned and not np.ptp(price):
             others = self._redesigned
         else:
@@ -117,9 +117,9 @@ class Scorer:
         enough = 0.75 * (1 - tariff.drivers_share) * score.saving.total
         if enough <= 0 or score.operator_gain >= enough:
             return None
-        finer = planner.rounded(planner.round_to / 10)
+        finer = planner.rounded(planner.plan.round_to / 10)
         if finer.operator_gain < enough:
-            finer = planner.rounded(planner.round_to / 100)
+            finer = planner.rounded(planner.plan.round_to / 100)
         return finer if finer.operator_gain > max(score.operator_gain, 0) + 1e-6 * enough else None
 
     def _at(self, price: Floats, response: float) -> Score:

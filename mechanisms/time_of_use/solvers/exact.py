@@ -20,8 +20,8 @@ TIE = 1e-10
 class Best(NamedTuple):
     design: Design
     saving: float
-    layouts: int = 0
-    """How many were scored or bounded."""
+    trials: int = 0
+    """How many tariffs a climb tried."""
 
 
 class _Gaps(NamedTuple):
@@ -47,7 +47,7 @@ class ExactSearch:
         self._best = Best(Design(), 0.0)
 
     def run(self, progress: Callable[[str], None]) -> Best:
-        windows, layouts = self._rules.windows, len(self._rules.windows)
+        windows = self._rules.windows
         if not (len(self._stays) and self._response.responsive):
             return self._best
         gaps = self._gaps([0])
@@ -56,10 +56,10 @@ class ExactSearch:
             self._score(cheap, Window(), gaps, np.inf)
         if self._rules.bands == 3:
             progress("bounding three bands")
-            layouts += self._three_bands(progress)
-        return self._best._replace(layouts=layouts)
+            self._three_bands(progress)
+        return self._best
 
-    def _three_bands(self, progress: Callable[[str], None]) -> int:
+    def _three_bands(self, progress: Callable[[str], None]) -> None:
         rules, gaps = self._rules, self._gaps(list(range(1, self._most_steps + 1)))
         dears = [list(rules.dear_windows(cheap)) for cheap in rules.windows]
         layouts = [(c, dear) for c, some in zip(rules.windows, dears, strict=True) for dear in some]
@@ -79,7 +79,6 @@ class ExactSearch:
             progress(f"scoring three bands: {done:,} of at most {len(layouts):,} layouts")
             cheap, dear = layouts[at]
             self._score(cheap, dear, gaps, bounds(at))
-        return len(layouts)
 
     def _two_bands_alone(self) -> tuple[Floats, Floats | None]:
         """For each window: the cost of what is taken on and given up, and the peaks by hour under
