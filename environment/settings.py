@@ -37,15 +37,17 @@ class Section(BaseModel):
         allow_inf_nan=False,
         defer_build=True,
         use_attribute_docstrings=True,
+        serialize_by_alias=True,
     )
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, table: Any) -> Any:
         if isinstance(table, dict):
+            known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in table:
-                if key not in cls.model_fields:
-                    raise InputError(str(key), "unknown key", suggest(str(key), cls.model_fields))
+                if key not in known:
+                    raise InputError(str(key), "unknown key", suggest(str(key), known))
         return table
 
 

@@ -1,0 +1,1 @@
+"""Buses and lines, their AC power flow, and the limits that it must keep."""
