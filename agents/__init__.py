@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from gridgames.agents.network.coalitions import SellersCoalition as SellersCoalition
     from gridgames.agents.network.dgo import DGO as DGO
     from gridgames.agents.network.network_operator import NetworkOperator as NetworkOperator
+    from gridgames.agents.participants.feeder_operator import FeederOperator as FeederOperator
     from gridgames.agents.participants.operator import Operator as Operator
     from gridgames.agents.participants.participant import Participant as Participant
     from gridgames.agents.participants.seller import Seller as Seller
@@ -38,6 +39,7 @@ _HOMES = {
     "DGO": "network.dgo",
     "Driver": "time_of_use.driver",
     "EV": "retail.ev",
+    "FeederOperator": "participants.feeder_operator",
     "Market": "microgrids.market",
     "Microgrid": "microgrids.microgrid",
     "NetworkOperator": "network.network_operator",

@@ -10,11 +10,13 @@ import numpy as np
 from gridgames.environment import distributions
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
+from gridgames.environment.feeders.settings import FeederSettings
 from gridgames.environment.horizon import MINUTES_PER_DAY, Horizon
 from gridgames.environment.sources import DailySeries, LogSource, Measure, Series, SeriesFile
 from gridgames.environment.stays import Stays
 
 if TYPE_CHECKING:
+    from gridgames.environment.feeders.feeder import Feeder
     from gridgames.environment.files.scenario_data import ScenarioFile
 
 
@@ -94,6 +96,24 @@ class Inputs:
         )
         self._note(key, reading)
         return columns
+
+    def feeder(self, settings: FeederSettings) -> "Feeder":
+        from gridgames.environment.feeders.feeder import Feeder
+
+        network, reading = self._file("feeder").network(settings)
+        self._note("feeder", reading)
+        own_kw = network.power_kw("sym_gen")
+        if settings.generation_factor is None and own_kw.any():
+            self.warn(
+                f"feeder: the file's generators feed in {own_kw.sum():,.1f} kW in every slot, "
+                "even at night. Give feeder.generation_factor."
+            )
+        factors = [
+            self.series(f"feeder.{key}", 1.0 if source is None else source, "plain", minimum=0)
+            for key in ("load_factor", "generation_factor")
+            for source in [getattr(settings, key)]
+        ]
+        return Feeder.of(network, settings, self.horizon, factors)
 
     def _read_series(self, key: str, source: SeriesFile, measure: Measure) -> Floats:
         columns, reading = self._file(key).columns(source, measure, self.currency, many=False)

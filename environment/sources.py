@@ -94,6 +94,11 @@ class DriversLog(LogSource):
     """The column that tells drivers apart, such as a user or a card; 0 for none."""
 
 
+class PlacedLog(LogSource):
+    bus_column: Column | None = None
+    """On a feeder: the column that says where each stay charges."""
+
+
 def series_form(value: Any) -> str | None:
     if isinstance(value, int | float):
         return "<number>"

@@ -33,6 +33,8 @@ class Stays:
     """Who charged, where the log says so and was asked. Empty text where it does not know."""
     carried_over: Bools | None = None
     """On a dated horizon: the stays that began before it."""
+    buses: Sequence[str] | None = None
+    """Where each charged, as the log's `bus_column` has it."""
 
     def __len__(self) -> int:
         return len(self.arrival_h)
@@ -48,6 +50,7 @@ class Stays:
             [self.names[row] for row in rows.tolist()],
             drivers=self.drivers and [self.drivers[row] for row in rows.tolist()],
             carried_over=None if self.carried_over is None else self.carried_over[rows],
+            buses=self.buses and [self.buses[row] for row in rows.tolist()],
         )
 
     def in_slots(self, horizon: Horizon) -> tuple[Floats, Floats, Floats]:

@@ -30,6 +30,8 @@ class Statement:
     """Further values per slot to report, such as `stored_kwh`."""
     discharge_kw: Any = None
     """The variable that a seller may export under `market.export = "storage"`."""
+    on_arrival_kw: Floats | None = None
+    """A vehicle's draw if it charges as soon as it can. A run on a feeder shows that case too."""
 
     def constraints(self) -> Sequence[tuple[str, Any]]:
         return [

@@ -59,15 +59,17 @@ class ElectricVehicle(Device, FleetGroup):
             site.inputs.warn(f"Each ev device takes its energy_kwh once in all {days} days.")
         fleet = build_group(site.key, self.name or "each EV", self, site.horizon).pooled
         smoothing = self.smoothing_per_kwh / (2 * fleet.power_kw[0])
+        on_arrival_kw = fleet.on_arrival_kw()[0]
         if self.capacity_kwh is not None:
             stated = self._feeding_back(fleet, self.capacity_kwh)
-            return replace(stated, cost_per_hour=smoothing * cp.square(stated.draw_kw))
+            hourly = smoothing * cp.square(stated.draw_kw)
+            return replace(stated, cost_per_hour=hourly, on_arrival_kw=on_arrival_kw)
         draw, fixed = cp.Variable(site.slots), fleet.fixed_load_kw
         rules = {
             "power while plugged in": [draw >= fixed, draw <= fixed + fleet.most_kw()[0]],
             "energy": cp.sum(draw) * site.slot_hours == fleet.energy_kwh[0],
         }
-        return Statement(draw, smoothing * cp.square(draw), rules)
+        return Statement(draw, smoothing * cp.square(draw), rules, on_arrival_kw=on_arrival_kw)
 
     def _feeding_back(self, fleet: Fleet, capacity_kwh: float) -> Statement:
         garage = Garage.of(fleet, self._v2g(), np.array([self.count * capacity_kwh]))

@@ -12,7 +12,7 @@ from gridgames.agents.programs.presolve import Presolved, presolve
 from gridgames.agents.programs.program import Program
 from gridgames.agents.programs.trade import charging
 from gridgames.environment.arrays import Floats, ratio
-from gridgames.environment.evs.cheapest import cheapest_kw
+from gridgames.environment.evs.cheapest import cheapest_at_own_prices_kw, cheapest_kw
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.pools import Pools
 from gridgames.environment.evs.water_filling import water_fill
@@ -60,6 +60,7 @@ class FleetEVs(Crowd):
         self._shares = np.zeros(0)
         """Of each pool's power."""
         self._anchor = Anchor(self._shares, self._shares)
+        self._anchored_in = 0
 
     @property
     def strategy(self) -> Floats:
@@ -75,26 +76,25 @@ class FleetEVs(Crowd):
 
     def receive(self, message: Message) -> None:
         super().receive(message)
-        if "step" in message.terms:
-            # Without a slope, EVs that differ only in their size do the same, and can be pooled.
-            last = self.draw_kw if "slope" in message.terms else self._shares
+        if "step" in message.terms and message.round > self._anchored_in:
+            # At one price, EVs that differ only in their size do the same, and can be pooled.
+            last = self.draw_kw if "slope" in message.terms or self.heard("fee") else self._shares
+            self._anchored_in = message.round
             self._anchor = self._anchor.after(last, _term(message, "step")[0])
 
     def best_response(self) -> Floats:
         if self.contract:
             return self._at_tariffs(self.contract)
         quote = self.latest_message("price")
+        if self.heard("fee"):
+            return self._with_fees(quote, self.latest_message("fee"))
         price, curvature = quote.values, 2 * _term(quote, "slope")
         if "inertia" not in quote.terms:
             if "slope" not in quote.terms:
                 before = earlier_slots(self.pools.plugged, price_levels(price), self.fleet.cyclic)
                 self._shares = np.clip(self.pools.need_slots[:, None] - before, 0, 1)
             return cheapest_kw(self.fleet, price, curvature)
-        # Each EV bears a part of the crowd's inertia, in proportion to its power.
-        room_kw = self._room_kw
-        per_share = _term(quote, "inertia") * np.where(
-            room_kw > 0, room_kw, 1e-6 * room_kw.max() + 1e-9
-        )
+        per_share = self._inertia_per_share(quote)
         if "slope" in quote.terms:
             inertia = per_share / self.fleet.power_kw[:, None]
             return cheapest_kw(
@@ -103,6 +103,20 @@ class FleetEVs(Crowd):
         pools, pulled = self.pools, price - per_share * self._anchor.point
         self._shares = water_fill(pulled, per_share, pools.plugged.astype(float), pools.need_slots)
         return self._with_fixed(pools.schedules_kw(self._shares))
+
+    def _inertia_per_share(self, quote: Message) -> Floats:
+        """Each EV bears a part of the crowd's inertia, in proportion to its power."""
+        room_kw = self._room_kw
+        return _term(quote, "inertia") * np.where(room_kw > 0, room_kw, 1e-6 * room_kw.max() + 1e-9)
+
+    def _with_fees(self, quote: Message, fee: Message) -> Floats:
+        price = quote.values + fee.values
+        if "inertia" not in quote.terms and "inertia" not in fee.terms:
+            return cheapest_at_own_prices_kw(self.fleet, price)
+        inertia = self._inertia_per_share(quote) / self.fleet.power_kw[:, None]
+        inertia += fee.terms.get("inertia", 0.0)
+        price -= inertia * self._anchor.point
+        return cheapest_kw(self.fleet, price, inertia)
 
     def _with_fixed(self, chosen_kw: Floats) -> Floats:
         fixed = self.fleet.fixed_kw.tocoo()
@@ -113,7 +127,8 @@ class FleetEVs(Crowd):
         if self.contract:
             self.contract.order(self, self.draw_kw)
         else:
-            self.send_quantity(self.latest_message("price").sender, "draw", self.draw_kw)
+            for operator in (self.latest_message("price").sender, *self.heard("fee")):
+                self.send_quantity(operator, "draw", self.draw_kw)
 
     def declare(self, operator: str) -> None:
         self.send_quantity(operator, "room", self.fleet.most_kw())

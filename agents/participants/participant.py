@@ -21,7 +21,8 @@ class Participant(Mover, Player):
 
     A price may come with terms. Each kW of its own draw raises the price by `slope`, and
     moving d kW from its `Anchor` costs `inertia`·d² ÷ 2 an hour, which only steadies the search.
-    A price below the term `floor` will not last.
+    A price below the term `floor` will not last. On a feeder, a network operator adds a fee for its
+    bus, with an inertia of its own.
     """
 
     kind = "participant"
@@ -35,18 +36,20 @@ class Participant(Mover, Player):
         """How it buys, where it buys from sellers."""
         self._plan: Plan | None = None
         self._anchor = Anchor(self.strategy, self.strategy)
+        self._anchored_in = 0
         self._closed = NOTHING
 
     @property
     def price(self) -> Floats:
-        """The price that it last heard. With several sellers it has a row for each."""
+        """The price that it last heard, plus any fee. Several sellers each have a row."""
         if self.customer and len(self.customer.contract.sellers) > 1:
             return self.customer.contract.prices(self)
-        return self.latest("price")
+        return self.latest("price") + sum(fee.values for fee in self.heard("fee").values())
 
     def receive(self, message: Message) -> None:
         super().receive(message)
-        if "step" in message.terms:
+        if "step" in message.terms and message.round > self._anchored_in:
+            self._anchored_in = message.round
             self._anchor = self._anchor.after(self.strategy, message.terms["step"][0])
 
     def best_response(self) -> Floats:
@@ -67,8 +70,9 @@ class Participant(Mover, Player):
             with self.portfolio.explaining():
                 self._plan = self.portfolio.plan(self.customer.earliest(np.atleast_2d(price)))
             return self._plan.draw_kw
-        terms = self.latest_message("price").terms
-        inertia = terms.get("inertia", 0.0)
+        quotes = [self.latest_message("price"), *self.heard("fee").values()]
+        terms = {name: term for quote in quotes for name, term in quote.terms.items()}
+        inertia = sum(quote.terms.get("inertia", 0.0) for quote in quotes)
         slope = terms.get("slope", 0.0)
         if "inertia" not in terms:
             self._plan = self.portfolio.answer(price, 2 * slope)
@@ -96,7 +100,8 @@ class Participant(Mover, Player):
         if self.customer:
             self.customer.contract.order(self, self.strategy)
         else:
-            self.send_quantity(self.latest_message("price").sender, "draw", self.strategy)
+            for operator in (self.latest_message("price").sender, *self.heard("fee")):
+                self.send_quantity(operator, "draw", self.strategy)
 
     def declare(self, operator: str) -> None:
         """Say by how much its draw could vary, so that it is asked for its fair share."""

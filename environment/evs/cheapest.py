@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.evs.fleet import BLOCK_CELLS, Fleet
 from gridgames.environment.evs.water_filling import water_fill
 from gridgames.environment.markets.tariff import price_levels
@@ -27,3 +27,27 @@ def cheapest_kw(
     return fixed_kw + water_fill(
         price + curvature * fixed_kw, curvature, fleet.most_kw(rows), total
     )
+
+
+def cheapest_at_own_prices_kw(fleet: Fleet, prices: Floats) -> Floats:
+    """With a row of prices for each EV. Those with the same prices are filled together."""
+    chosen_kw = fleet.dense_fixed_kw.copy()
+    kinds, kind_of_ev = np.unique(prices, axis=0, return_inverse=True)
+    for kind, price in enumerate(kinds):
+        rows = np.flatnonzero(kind_of_ev.ravel() == kind)
+        chosen_kw[rows] += fleet.fill_earliest(price_levels(price), rows)
+    return chosen_kw
+
+
+def least_bills_by_bus(fleet: Fleet, prices: Floats, seats: Ints) -> Floats:
+    """What each EV pays at the least, at the row of `prices` that `seats` gives it."""
+    order = prices.argsort(axis=1)
+    rising, bills = np.take_along_axis(prices, order, axis=1), np.empty(len(fleet))
+    need_slots = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
+    for rows in fleet.blocks():
+        plugged = np.take_along_axis(fleet.plugged[rows], order[seats[rows]], axis=1)
+        shares = np.clip(need_slots[rows, None] + 1 - plugged.cumsum(axis=1), 0, 1) * plugged
+        bills[rows] = np.einsum("ij,ij->i", shares, rising[seats[rows]]) * fleet.power_kw[rows]
+    fixed = fleet.fixed_kw.tocoo()
+    bills += np.bincount(fixed.row, fixed.data * prices[seats[fixed.row], fixed.col], len(fleet))
+    return bills * fleet.slot_hours

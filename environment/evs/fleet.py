@@ -58,6 +58,8 @@ class Fleet:
     long_stays: LongStays = field(default_factory=LongStays)
     typical_log: Stays | None = None
     """The stays of its last rows, where those are the mean of a log's days."""
+    logged_buses: Sequence[str] | None = None
+    """Where its last rows charge, if they come from a log that says so."""
 
     def __len__(self) -> int:
         return len(self.count)
@@ -139,6 +141,7 @@ class Fleet:
             group_names=[self.group_names[group]],
             long_stays=self.long_stays.among(rows, len(self)),
             typical_log=None,
+            logged_buses=None,
         )
 
     def group_rows(self) -> dict[str, slice]:
@@ -254,6 +257,7 @@ class Fleet:
             cyclic=horizon.cyclic,
             long_stays=LongStays(long, stays.first_whole_slot(horizon, long), laps),
             typical_log=None if stays.logged_day is None else stays,
+            logged_buses=stays.buses,
         )
 
     @classmethod
@@ -272,6 +276,7 @@ class Fleet:
             cyclic=fleets[0].cyclic,
             long_stays=LongStays.joined([f.long_stays for f in fleets], list(map(len, fleets))),
             typical_log=fleets[-1].typical_log,
+            logged_buses=fleets[-1].logged_buses,
         )
 
 

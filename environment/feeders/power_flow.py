@@ -49,8 +49,8 @@ class PowerFlow:
             [components.get("sym_load", added[:0]), added], dtype=added.dtype
         )
         self._added = slice(len(self._loads) - len(buses), None)
-        self._model = PowerGridModel(components | {"sym_load": self._loads})  # type: ignore[arg-type]
-        self._wanted: dict[Any, list[str]] = {"node": ["u_pu"]} | {
+        self._model = PowerGridModel(components | {"sym_load": self._loads})
+        self._wanted: Any = {"node": ["u_pu"]} | {
             kind: [f"{power}_{end}" for power in "pq" for end in ENDS[kind]]
             for kind, _ in network.branch_arrays()
         }

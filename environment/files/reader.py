@@ -14,7 +14,7 @@ from gridgames.environment.files.formats import Table, open_table
 from gridgames.environment.files.logs import Log, read_log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.series import TimeSeries, read_series
-from gridgames.environment.sources import DriversLog, LogSource, Measure, SeriesFile
+from gridgames.environment.sources import DriversLog, LogSource, Measure, PlacedLog, SeriesFile
 
 Parsed = TypeVar("Parsed", Log, TimeSeries)
 Source = TypeVar("Source", LogSource, SeriesFile)
@@ -25,7 +25,7 @@ _lock = Lock()
 
 
 def log_in(source: LogSource, site_zone: str | None) -> Log:
-    read_by = DriversLog if isinstance(source, DriversLog) else LogSource
+    read_by = next(it for it in (DriversLog, PlacedLog, LogSource) if isinstance(source, it))
     keys = set(read_by.model_fields) - {"power_kw"}
     return _cached(source, keys, (site_zone,), lambda table: read_log(table, source, site_zone))
 

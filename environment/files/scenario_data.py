@@ -5,12 +5,13 @@ from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
+from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.cells import HOUR
 from gridgames.environment.files.logs import place
 from gridgames.environment.files.notes import quoted, respell, setting
@@ -26,6 +27,9 @@ from gridgames.environment.files.times import iso
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.sources import LogSource, Measure, SeriesFile
 from gridgames.environment.stays import Stays
+
+if TYPE_CHECKING:
+    from gridgames.environment.feeders.network import Network
 
 Reading = dict[str, Any]
 
@@ -46,6 +50,14 @@ class ScenarioFile:
             log, swaps = mended(source, lambda source: log_in(source, self.horizon.zone))
             stays, warnings = place(log, self.horizon, source.power_kw)
         return stays, self._reading(log.reading, swaps + log.clock.caveat(self.horizon) + warnings)
+
+    def network(self, source: FeederFile) -> tuple["Network", Reading]:
+        # Imported late, so that only a feeder needs power-grid-model.
+        from gridgames.environment.files.feeders import read_feeder
+
+        with located(self.key, source.file):
+            network, reading = read_feeder(source)
+        return network, self._reading(reading, [])
 
     def columns(
         self,

@@ -28,6 +28,7 @@ from gridgames.experiments.storage.manifest import (
     CONTENTS,
     CORE_TABLES,
     FIGURE_FORMATS,
+    FRAMES,
     SCENARIO,
     SUMMARY,
     checksum,
@@ -131,6 +132,8 @@ def _write_data(result: Result, folder: Path) -> None:
         write_table(table, folder / f"{name}.csv")
     for name in ARRAY_FILES:
         _write_arrays(getattr(result, name), folder / f"{name}.npz")
+    if result.frames:
+        _write_arrays(result.frames, folder / FRAMES)
     for name, document in result.documents.items():
         if f"{name}.json" in (SUMMARY, CONTENTS) or name != file_stem(name):
             raise ValueError(f"{result.mechanism} cannot call a document {name!r}")
@@ -141,6 +144,7 @@ def _write_data(result: Result, folder: Path) -> None:
         "inputs": list(copies.values()),
         "tables": {name: {"text": text_columns(table)} for name, table in tables.items()},
         **({"documents": list(result.documents)} if result.documents else {}),
+        **({"frames": True} if result.frames else {}),
         "parties": dict(result.network.nodes(data=True)),
         "links": list(result.network.edges),
         "charts": [chart.model_dump() for chart in result.charts],
@@ -210,6 +214,7 @@ def _read_result(folder: Path, summary: dict[str, Any]) -> Result:
             name: _read(_inside(folder, f"{name}.json"), _read_json)
             for name in contents.get("documents", ())
         },
+        frames=_read(folder / FRAMES, _read_arrays) if contents.get("frames") else {},
         version=str(summary.get("version", FIRST_RELEASE)),
         **{name: _read(folder / f"{name}.npz", _read_arrays) for name in ARRAY_FILES},
     )

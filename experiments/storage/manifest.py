@@ -18,6 +18,7 @@ REPORT = "report.html"
 FIGURES = "figures"
 CORE_TABLES = ("series", "rounds", "convergence", "messages", "regrets")
 ARRAY_FILES = ("strategies", "arrays", "draws")
+FRAMES = "frames.npz"
 FIGURE_FORMATS = ("png", "svg", "pdf")
 
 _DATA_FILE = re.compile(r"[\w.-]+\.csv|inputs/\d+-[\w.-]*", re.ASCII)
@@ -44,6 +45,7 @@ class Manifest:
                 return None
             listed = [*(f"{name}.csv" for name in tables), *contents["inputs"], *checksums]
             names = [SUMMARY, SCENARIO, *(f"{name}.npz" for name in ARRAY_FILES)]
+            names += [FRAMES] * bool(contents.get("frames"))
             names += filter(_DATA_FILE.fullmatch, listed)
             documents = (f"{name}.json" for name in contents.get("documents", ()))
             names += filter(_DOCUMENT.fullmatch, documents)

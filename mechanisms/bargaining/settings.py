@@ -4,11 +4,11 @@ from typing import Literal
 
 from pydantic import Field
 
-from gridgames.mechanisms.clearing_price.settings import ClearingSettings
+from gridgames.mechanisms.clearing_price.settings import ExchangeSettings
 from gridgames.mechanisms.general.settings import CastScenario
 
 
-class BargainingSettings(ClearingSettings):
+class BargainingSettings(ExchangeSettings):
     split: Literal["shapley", "nash", "prices"] = "shapley"
     """How the total is shared: by what each adds on joining, with equal gains, or at the clearing
     prices."""

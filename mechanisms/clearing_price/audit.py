@@ -1,14 +1,23 @@
 """Everyone is judged at the plain price, without the inertia that steadied the search."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from gridgames.agents.participants.operator import Operator
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.core.audit import Audit, Standing
+from gridgames.mechanisms.core.audit import Audit, Check, Standing
 from gridgames.mechanisms.general.audit import LEAST_KW, PriceAudit, cast_checks, limit_check
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
 from gridgames.mechanisms.general.participants import Draws
 
+if TYPE_CHECKING:
+    from gridgames.mechanisms.clearing_price.congestion import Congestion
+
+FEEDER_NOTE = (
+    "Every line, transformer and bus was checked by AC power flow. The network operator's regret "
+    "is for those limits linearised at this result, so by AC a slightly cheaper plan may exist."
+)
 NOTE = "A large participant might gain by holding back to move the price. That was not tried."
 REACH = 1e3
 """Where it has no limit, the operator might trade this many times what all the others move."""
@@ -20,6 +29,7 @@ def audit_clearing(
     prices: PriceAudit,
     draws: Draws,
     price: Floats,
+    congestion: "Congestion | None" = None,
 ) -> Audit:
     """The regrets add up to a bound on how far the total cost is above its least."""
     market, net_kw, moved_kw = game.market, draws.net_kw, np.abs(draws.parties_kw).sum(axis=0)
@@ -35,4 +45,32 @@ def audit_clearing(
         f"At {game.horizon.describe(market.inverted)} selling pays more than buying costs. There "
         "the price is that of the side on which the cast trades, and a lower total cost may exist."
     ] * bool(market.inverted.any())
-    return Audit([own, *prices.standings(draws, price)], checks, notes)
+    if congestion is None or game.connections is None:
+        return Audit([own, *prices.standings(draws, price)], checks, notes)
+    others = prices.standings(draws, price + congestion.fee, game.connections.seats)
+    network_operator = _of_network_operator(congestion, market.slot_hours, turnover)
+    checks += _feeder_checks(congestion, market.price_unit)
+    return Audit([own, network_operator, *others], checks, [*notes, FEEDER_NOTE])
+
+
+def _of_network_operator(congestion: "Congestion", hours: float, turnover: float) -> Standing:
+    """It could earn more only by selling room that has a price and is left unused. Room that is
+    overdrawn counts as much, and cannot make up for that."""
+    rent = float((congestion.fee * congestion.by_bus_kw).sum()) * hours
+    best = rent + float(np.abs(congestion.limit_prices * congestion.headroom_kw).sum()) * hours
+    stake = max(abs(rent), turnover)
+    operator, fee = congestion.operator, congestion.fee
+    return Standing(operator, rent, best, turnover, fee, "price-taking", stake=stake)
+
+
+def _feeder_checks(congestion: "Congestion", price_unit: float) -> list[Check]:
+    state = congestion.state
+    over, below, above = state.excesses
+    return [
+        Check("feeder: the power flow converges", float(1 - state.flow.carried.min()), 0.0),
+        Check.within("feeder: ratings of lines and transformers", over.clip(0), upper=0, scale=1),
+        Check.within("feeder: voltages", np.maximum(below, above).clip(0), upper=0, scale=1),
+        Check.within(
+            "feeder: no limit has a negative price", congestion.limit_prices, 0, scale=price_unit
+        ),
+    ]

@@ -1,5 +1,7 @@
 """The clearing price, what the operator keeps, and how near the total cost is to its least."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from gridgames.mechanisms.core.audit import Audit
@@ -7,7 +9,10 @@ from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.mechanism import Outcome, Strategies
 from gridgames.mechanisms.general.charts import price_panel
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
-from gridgames.mechanisms.general.outcome import Accounts
+from gridgames.mechanisms.general.outcome import Accounts, joined
+
+if TYPE_CHECKING:
+    from gridgames.mechanisms.clearing_price.congestion import Congestion
 
 ASSUMPTION = "Everyone takes the price as given, although a large participant could move it."
 
@@ -17,19 +22,38 @@ NO_EQUILIBRIUM = (
 )
 
 
-def work_out(game: GeneralMechanism[CastT], strategies: Strategies, audit: Audit) -> Outcome:
+def work_out(
+    game: GeneralMechanism[CastT],
+    strategies: Strategies,
+    audit: Audit,
+    congestion: "Congestion | None",
+) -> Outcome:
     draws, price, market = game.cast.read(strategies), strategies["price"], game.market
-    accounts = Accounts(game, draws, draws.parties_kw @ price * market.slot_hours)
+    payments, fees = draws.parties_kw @ price * market.slot_hours, Outcome({})
+    columns = {}
+    if congestion and game.connections:
+        parts = zip(game.connections.seats, draws.by_party, strict=True)
+        paid = [np.vdot(congestion.fee[seats], draw_kw) for seats, draw_kw in parts]
+        columns["fees"] = np.array(paid) * market.slot_hours
+        payments += columns["fees"]
+    accounts = Accounts(game, draws, payments)
+    if congestion:
+        from gridgames.mechanisms.clearing_price.fees import fee_outcome
+
+        fees = fee_outcome(congestion, market, price, accounts.money, game.scenario.currency)
     surplus = float(accounts.costs.sum()) - accounts.total_cost
     metrics = {"operator_surplus": surplus}
     headline = {"Price": accounts.price_range(price)}
-    if abs(surplus) >= max(0.005, 1e-3 * abs(accounts.total_cost)):
-        headline["Operator keeps"] = f"{accounts.money(surplus)}, from prices that hold the limit"
+    kept = surplus - fees.metrics.get("congestion_rent", 0.0)
+    if abs(kept) >= max(0.005, 1e-3 * abs(accounts.total_cost)):
+        headline["Operator keeps"] = f"{accounts.money(kept)}, from prices that hold the limit"
     if not market.inverted.any():
         bound = -sum(float(np.sum(standing.best_payoff)) for standing in audit.standings)
-        metrics["total_cost_bound"] = bound = min(bound, accounts.total_cost)
+        bound = min(bound, accounts.total_cost)
+        metrics["linearised_cost_bound" if congestion else "total_cost_bound"] = bound
+        limits = "linearised limits" if congestion else "limits"
         headline["Least possible"] = (
-            f"no plan within the limits costs less than {accounts.money(bound)}"
+            f"no plan within the {limits} costs less than {accounts.money(bound)}"
         )
     stores = any(len(program.pairs) for program in game.cast.programs)
     holds = Certificate.of(audit, game.scenario.mechanism.tolerance).holds
@@ -40,5 +64,6 @@ def work_out(game: GeneralMechanism[CastT], strategies: Strategies, audit: Audit
     own = Outcome(
         metrics, {"price": price}, headline=headline, assumptions=[ASSUMPTION], warnings=warnings
     )
-    prices = price_panel(game.scenario.currency, {"price": "Clearing price"})
-    return accounts.outcome(own, prices, first_answer_kw=strategies["first_answer_kw"])
+    lines = {"price": "Clearing price"} | dict.fromkeys(fees.series, "With the highest fee")
+    prices = price_panel(game.scenario.currency, lines)
+    return accounts.outcome(joined(fees, own), prices, columns, strategies["first_answer_kw"])

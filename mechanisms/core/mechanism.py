@@ -22,6 +22,9 @@ Strategies: TypeAlias = Mapping[str, NDArray[Any]]
 Table: TypeAlias = Mapping[str, ArrayLike | Sequence[str]]
 """Columns of numbers or text."""
 
+Frame: TypeAlias = Mapping[str, NDArray[Any]]
+"""The state of the world in one round, as named arrays whose shapes never change."""
+
 SettingsT = TypeVar("SettingsT", bound=Scenario)
 
 
@@ -118,6 +121,10 @@ class Mechanism(ABC, Generic[SettingsT]):
     def estimate(self, strategies: Strategies) -> Audit | None:
         """A cheaper audit of the round just played, for the trace. It certifies nothing."""
         return None
+
+    def frame(self) -> Frame:
+        """What the replay should show of the round just played. It certifies nothing."""
+        return {}
 
     def take_up(self, audit: Audit) -> bool:
         """Hears an audit that refuted the estimate, so that the agents can learn its deviations.

@@ -187,6 +187,7 @@ class GameModel(mesa.Model):
             warnings=tuple(outcome.warnings),
             agents=self.agent_classes.played(),
             documents=dict(outcome.documents),
+            frames=self._trace.frames(),
         )
 
     def _record_round(self, progress: Progress) -> _Round:
@@ -207,6 +208,7 @@ class GameModel(mesa.Model):
                 self._cycles, self._best = CycleDetector(), None
         self.max_regret = certificate.max_regret
         self._trace.record(self, audit)
+        self._trace.keep_frame(self.round, self.mechanism.frame)
         self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")
         opening, full = progress is Progress.OPENING, None if estimate else audit
         return _Round(self.round, strategies, certificate, full, opening, audit.merit)

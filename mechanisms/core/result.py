@@ -134,6 +134,8 @@ class Result:
     """By role, the class that played it. Empty in a run that was saved without them."""
     documents: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """What the game exports for other programs, as plain JSON values."""
+    frames: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """For the replay: the state of the world, with a row for each number in `round`."""
 
     @property
     def status(self) -> Status:

@@ -1,5 +1,7 @@
 """Records each round's payoffs, regrets and changes of strategy in a Mesa DataCollector."""
 
+from collections.abc import Callable
+
 import mesa
 import numpy as np
 import pandas as pd
@@ -8,9 +10,13 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.fleet import row_blocks
 from gridgames.mechanisms.core.audit import Audit, Standing
 from gridgames.mechanisms.core.certificate import MOST_LISTED, Regret, measure_regrets
+from gridgames.mechanisms.core.mechanism import Frame
 
 MOST_ROWS = 200_000
 """Once the trace is this long, every crowd is recorded as one row per round."""
+
+MOST_FRAME_NUMBERS = 400_000
+"""Beyond this many, only every second frame is kept, then every fourth, and so on."""
 
 COLUMNS = ["round", *Regret._fields, "change"]
 
@@ -23,6 +29,8 @@ class Trace:
         )
         self._rows = 0
         self._previous: dict[str, Floats] = {}
+        self._frames: dict[int, Frame] = {}
+        self._stride = 1
 
     def record(self, model: mesa.Model, audit: Audit) -> None:
         self.collector.collect(model)
@@ -34,6 +42,23 @@ class Trace:
                 row = dict(zip(COLUMNS, (model.round, *regret, moved), strict=True))
                 self.collector.add_table_row("rounds", row)
                 self._rows += 1
+
+    def keep_frame(self, number: int, make: Callable[[], Frame]) -> None:
+        if (number - 1) % self._stride == 0 and (frame := make()):
+            self._frames[number] = frame
+            if len(self._frames) * sum(it.size for it in frame.values()) > MOST_FRAME_NUMBERS:
+                self._stride *= 2
+                self._frames = {
+                    n: it for n, it in self._frames.items() if (n - 1) % self._stride == 0
+                }
+
+    def frames(self) -> Frame:
+        """Each array has a row for each number in `round`."""
+        frames = list(self._frames.values())
+        if not frames:
+            return {}
+        stacked = {name: np.array([it[name] for it in frames], np.float32) for name in frames[0]}
+        return {"round": np.array(list(self._frames)), **stacked}
 
     def rounds(self) -> pd.DataFrame:
         return self.collector.get_table_dataframe("rounds")

@@ -10,8 +10,8 @@ from gridgames.agents.participants.fleet_evs import FleetEVs
 from gridgames.agents.participants.portfolio import Portfolio
 from gridgames.agents.party import Party
 from gridgames.agents.programs.branch_and_bound import NOTHING
-from gridgames.environment.arrays import Floats
-from gridgames.environment.evs.cheapest import cheapest_kw
+from gridgames.environment.arrays import Floats, Ints
+from gridgames.environment.evs.cheapest import cheapest_kw, least_bills_by_bus
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.core.audit import Check, Peers, Scope, Standing
@@ -68,18 +68,26 @@ class PriceAudit:
         peers = Peers("groups of EVs", FleetEVs.kind, [crowd.name for crowd in groups])
         self._groups = (peers, Fleet.joined([crowd.fleet for crowd in groups])) if groups else None
 
-    def standings(self, draws: Draws, price: Floats) -> list[Standing]:
-        """Exact for the strategies of an audit, and else against the best responses seen so far."""
-        groups = len(self._groups[0].names) if self._groups else 0
-        pairs = list(zip(self._cast.crowds, draws.crowds_kw, strict=True))[groups:]
-        crowds = [self._of_evs(crowd, crowd.fleet, draw_kw, price) for crowd, draw_kw in pairs]
+    def standings(
+        self, draws: Draws, price: Floats, seats: Sequence[Ints] | None = None
+    ) -> list[Standing]:
+        """Exact for the strategies of an audit, and else against the best responses seen so far.
+
+        With `seats`, which give each party's agents their row, the price has a row for each bus.
+        """
+        owners, groups = len(self._cast.owners), len(self._groups[0].names) if self._groups else 0
+        rows = [None] * len(self._cast.crowds) if seats is None else seats[owners:]
+        parts = list(zip(self._cast.crowds, draws.crowds_kw, rows, strict=True))[groups:]
+        crowds = [self._of_evs(it, it.fleet, draw_kw, price, own) for it, draw_kw, own in parts]
         if self._groups:
-            crowds.insert(
-                0, self._of_evs(*self._groups, np.vstack(draws.crowds_kw[:groups]), price)
-            )
-        if not self._cast.owners:
+            own = None if seats is None else np.concatenate(seats[owners : owners + groups])
+            draw_kw = np.vstack(draws.crowds_kw[:groups])
+            crowds.insert(0, self._of_evs(*self._groups, draw_kw, price, own))
+        if not owners:
             return crowds
-        cost = draws.device_cost + draws.owners_kw @ price * self._market.slot_hours
+        if seats is not None:
+            price = price[np.concatenate(seats[:owners])]
+        cost = draws.device_cost + (draws.owners_kw * price).sum(axis=1) * self._market.slot_hours
         others = price - self._slope * draws.owners_kw
         if draws.is_read:
             asked = zip(self._cast.portfolios, others, strict=True)
@@ -103,14 +111,16 @@ class PriceAudit:
         return known_cost + self._bills(others, known_kw)
 
     def _of_evs(
-        self, party: Party | Peers, fleet: Fleet, draw_kw: Floats, price: Floats
+        self, party: Party | Peers, fleet: Fleet, draw_kw: Floats, price: Floats, seats: Ints | None
     ) -> Standing:
-        if self._slope:
+        if seats is not None:
+            least, price = least_bills_by_bus(fleet, price, seats), price[seats]
+        elif self._slope:
             others = price - self._slope * draw_kw
             least = self._bills(others, cheapest_kw(fleet, others, 2 * self._slope))
         else:
             least = fleet.least_bills(price)
-        cost = draw_kw @ price * self._market.slot_hours
+        cost = np.vecdot(draw_kw, price) * self._market.slot_hours
         return standing(party, draw_kw, cost, (least, least), self._market, self._scope, fleet)
 
     def _bills(self, others: Floats, draw_kw: Floats) -> Floats:

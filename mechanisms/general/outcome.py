@@ -1,10 +1,12 @@
 """What every general mechanism reports: the total cost, the peak, and who pays what."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from gridgames.agents.participants.portfolio import Plan, Portfolio
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import abridge
 from gridgames.mechanisms.core.charts import Panel
@@ -19,21 +21,31 @@ OVERLOAD = 1e-6
 """A smaller share of all that is drawn and fed in is rounding."""
 
 
+def joined(first: Outcome, second: Outcome) -> Outcome:
+    parts: dict[str, Any] = {}
+    for name, own in vars(first).items():
+        other = getattr(second, name)
+        parts[name] = {**own, **other} if isinstance(own, Mapping) else [*own, *other]
+    return Outcome(**parts)
+
+
 class Accounts:
-    """The parts of an outcome that all share. `sellers` is what sellers' devices draw and cost."""
+    """The parts of an outcome that all share. `sellers` is how each seller's devices run."""
 
     def __init__(
         self,
         game: GeneralMechanism[CastT],
         draws: Draws,
         payments: Floats,
-        sellers: tuple[Floats | float, float] = (0.0, 0.0),
+        sellers: Sequence[tuple[Portfolio, Plan]] = (),
         other_costs: Floats | float = 0.0,
     ) -> None:
         self._game, self._draws, self._payments = game, draws, payments
-        self.net_kw = net_kw = draws.net_kw + sellers[0]
+        self._sellers = sellers
+        self.net_kw = net_kw = draws.net_kw + sum(plan.draw_kw for _, plan in sellers)
         self.costs = draws.party_costs + payments + other_costs
-        self.total_cost = float(draws.device_cost.sum()) + sellers[1] + game.market.cost(net_kw)
+        device_cost = float(draws.device_cost.sum()) + sum(plan.cost for _, plan in sellers)
+        self.total_cost = device_cost + game.market.cost(net_kw)
         size_kw = max(np.abs(draws.parties_kw).sum(axis=0).max(), np.abs(net_kw).max(), 1)
         overload_kw = game.market.overload_kw(net_kw)
         self._overload_kw = overload_kw * (overload_kw > OVERLOAD * size_kw)
@@ -60,6 +72,7 @@ class Accounts:
     ) -> Outcome:
         """With a mechanism's `own` results, and its `columns` for the table of participants."""
         game, net_kw, market = self._game, self.net_kw, self._game.market
+        own = joined(self._of_feeder(), own)
         metrics = {
             "total_cost": self.total_cost,
             "peak_kw": max(float(net_kw.max()), 0.0),
@@ -88,6 +101,16 @@ class Accounts:
             warnings=[*own.warnings, *self._warnings()],
         )
         return self._beside_real_days(whole)
+
+    def _of_feeder(self) -> Outcome:
+        game = self._game
+        if game.connections is None:
+            return Outcome({})
+        from gridgames.mechanisms.general.feeders.outcome import feeder_outcome
+        from gridgames.mechanisms.general.feeders.policies import policies
+
+        cases = policies(game.connections, game.cast, game.market, self._draws, self._sellers)
+        return feeder_outcome(game.connections, cases, self.money)
 
     def _headline(self, metrics: Mapping[str, float]) -> dict[str, str]:
         limit_kw, peak = self._game.market.limit_kw, f"{metrics['peak_kw']:,.1f} kW"
@@ -136,7 +159,15 @@ class Accounts:
         if cast.fleet and cast.fleet.plugged.size <= MOST_TABLE_CELLS:
             by_slot = zip(slots, self._each_ev_kw().T, strict=True)
             tables["schedules"] = {"ev": list(cast.fleet.names), **dict(by_slot)}
+        if cast.fleet and len(cast.fleet) <= MOST_TABLE_CELLS and self._game.connections:
+            tables["ev_buses"] = {"ev": list(cast.fleet.names), "bus": self._ev_buses()}
         return tables
+
+    def _ev_buses(self) -> list[str]:
+        cast, connections = self._game.cast, self._game.connections
+        assert connections is not None
+        seats = np.concatenate(connections.seats[len(cast.owners) : len(cast.parties)])
+        return [connections.feeder.network.buses[bus] for bus in connections.buses[seats].tolist()]
 
     def _each_ev_kw(self) -> Floats:
         fleet = self._game.cast.fleet
@@ -159,6 +190,7 @@ class Accounts:
         game = self._game
         limits = ["market.limit_kw"] * bool(np.isfinite(game.market.limit_kw))
         limits += ["market.peak_charge_per_kw"] * bool(game.market.peak_charge_per_kw)
+        limits += ["The check of the feeder"] * bool(game.connections)
         fleet = game.cast.fleet
         typical = fleet is not None and fleet.typical_log is not None
         schedule_kw = self._each_ev_kw() if typical else np.zeros(0)

@@ -1,12 +1,14 @@
 """The agents that a cast's sections describe, and what they have decided."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gridgames.agents.messages import price_message
 from gridgames.agents.participants.fleet_evs import FleetEVs
 from gridgames.agents.participants.participant import Participant
 from gridgames.agents.participants.portfolio import Plan, Portfolio, Workshop
@@ -15,7 +17,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.fleet_builder import build_fleet
 from gridgames.mechanisms.core.audit import Peers
 from gridgames.mechanisms.core.mechanism import Model, Strategies
-from gridgames.mechanisms.general.settings import CastScenario
+from gridgames.mechanisms.general.settings import OPERATOR, CastScenario
 
 if TYPE_CHECKING:
     from gridgames.agents.participants.stated_device import Reading
@@ -70,6 +72,7 @@ class Participants:
         self.names = [party.name for party in self.parties]
         self.peers = Peers("participants", Participant.kind, self.names[: len(self.owners)])
         self._last_read: tuple[Strategies, Draws] | None = None
+        self._before_play = [party.state() for party in self.parties] if scenario.feeder else []
 
     @property
     def portfolios(self) -> list[Portfolio]:
@@ -105,19 +108,26 @@ class Participants:
     def read(self, strategies: Strategies) -> Draws:
         """As the devices' own expressions reckon."""
         if self._last_read is None or self._last_read[0] is not strategies:
-            readings = list(
-                read_portfolios(self.portfolios, strategies.get("devices", np.zeros(0)))
-            )
-            totals = [total_of(each, self.horizon.slots) for each in readings]
-            crowds = [
-                strategies[f"fleet_{number}_kw"].reshape(crowd.fleet.plugged.shape)
-                for number, crowd in enumerate(self.crowds, 1)
-            ]
-            self._last_read = (
-                strategies,
-                replace(self._draws(totals, crowds), readings=readings, is_read=True),
-            )
+            self._last_read = strategies, self._read(strategies)
         return self._last_read[1]
+
+    def at_price(self, price: Floats) -> Draws:
+        """On a feeder: their first answer to a price with no terms. None of it is remembered."""
+        with ExitStack() as stack:
+            for party, state in zip(self.parties, self._before_play, strict=True):
+                stack.enter_context(party.off_the_record(state))
+                party.receive(price_message(OPERATOR, party.name, 0, "price", price))
+                party.step()
+            return self._read(self.strategies())
+
+    def _read(self, strategies: Strategies) -> Draws:
+        readings = list(read_portfolios(self.portfolios, strategies.get("devices", np.zeros(0))))
+        totals = [total_of(each, self.horizon.slots) for each in readings]
+        crowds = [
+            strategies[f"fleet_{number}_kw"].reshape(crowd.fleet.plugged.shape)
+            for number, crowd in enumerate(self.crowds, 1)
+        ]
+        return replace(self._draws(totals, crowds), readings=readings, is_read=True)
 
     def _draws(self, plans: Sequence[Plan], crowds_kw: Sequence[Floats]) -> Draws:
         owners_kw = np.reshape([plan.draw_kw for plan in plans], (-1, self.horizon.slots))

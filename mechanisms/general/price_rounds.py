@@ -1,6 +1,7 @@
 """The rounds in which an operator quotes a price, hears the draws, and moves the price."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +26,14 @@ SMALL_CAST, PATIENCE = 10_000, 40
 
 
 class PriceRounds:
-    def __init__(self, game: GeneralMechanism[CastT], outlet: Outlet, rule: UpdateRule) -> None:
+    def __init__(
+        self, game: GeneralMechanism[CastT], outlet: Outlet, rule: UpdateRule, own_work: int = 0
+    ) -> None:
+        """`own_work` is what the operators do in a round, counted in participants' answers."""
         self._game, self._cast, self._outlet, self._rule = game, game.cast, outlet, rule
         self.operator = game.model.agent_classes[Operator](game.model, outlet, game.market.price)
+        self.operators: list[Any] = [self.operator]
+        """All who post a price and hear the draws."""
         self.operator.audience = {
             party.name: len(party.names) if isinstance(party, Crowd) else None
             for party in game.cast.parties
@@ -36,7 +42,7 @@ class PriceRounds:
         if isinstance(outlet, OutsideMarket) and _can_curtail(game.cast, outlet):
             self.operator.terms = {"floor": 0.0}
         self._first_answer_kw = np.zeros(game.horizon.slots)
-        answers = sum(1 + len(party.names) // 500 for party in game.cast.parties)
+        answers = own_work + sum(1 + len(party.names) // 500 for party in game.cast.parties)
         last = game.scenario.mechanism.max_rounds // 2
         self._fine_rounds = min(FINE_ROUNDS, FINE_ANSWERS // answers, last)
 
@@ -47,27 +53,33 @@ class PriceRounds:
         margin = min(tolerance * (FINE_MARGIN if fine else COARSE_MARGIN), 1e-3)
         unrest = min(tolerance, FINE_UNREST) if fine else max(tolerance, COARSE_UNREST)
         if number == 1:
-            operator.announce()
-            for party in self._cast.parties:
-                party.declare(operator.name)
+            for each in self.operators:
+                each.announce()
+                for party in self._cast.parties:
+                    party.declare(each.name)
         self._cast.answer()
         if number == 1:
             self._first_answer_kw = operator.net_kw
             if (start := self._game.random_price()) is not None:
                 operator.strategy = start
-        if isinstance(self._outlet, OutsideMarket):
-            operator.outlet = replace(self._outlet, margin=margin)
-            if number in (1, PATIENCE):
-                self._require_keepable(self._outlet, number)
-        self._rule.play([operator])
-        at_rest = not operator.exchange or operator.exchange.unrest <= unrest
-        return Progress.ITERATING if at_rest or operator.departs else Progress.SEARCHING
+        self._aim(margin)
+        self._rule.play(self.operators)
+        at_rest = all(not it.exchange or it.exchange.unrest <= unrest for it in self.operators)
+        departs = any(each.departs for each in self.operators)
+        return Progress.ITERATING if at_rest or departs else Progress.SEARCHING
 
     def strategies(self) -> Strategies:
         """`first_answer_kw` is the total draw at the market price alone."""
         first = {"first_answer_kw": self._first_answer_kw}
         price = np.maximum(self.operator.strategy, self.operator.terms.get("floor", -np.inf))
         return {"price": price, **self._cast.strategies(), **first}
+
+    def _aim(self, margin: float) -> None:
+        """Tells the operators how far within the limits to stay, if those can be kept at all."""
+        if isinstance(self._outlet, OutsideMarket):
+            self.operator.outlet = replace(self._outlet, margin=margin)
+            if (number := self._game.model.round) in (1, PATIENCE):
+                self._require_keepable(self._outlet, number)
 
     def _require_keepable(self, market: OutsideMarket, number: int) -> None:
         cast, net_kw = self._cast, self.operator.net_kw

@@ -1,16 +1,18 @@
 """The sections of a cast. Every general mechanism takes them all, and uses those that it needs."""
 
-from typing import Any
+from collections.abc import Iterator
+from typing import Annotated, Any
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from gridgames.agents.devices.registry import AnyDevice
 from gridgames.environment.assets.plant_settings import MarketSettings
 from gridgames.environment.errors import InputError
-from gridgames.environment.evs.fleet_settings import FleetSettings
+from gridgames.environment.evs.fleet_settings import FleetGroup, FleetSample, FleetSettings
+from gridgames.environment.feeders.settings import Bus, FeederSettings
 from gridgames.environment.markets.tariff import Bound, Level, TariffSettings
 from gridgames.environment.settings import Name, NonNegative, Section
-from gridgames.environment.sources import Series
+from gridgames.environment.sources import PlacedLog, Series
 from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 OPERATOR = "operator"
@@ -23,9 +25,34 @@ class ParticipantSettings(Section):
     """What it owns. Each is a table with a `kind`, and the keys of that [device](#devices)."""
     loyalty: NonNegative = 0
     """With several sellers, buying q from each costs it loyalty ÷ 2 × Σ(q − mean q)² an hour."""
+    bus: Bus | None = None
+    """Where it stands on a `[feeder]`: the bus's number in the file, or its name."""
 
 
-class CastFleet(FleetSettings):
+Buses = Bus | Annotated[list[Bus], Field(min_length=1)]
+
+
+class CastGroup(FleetGroup):
+    bus: Bus | None = None
+    """Where it stands on a `[feeder]`. Default: `fleet.bus`, which must then be one bus."""
+
+
+class CastSample(FleetSample):
+    bus: Buses | None = None
+    """As `fleet.bus`, which is its default."""
+
+
+class CastFleet(FleetSettings, PlacedLog):
+    group: list[CastGroup] = []  # type: ignore[assignment]
+    """Groups of identical EVs."""
+    sample: list[CastSample] = []  # type: ignore[assignment]
+    """Individual EVs drawn from distributions."""
+    bus: Buses | None = None
+    """On a `[feeder]`: the bus of its EVs, or a list over which they are spread evenly.
+    Default: they are spread over all buses in proportion to their load."""
+    bus_of: dict[str, Bus] | None = None
+    """The bus for each value of `bus_column`, as in `{ "North garage" = 17 }`. Default: the values
+    are the buses."""
     loyalty: NonNegative = 0
     """As `participant.N.loyalty`, for each EV or group."""
 
@@ -50,6 +77,8 @@ class SellerSettings(Section):
     """What it pays for energy. Default: `market.price`."""
     device: list[AnyDevice] = []
     """What it owns, as for a participant."""
+    bus: Bus | None = None
+    """Where its devices stand on a `[feeder]`."""
     tariff: SellerTariff = SellerTariff()
     """Its own rules. Their keys may also stand directly in its table."""
 
@@ -81,6 +110,8 @@ class CastScenario(Scenario):
     """For `posted-price`. Default: one, called `operator`, who owns nothing."""
     load_price: LoadPriceSettings | None = None
     """For `load-price`."""
+    feeder: FeederSettings | None = None
+    """The lines and buses on which the cast stands."""
 
     @model_validator(mode="after")
     def _has_a_cast(self) -> "CastScenario":
@@ -96,3 +127,23 @@ class CastScenario(Scenario):
                 taken.add(each.name)
             taken.add(OPERATOR)
         return self
+
+    @model_validator(mode="after")
+    def _places_need_a_feeder(self) -> "CastScenario":
+        if self.feeder is None and (key := next(self._placing_keys(), None)):
+            raise InputError(key, "there is no feeder", "Add a [feeder], or leave this key out.")
+        return self
+
+    def _placing_keys(self) -> Iterator[str]:
+        fleet = self.fleet or CastFleet()
+        lists: dict[str, list[Any]] = {
+            "participant": self.participant,
+            "seller": self.seller,
+            "fleet.group": fleet.group,
+            "fleet.sample": fleet.sample,
+        }
+        for key, sections in lists.items():
+            yield from (f"{key}.{at}.bus" for at, it in enumerate(sections) if it.bus is not None)
+        for key in ("bus", "bus_column", "bus_of"):
+            if getattr(fleet, key) is not None:
+                yield f"fleet.{key}"

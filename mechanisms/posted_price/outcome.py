@@ -43,8 +43,8 @@ def work_out(
     prices, draws, sales = profile.prices, profile.draws, profile.sales
     parts = zip(place.contracts, draws.by_party, strict=True)
     paid, disloyal = np.transpose([np.sum(it.accounts(kw, prices), axis=1) for it, kw in parts])
-    plans = [each.dispatch.plan for each in sales]
-    owned = sum(plan.draw_kw for plan in plans), sum(plan.cost for plan in plans)
+    portfolios = [seller.supply.portfolio for seller in place.sellers]
+    owned = list(zip(portfolios, (each.dispatch.plan for each in sales), strict=True))
     accounts = Accounts(game, draws, paid, owned, disloyal)
     profits = np.array([each.profit for each in sales])
     found, bound = np.maximum(np.transpose(findings), profits)

@@ -1,4 +1,4 @@
-"""Decides which of a log's columns hold a stay's start, end, energy, power, name and driver."""
+"""Decides which of a log's columns hold a stay's times, energy, power, name, driver and bus."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from gridgames.environment.files.times import (
     lasts,
     role_of,
 )
-from gridgames.environment.sources import DriversLog, LogSource
+from gridgames.environment.sources import DriversLog, LogSource, PlacedLog
 
 Choice = TypeVar("Choice")
 
@@ -35,6 +35,7 @@ class LogColumns:
     power: int | None
     name: int | None
     driver: int | None
+    bus: int | None
 
 
 def find_log_columns(table: Table, source: LogSource) -> LogColumns:
@@ -62,7 +63,8 @@ def find_log_columns(table: Table, source: LogSource) -> LogColumns:
     if isinstance(source, DriversLog):
         wanted = source.driver_column
         driver = _driver(table, free) if wanted is None else _given(table, wanted)
-    found = LogColumns(start, end, duration, energy, meter, power, name, driver)
+    bus = _given(table, source.bus_column) if isinstance(source, PlacedLog) else None
+    found = LogColumns(start, end, duration, energy, meter, power, name, driver, bus)
     _note(table, found)
     return found
 
@@ -238,7 +240,7 @@ def _note(table: Table, found: LogColumns) -> None:
     read_as["start_column"] = found.start.label(table)
     if found.end:
         read_as["end_column"] = found.end.label(table)
-    for role in ("duration", "energy", "power", "name", "driver"):
+    for role in ("duration", "energy", "power", "name", "driver", "bus"):
         if (at := getattr(found, role)) is not None:
             read_as[f"{role}_column"] = names[at]
     if found.meter_at_start is not None:

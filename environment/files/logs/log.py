@@ -50,6 +50,7 @@ class Log:
     lines: Ints
     names: Texts | None
     drivers: Texts | None
+    buses: Texts | None
     place: str
     clock: Clock
     dated: bool
@@ -61,7 +62,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
     notes, found = table.notes, find_log_columns(table, source)
     plain = (found.duration, found.energy, found.meter_at_start, found.power, found.name)
     cells = table.load(
-        [at for at in (*plain, found.driver) if at is not None]
+        [at for at in (*plain, found.driver, found.bus) if at is not None]
         + columns_for(table, found.start, found.end)
         + filter_columns(table)
         + energy_unit_columns(table)
@@ -116,6 +117,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         lines,
         None if found.name is None else cells[found.name].only(usable),
         None if found.driver is None else cells[found.driver].only(usable),
+        None if found.bus is None else cells[found.bus].only(usable),
         notes.place,
         clock,
         times.dated,

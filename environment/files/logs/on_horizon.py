@@ -47,8 +47,9 @@ def _one_day(log: Log, shift: Floats, power: Floats, horizon: Horizon) -> tuple[
         power[rows],
         np.ones(len(rows)),
         _names(log, rows),
-        drivers=None if log.drivers is None else list(map(_driver, log.drivers.only(rows))),
+        drivers=None if log.drivers is None else list(map(_label, log.drivers.only(rows))),
         carried_over=start[rows] < first,
+        buses=None if log.buses is None else list(map(_label, log.buses.only(rows))),
     )
     warnings = [] if len(rows) else [f"No stay falls on {horizon.day}."]
     if horizon.labels[-1][:10] > until or horizon.labels[0][:10] < since:
@@ -79,6 +80,7 @@ def _typical_day(
         np.where(first_day % horizon.days, np.nan, first_day)
         if log.dated and covered > 1
         else None,
+        buses=None if log.buses is None else list(map(_label, log.buses)) * horizon.days,
     )
     pauses = np.diff(days, append=days[-1] + 1) - 1
     if pauses.max() < _LONG_PAUSE_DAYS:
@@ -89,7 +91,7 @@ def _typical_day(
     ]
 
 
-def _driver(cell: str) -> str:
+def _label(cell: str) -> str:
     return "" if kind_of(cell) is Kind.BLANK else printable(cell)
 
 

@@ -1,0 +1,1 @@
+"""A cast on a feeder: where everyone stands, and what their draws do to it."""
