@@ -21,6 +21,8 @@ class OutsideMarket:
     margin: float = 0.0
     """The share of the mean draw by which `trade_near` stays within the limits, so that draws
     which nearly fit its trade keep them."""
+    export_at_risk: Bools | bool = True
+    """The slots in which it keeps that margin to the export limit too."""
 
     @classmethod
     def of(cls, settings: MarketSettings, inputs: Inputs) -> "OutsideMarket":
@@ -83,7 +85,8 @@ class OutsideMarket:
             self.margin * np.abs(net_kw).mean(), (self.limit_kw + self.export_limit_kw) / 2
         )
         most_kw = min(self.limit_kw - margin_kw, self._worthwhile_peak_kw(wanted, stiffness))
-        return np.maximum(np.minimum(wanted, most_kw), margin_kw - self.export_limit_kw)
+        least_kw = margin_kw * self.export_at_risk - self.export_limit_kw
+        return np.maximum(np.minimum(wanted, most_kw), least_kw)
 
     def _worthwhile_peak_kw(self, wanted_kw: Floats, stiffness: Floats) -> float:
         """Where cutting the slots above it by one more kW costs as much as the peak charge."""

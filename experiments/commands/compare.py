@@ -68,6 +68,9 @@ def _print_table(found: "Comparison") -> None:
         "peak_kw": ("peak (kW)", ",.1f"),
         "overload_kw": ("overload (kW)", ",.1f"),
     }
+    if found.has_feeder:
+        del heads["participants_cost"], heads["peak_kw"]
+        heads |= {"max_loading": ("loading", ",.1%"), "min_voltage_pu": ("least voltage", ".3f")}
     rows = [
         [row["mechanism"], row["status"]]
         + [

@@ -65,22 +65,28 @@ def compare(
 def _least_costs(
     cast: CastScenario, results: Mapping[str, Result], show: Callable[[str], None]
 ) -> dict[str, float]:
-    """Like with like: a result that breaks the limit is set against the least cost without it,
-    and one in which sellers own devices against the least cost with those."""
+    """Like with like: a result that breaks the market's limit, or the feeder's, is set against the
+    least cost without it, and one in which sellers own devices against that with those."""
 
     @cache
-    def least(limited: bool, with_sellers: bool) -> float:
+    def least(limited: bool, unpriced: bool, with_sellers: bool) -> float:
         changes: dict[str, Any] = {} if limited else {"market.limit_kw": None}
         if with_sellers:
-            owned = [{"name": f"{it.name} (seller)", "device": it.device} for it in cast.seller]
+            owned = [
+                {"name": f"{it.name} (seller)", "device": it.device, "bus": it.bus}
+                for it in cast.seller
+                if it.device
+            ]
             changes["participant"] = [*cast.participant, *owned]
         result = None if changes else results.get("clearing-price")
-        if result is None or any(role["own"] for role in result.agents.values()):
+        if (
+            result is None
+            or any(role["own"] for role in result.agents.values())
+            or unpriced != (result.scenario["mechanism"].get("congestion_prices") is False)
+        ):
+            rules = {"name": "clearing-price", "congestion_prices": False if unpriced else None}
             try:
-                result = run(
-                    load_scenario(cast, changes | {"mechanism": {"name": "clearing-price"}}),
-                    progress=show,
-                )
+                result = run(load_scenario(cast, changes | {"mechanism": rules}), progress=show)
             except (InputError, SolverError):
                 return math.nan
         return result.metrics["total_cost"] if result.status == "equilibrium" else math.nan
@@ -88,6 +94,7 @@ def _least_costs(
     return {
         name: least(
             cast.market.limit_kw is None or not result.metrics["overload_kw"],
+            bool(result.metrics.get("slots_beyond_limits")),
             "sellers" in result.tables and any(seller.device for seller in cast.seller),
         )
         for name, result in results.items()

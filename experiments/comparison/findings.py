@@ -11,6 +11,7 @@ from gridgames.environment.errors import InputError, SolverError
 from gridgames.mechanisms.core.result import Result
 
 Refusal = InputError | SolverError
+OF_FEEDER = ("max_loading", "min_voltage_pu", "max_voltage_pu", "losses_kwh", "slots_beyond_limits")
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,16 @@ class Comparison:
     least: Mapping[str, float]
     """For each result, the least total cost under the conditions that it kept."""
 
+    @property
+    def has_feeder(self) -> bool:
+        return any("feeder" in result.scenario for result in self.results.values())
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row per mechanism."""
         columns = ["mechanism", "status", "total_cost", "peak_kw", "overload_kw"]
         columns += ["least_total_cost", "above_least", "participants_cost", "operator_gain"]
-        columns += ["rounds", "max_regret", "scope", "cause"]
+        columns += ["rounds", "max_regret", "scope", "cause", *OF_FEEDER * self.has_feeder]
         return pd.DataFrame(map(self._row, self.names), columns=columns)
 
     @cached_property
@@ -45,7 +50,8 @@ class Comparison:
     @property
     def verdict(self) -> str:
         table = self.table[self.table["status"] == "equilibrium"]
-        kept = table[table["overload_kw"] == 0]
+        beyond = table["slots_beyond_limits"] if self.has_feeder else 0
+        kept = table[(table["overload_kw"] == 0) & (beyond == 0)]
         sentences = ["No mechanism reached an equilibrium within the limits."]
         if len(kept):
             lowest = kept["total_cost"].min()
@@ -59,7 +65,12 @@ class Comparison:
             ]
         sentences += [
             f"{row.mechanism} breaks a limit by {row.overload_kw:,.1f} kW."
-            for row in table.drop(kept.index).itertuples()
+            for row in table[table["overload_kw"] > 0].itertuples()
+        ]
+        sentences += [
+            f"{name} takes the feeder {result.headline['Feeder']}."
+            for name, result in self.results.items()
+            if result.metrics.get("slots_beyond_limits")
         ]
         return " ".join(sentences)
 
@@ -77,6 +88,7 @@ class Comparison:
             "mechanism": name,
             "status": result.status,
             **{key: metrics[key] for key in ("total_cost", "peak_kw", "overload_kw")},
+            **{key: metrics[key] for key in OF_FEEDER if key in metrics},
             "least_total_cost": least,
             "above_least": metrics["total_cost"] - least,
             "participants_cost": result.tables["participants"]["cost"].sum(),

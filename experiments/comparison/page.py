@@ -31,10 +31,17 @@ def page(found: Comparison, has_reports: bool) -> str:
         found=found,
         style=stylesheet(),
         rows=found.table.to_dict("records"),
+        feeder_rows=_feeder_rows(found) if found.has_feeder else {},
         costs=_most_affected(found, MOST_ROWS).to_dict("records"),
         links={name: f"{file_stem(name)}/report.html" for name in found.results if has_reports},
         pictures=[Picture("", each.title, files_of(each, ["png"])["png"]) for each in sketches],
     )
+
+
+def _feeder_rows(found: Comparison) -> dict[str, Any]:
+    """Each mechanism, and then the two cases that every run sets beside its own."""
+    cases = next(iter(found.results.values())).tables["policies"].set_index("policy").iloc[1:]
+    return {name: it.metrics for name, it in found.results.items()} | cases.to_dict("index")
 
 
 def _most_affected(found: Comparison, most: int) -> Any:

@@ -10,10 +10,36 @@ from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.clearing_price.congestion import Congestion
 from gridgames.mechanisms.core.charts import HeatMap
 from gridgames.mechanisms.core.mechanism import Outcome
-from gridgames.mechanisms.general.feeders.outcome import by_slot
+from gridgames.mechanisms.general.feeders.connections import Connections
+from gridgames.mechanisms.general.feeders.outcome import by_slot, condition
+from gridgames.mechanisms.general.participants import Participants
 
 NEGLIGIBLE = 1e-4
 """A limit binds where its price is above this share of the usual price."""
+HERDING = 0.01, 0.001
+"""Beyond this share of a rating, or this many pu, answers to the prices alone miss the limits."""
+
+
+def unguided_outcome(
+    congestion: Congestion, connections: Connections, cast: Participants, price: Floats
+) -> Outcome:
+    """Where plans cost an agent the same, the prices do not tell it which one fits the feeder."""
+    draws = cast.at_price(price, [congestion.fee[seats] for seats in connections.seats])
+    state = connections.state(connections.by_bus(draws.by_party))
+    over, below, above = (float(excess.max(initial=0)) for excess in state.excesses)
+    herds = over > HERDING[0] or max(below, above) > HERDING[1] or not state.flow.solved.all()
+    caveat = (
+        "some agents find several plans equally cheap, and the limits hold only if each "
+        "keeps to the one that it sent. If the prices were merely published, the feeder could go"
+    )
+    return Outcome(
+        {
+            "unguided_max_loading": float(state.loading.max(initial=0)),
+            "unguided_min_voltage_pu": float(np.nanmin(state.voltage_pu)),
+            "unguided_max_voltage_pu": float(np.nanmax(state.voltage_pu)),
+        },
+        headline={"Prices are not enough": f"{caveat} {condition(state)}"} if herds else {},
+    )
 
 
 def fee_outcome(
@@ -34,7 +60,8 @@ def fee_outcome(
     if rows:
         seat, slot = np.unravel_index(paid.round(9).argmax(), paid.shape)
         when = feeder.horizon.describe(np.arange(len(price)) == slot)
-        fee = f"{congestion.fee[seat, slot]:+.3g} {currency}/kWh"
+        fee = f"{paid[seat, slot]:.3g} {currency}/kWh"
+        fee += " off the price" if congestion.fee[seat, slot] < 0 else " on top of the price"
         headline = {
             "Congestion prices": f"up to {fee}, at bus {network.buses[limits.buses[seat]]} at "
             f"{when}; they raise {money(float(rents.sum()))}",

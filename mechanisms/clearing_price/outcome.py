@@ -37,10 +37,12 @@ def work_out(
         columns["fees"] = np.array(paid) * market.slot_hours
         payments += columns["fees"]
     accounts = Accounts(game, draws, payments)
-    if congestion:
-        from gridgames.mechanisms.clearing_price.fees import fee_outcome
+    if congestion and game.connections:
+        from gridgames.mechanisms.clearing_price.fees import fee_outcome, unguided_outcome
 
         fees = fee_outcome(congestion, market, price, accounts.money, game.scenario.currency)
+        if not congestion.state.broken.any():
+            fees = joined(fees, unguided_outcome(congestion, game.connections, game.cast, price))
     surplus = float(accounts.costs.sum()) - accounts.total_cost
     metrics = {"operator_surplus": surplus}
     headline = {"Price": accounts.price_range(price)}

@@ -111,12 +111,18 @@ class Participants:
             self._last_read = strategies, self._read(strategies)
         return self._last_read[1]
 
-    def at_price(self, price: Floats) -> Draws:
-        """On a feeder: their first answer to a price with no terms. None of it is remembered."""
+    def at_price(self, price: Floats, fees: Sequence[Floats] = ()) -> Draws:
+        """On a feeder: their first answer to a price with no terms. None of it is remembered.
+
+        `fees` come on top: by party, with a row per agent.
+        """
         with ExitStack() as stack:
-            for party, state in zip(self.parties, self._before_play, strict=True):
+            for row, (party, state) in enumerate(zip(self.parties, self._before_play, strict=True)):
                 stack.enter_context(party.off_the_record(state))
                 party.receive(price_message(OPERATOR, party.name, 0, "price", price))
+                if fees:
+                    fee = fees[row][0] if row < len(self.owners) else fees[row]
+                    party.receive(price_message(OPERATOR, party.name, 0, "fee", fee))
                 party.step()
             return self._read(self.strategies())
 

@@ -1,6 +1,7 @@
 """The rounds in which an operator quotes a price, hears the draws, and moves the price."""
 
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from gridgames.agents.participants.exchange import Outlet
 from gridgames.agents.participants.operator import Operator
 from gridgames.agents.party import Crowd
+from gridgames.environment.arrays import Bools
 from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.core.mechanism import Progress, Strategies
 from gridgames.mechanisms.core.update_rules import UpdateRule
@@ -77,9 +79,17 @@ class PriceRounds:
     def _aim(self, margin: float) -> None:
         """Tells the operators how far within the limits to stay, if those can be kept at all."""
         if isinstance(self._outlet, OutsideMarket):
-            self.operator.outlet = replace(self._outlet, margin=margin)
+            at_risk = self._export_at_risk
+            self.operator.outlet = replace(self._outlet, margin=margin, export_at_risk=at_risk)
             if (number := self._game.model.round) in (1, PATIENCE):
                 self._require_keepable(self._outlet, number)
+
+    @cached_property
+    def _export_at_risk(self) -> Bools:
+        """Where nobody can feed in, a margin would only ask for a draw that nobody wants, and the
+        price would fall until someone gave way."""
+        least_kw = np.zeros(self._game.horizon.slots)
+        return sum((it.program.reach_kw[0] for it in self._cast.portfolios), least_kw) < 0
 
     def _require_keepable(self, market: OutsideMarket, number: int) -> None:
         cast, net_kw = self._cast, self.operator.net_kw

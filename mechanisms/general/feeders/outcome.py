@@ -11,6 +11,7 @@ from gridgames.mechanisms.general.feeders.charts import feeder_charts
 from gridgames.mechanisms.general.feeders.connections import Connections
 from gridgames.mechanisms.general.feeders.policies import Policy
 
+NEAR_PU = 0.005
 ASSUMPTIONS = [
     "The feeder is balanced, its taps and switches stay as in the file, and the cast draws no "
     "reactive power. Its own loads and its losses are no part of total_cost or of market.limit_kw.",
@@ -22,6 +23,7 @@ def feeder_outcome(
     connections: Connections, policies: Sequence[Policy], money: Callable[[float], str]
 ) -> Outcome:
     feeder, (result, *others) = connections.feeder, policies
+    side_by_side = "{} (at the market price alone: {}; on arrival: {})".format
     figures = [_figures(policy) for policy in policies]
     series = {
         policy.prefix + name: values
@@ -46,11 +48,10 @@ def feeder_outcome(
             ),
         },
         headline={
-            "Feeder": f"{_condition(result.state)}; it loses {figures[0]['losses_kwh']:,.0f} kWh"
-        }
-        | {
-            it.title: f"{_condition(it.state)}; energy costs {money(it.energy_cost)}"
-            for it in others
+            "Feeder": condition(result.state),
+            **{it.title: condition(it.state) for it in others},
+            "Energy costs": side_by_side(*(money(it.energy_cost) for it in policies)),
+            "Losses": side_by_side(*(f"{it['losses_kwh']:,.0f} kWh" for it in figures)),
         },
         charts=feeder_charts(policies),
         assumptions=[*ASSUMPTIONS, *_unrated(feeder)],
@@ -87,25 +88,25 @@ def _figures(policy: Policy) -> dict[str, float]:
     }
 
 
-def _condition(state: FeederState) -> str:
-    """Where several are as bad, to the digits shown, the first is named."""
+def condition(state: FeederState) -> str:
+    """Names the worst branch, and the bus nearest to each side of its band if that matters."""
     network, slots = state.feeder.network, len(state.broken)
+    verdict = "within its limits:"
+    if broken := int(state.broken.sum()):
+        verdict = f"beyond its limits in {broken:,} of {slots:,} slots:"
     if unsolved := int((~state.flow.solved).sum()):
-        verdict = f"COLLAPSES in {unsolved:,} of {slots:,} slots. Just short of that,"
-    elif broken := int(state.broken.sum()):
-        verdict = f"BEYOND its limits in {broken:,} of {slots:,} slots:"
-    else:
-        verdict = "within its limits:"
+        verdict += f" the voltage collapses in {unsolved:,}, and just short of that"
     parts = []
     if state.feeder.rated.any():
-        loading = state.loading.max(axis=1).round(3)
+        # Rounding lets the first of several equals be named on every machine.
+        loading = np.where(state.feeder.rated, state.loading.max(axis=1).round(3), -1)
         parts.append(f"{network.branches[loading.argmax()]} reaches {loading.max():.1%}")
     _, below, above = (excess.max(axis=1).round(4) for excess in state.excesses)
     for excess, verb, pick in ((below, "falls", np.min), (above, "rises", np.max)):
-        if excess.max() >= min(max(below.max(), above.max()), 0):
+        if excess.max() >= min(max(below.max(), above.max()), -NEAR_PU):
             pu = pick(state.flow.voltage_pu[bus := excess.argmax()])
             parts.append(f"bus {network.buses[bus]} {verb} to {pu:.3f} pu")
-    return f"{verdict} {' and '.join(parts)}"
+    return f"{verdict} {', '.join(parts)}"
 
 
 def _rated(state: FeederState) -> Floats:
