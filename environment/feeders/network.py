@@ -1,4 +1,4 @@
-"""A feeder as its file describes it: power-grid-model's input arrays, and what things are called."""
+"""A feeder as its file describes it: power-grid-model's input arrays, and the names of things."""
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -44,12 +44,12 @@ class Network:
     """Each node's number or key in the file."""
     bus_names: Sequence[str] = ()
     """What else each is called, if the file says so."""
-    branch_names: Mapping[int, str] = field(default_factory=dict)
-    """By id, where the file names them."""
     voltage_band_pu: Floats | None = None
     """Buses × (least, most), with NaN where the file states none."""
     points: Floats | None = None
-    """Buses × (east, north), in any unit, if the file places them."""
+    """Buses × (east, north), in any unit, with NaN where the file places only others."""
+    winding_kv: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """By id, the rated voltages of a `generic_branch`. Default: those of its buses."""
 
     @property
     def bus_kv(self) -> Floats:
@@ -80,7 +80,10 @@ class Network:
 
     @cached_property
     def terminals(self) -> Terminals:
-        parts, first = [(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool), [], [])], 0
+        parts: list[tuple[Any, ...]] = [
+            tuple(np.zeros(0, it) for it in (int, int, bool, float, float))
+        ]
+        first = 0
         for kind, array in self.branch_arrays():
             for end in ENDS[kind]:
                 node, status = (
@@ -89,7 +92,7 @@ class Network:
                 )
                 ratings = (np.where(it > 0, it, np.inf) for it in self._ratings(kind, end, node))
                 branch = first + np.arange(len(array))
-                parts.append((branch, self.rows_of(node), status == 1, *ratings))  # type: ignore[arg-type]
+                parts.append((branch, self.rows_of(node), status == 1, *ratings))
             first += len(array)
         return Terminals(*map(np.concatenate, zip(*parts, strict=True)))
 
@@ -162,7 +165,10 @@ class Network:
         if kind in ("line", "link"):
             return array["i_n"] if kind == "line" else none, none
         if kind == "generic_branch":
-            va, volts = array["sn"], 1e3 * self.bus_kv[self.rows_of(node)]
+            side, of_buses = ENDS[kind].index(end), self.bus_kv[self.rows_of(node)]
+            own = zip(array["id"].tolist(), of_buses, strict=True)
+            rated_kv = [self.winding_kv.get(branch, (kv, kv))[side] for branch, kv in own]
+            va, volts = array["sn"], 1e3 * np.array(rated_kv)
         else:
             winding = ENDS[kind].index(end) + 1
             va, volts = array["sn" if kind == "transformer" else f"sn_{end}"], array[f"u{winding}"]

@@ -14,17 +14,32 @@ Bus = int | Name
 
 class FeederFile(Section):
     file: DataFile
-    """A MATPOWER case, pandapower's or power-grid-model's JSON, or a table of buses."""
+    """A MATPOWER case, pandapower's or power-grid-model's JSON, or a table of buses or lines."""
     lines: DataFile | None = None
     """The table of lines that goes with a table of buses."""
+    buses: DataFile | None = None
+    """The table of buses, if `file` is the table of lines."""
     voltage_kv: Positive | None = None
-    """For tables: the nominal voltage between phases, where they do not state it."""
-    impedance_unit: Literal["ohm", "pu"] | None = None
+    """For tables and MATPOWER: the nominal voltage between phases, where they do not state it."""
+    impedance_unit: Literal["ohm", "ohm/km", "pu"] | None = None
     """For tables: the unit of resistance and reactance, where they do not state it."""
     power_unit: Literal["W", "kW", "MW"] | None = None
     """For tables: the unit of the loads, where they do not state it."""
     base_mva: Positive | None = None
     """For tables in `pu`: the base power."""
+    source_bus: Bus | None = None
+    """For tables: the bus at which the outside grid feeds in, where they do not mark it."""
+    decimal: Literal[".", ","] | None = None
+    """For tables: the decimal mark."""
+    separator: Annotated[str, Field(pattern=r'^([^"\r\n]|tab)$')] | None = None
+    """For tables: the character between the cells, or `tab`."""
+    encoding: str | None = None
+    """For tables: the encoding of the text, such as `cp1252`."""
+    per_phase: bool | None = None
+    """For MATPOWER: the case states power per phase and voltage to neutral, so convert both.
+    Default: false, with a warning if it looks so."""
+    frequency_hz: Positive | None = None
+    """For power-grid-model's JSON, which does not state it. Default: 50."""
 
 
 class Rating(Section):
