@@ -34,7 +34,9 @@ class Exchange:
     def __init__(self, rooms_kw: Sequence[Floats], first_kw: Sequence[Floats], unit: float) -> None:
         totals_kw, room_kw = self._by_meter(first_kw), self._by_meter(rooms_kw)
         self._unit = unit
-        self.size_kw = float(np.abs(totals_kw).sum(axis=0).max()) or min(room_kw.max(), 1e3) or 1.0
+        drawn_kw, usual_kw = float(np.abs(totals_kw).sum(axis=0).max()), min(room_kw.max(), 1e3)
+        # What an idle cast draws is a solver's rounding, and says nothing of its size.
+        self.size_kw = drawn_kw if drawn_kw > 1e-4 * usual_kw else usual_kw or 1.0
         # A limit of 1e9 stands for none, and must not give its owner all the weight.
         self._weight_kw = np.clip(room_kw, 1e-6 * self.size_kw, 100 * self.size_kw)
         total_kw = self._pooled(self._weight_kw)

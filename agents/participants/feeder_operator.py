@@ -31,7 +31,7 @@ class Capacity:
         aim_kw = self.room_kw - self.margin * (self._sizes @ np.abs(self.delivery_kw))
         likely = self.limit_prices > 0
         self.limit_prices = multipliers(slopes, aim_kw, wanted_kw, 1 / stiffness, likely)
-        self.delivery_kw = wanted_kw - slopes.T @ self.limit_prices / stiffness
+        self.delivery_kw = wanted_kw - self.limits.fees(self.limit_prices) / stiffness
         self._correct()
         return self.delivery_kw
 
@@ -70,7 +70,7 @@ class FeederOperator(Mover, Player):
     @property
     def fee(self) -> Floats:
         """Per kWh, with a row for each bus at which anyone stands."""
-        return self.capacity.limits.slopes.T @ self.strategy
+        return self.capacity.limits.fees(self.strategy)
 
     def best_response(self) -> Floats:
         """The prices at which it would itself deliver about what the others now draw."""

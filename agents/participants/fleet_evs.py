@@ -1,5 +1,6 @@
 """The EVs of a `[fleet]`, as a crowd that answers on its arrays."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +12,7 @@ from gridgames.agents.party import Arena, Crowd, Member
 from gridgames.agents.programs.presolve import Presolved, presolve
 from gridgames.agents.programs.program import Program
 from gridgames.agents.programs.trade import charging
-from gridgames.environment.arrays import Floats, ratio
+from gridgames.environment.arrays import Bools, Floats, ratio
 from gridgames.environment.evs.cheapest import cheapest_at_own_prices_kw, cheapest_kw
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.pools import Pools
@@ -77,8 +78,7 @@ class FleetEVs(Crowd):
     def receive(self, message: Message) -> None:
         super().receive(message)
         if "step" in message.terms and message.round > self._anchored_in:
-            # At one price, EVs that differ only in their size do the same, and can be pooled.
-            last = self.draw_kw if "slope" in message.terms or self.heard("fee") else self._shares
+            last = self._shares if self._is_pooled(message) else self.draw_kw
             self._anchored_in = message.round
             self._anchor = self._anchor.after(last, _term(message, "step")[0])
 
@@ -90,12 +90,12 @@ class FleetEVs(Crowd):
             return self._with_fees(quote, self.latest_message("fee"))
         price, curvature = quote.values, 2 * _term(quote, "slope")
         if "inertia" not in quote.terms:
-            if "slope" not in quote.terms:
+            if self._is_pooled(quote):
                 before = earlier_slots(self.pools.plugged, price_levels(price), self.fleet.cyclic)
                 self._shares = np.clip(self.pools.need_slots[:, None] - before, 0, 1)
             return cheapest_kw(self.fleet, price, curvature)
         per_share = self._inertia_per_share(quote)
-        if "slope" in quote.terms:
+        if not self._is_pooled(quote):
             inertia = per_share / self.fleet.power_kw[:, None]
             return cheapest_kw(
                 self.fleet, price - inertia * self._anchor.point, curvature + inertia
@@ -103,6 +103,10 @@ class FleetEVs(Crowd):
         pools, pulled = self.pools, price - per_share * self._anchor.point
         self._shares = water_fill(pulled, per_share, pools.plugged.astype(float), pools.need_slots)
         return self._with_fixed(pools.schedules_kw(self._shares))
+
+    def _is_pooled(self, quote: Message) -> bool:
+        """At one plain price, EVs that differ only in their size do the same."""
+        return not ("slope" in quote.terms or self.heard("fee") or self.fleet.smoothing_per_kwh)
 
     def _inertia_per_share(self, quote: Message) -> Floats:
         """Each EV bears a part of the crowd's inertia, in proportion to its power."""
@@ -151,12 +155,10 @@ class FleetEVs(Crowd):
             return [Customer(self.program, contract)]
         need = fleet.flexible_kwh / (fleet.power_kw * fleet.slot_hours)
         programs = (
-            charging(
-                fleet.plugged[[row]], fleet.power_kw[[row]], need[[row]], fleet.dense_fixed_kw[row]
-            )
+            self._charging(fleet.plugged[[row]], fleet.power_kw[[row]], need[[row]], [row])
             for row in range(len(fleet))
         )
-        return [Customer(presolve(program).program, contract) for program in programs]
+        return [Customer(program.program, contract) for program in programs]
 
     def schedules_of(self, x: Floats) -> Floats:
         """Each member's draw, from an answer to `program`."""
@@ -167,9 +169,17 @@ class FleetEVs(Crowd):
     @cached_property
     def _presolved(self) -> Presolved:
         pools = self.pools
-        return presolve(
-            charging(pools.plugged, pools.power_kw, pools.need_slots, self.fleet.fixed_load_kw)
-        )
+        return self._charging(pools.plugged, pools.power_kw, pools.need_slots, slice(None))
+
+    def _charging(
+        self, plugged: Bools, power_kw: Floats, need_slots: Floats, rows: list[int] | slice
+    ) -> Presolved:
+        """The program of these rows of the fleet, or of pools that stand for them."""
+        fleet, fixed_kw = self.fleet, self.fleet.fixed_kw[rows]
+        smoothing = fleet.smoothing_per_kwh * fleet.slot_hours
+        program = charging(plugged, power_kw, need_slots, fixed_kw.sum(axis=0), smoothing)
+        in_partial_slots = (fixed_kw**2).sum(axis=1) @ (smoothing / (2 * fleet.power_kw[rows]))
+        return presolve(replace(program, constant=float(in_partial_slots)))
 
     @cached_property
     def _room_kw(self) -> Floats:
@@ -184,7 +194,10 @@ class FleetEVs(Crowd):
         if (suggested_kw := quote.terms.get("suggested_kw")) is None:
             return own_kw
         allowance = contract.indifference(quote.values) * own_kw.sum(axis=1)
-        cheap = (suggested_kw - own_kw) @ quote.values <= allowance
+        rougher = self.fleet.smoothing_costs(suggested_kw) - self.fleet.smoothing_costs(own_kw)
+        cheap = (
+            suggested_kw - own_kw
+        ) @ quote.values + rougher / self.fleet.slot_hours <= allowance
         return np.where(cheap[:, None], suggested_kw, own_kw)
 
 

@@ -41,8 +41,10 @@ def trading(market: OutsideMarket, reach_kw: tuple[Floats, Floats]) -> Program:
     return together([trade, peak]).with_rows(AT_MOST, below_peak, 0)
 
 
-def charging(plugged: Bools, power_kw: Floats, need_slots: Floats, fixed_kw: Floats) -> Program:
-    """Over each row's power in its plugged slots, row by row."""
+def charging(
+    plugged: Bools, power_kw: Floats, need_slots: Floats, fixed_kw: Floats, smoothing: float = 0.0
+) -> Program:
+    """Over each row's power x in its plugged slots, which costs smoothing·x² ÷ (2·power_kw)."""
     row, slot = np.nonzero(plugged)
     ones, entry = np.ones(len(row)), np.arange(len(row))
     draw = sparse.csr_array((ones, (slot, entry)), shape=(plugged.shape[1], len(row)))
@@ -52,4 +54,6 @@ def charging(plugged: Bools, power_kw: Floats, need_slots: Floats, fixed_kw: Flo
     free = Program.box(
         (power_kw * full)[row], (power_kw * ~idle)[row], 0 * ones, Affine(draw, fixed_kw)
     )
+    if smoothing:
+        free = replace(free, quadratic=sparse.diags_array(smoothing / power_kw[row], format="csr"))
     return free.with_rows(EQUAL, sums, power_kw * need_slots)

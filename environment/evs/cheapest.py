@@ -14,23 +14,36 @@ def cheapest_kw(
 ) -> Floats:
     """For each of these rows, if a draw x costs price·x + curvature·x² ÷ 2 an hour.
 
-    Both may have a row per EV. With no curvature all have one price, and take the earliest of their
-    cheapest slots.
+    Both may have a row per EV, and the fleet's smoothing comes on top. With neither, all have one
+    price, and take the earliest of their cheapest slots.
     """
     fixed_kw, curvature = fleet.dense_fixed_kw[rows], np.asarray(curvature)
-    if not curvature.any():
+    if not curvature.any() and not fleet.smoothing_per_kwh:
         return fixed_kw + fleet.fill_earliest(price_levels(np.atleast_2d(price)[0]), rows)
     if rows == slice(None) and fixed_kw.size > BLOCK_CELLS:
         price, curvature = (np.broadcast_to(it, fixed_kw.shape) for it in (price, curvature))
         return np.vstack([cheapest_kw(fleet, price[b], curvature[b], b) for b in fleet.blocks()])
+    if fleet.smoothing_per_kwh:
+        curvature = curvature + fleet.smoothing_per_kwh / fleet.power_kw[rows, None]
     total = fleet.flexible_kwh[rows] / fleet.slot_hours
     return fixed_kw + water_fill(
         price + curvature * fixed_kw, curvature, fleet.most_kw(rows), total
     )
 
 
+def least_costs(fleet: Fleet, price: Floats, slope: float = 0.0) -> Floats:
+    """Each EV's least bill and smoothing, where each of its kW raises the price by `slope`."""
+    if not slope and not fleet.smoothing_per_kwh:
+        return fleet.least_bills(price)
+    draw_kw = cheapest_kw(fleet, price, 2 * slope)
+    bills = np.vecdot(price + slope * draw_kw, draw_kw) * fleet.slot_hours
+    return bills + fleet.smoothing_costs(draw_kw)
+
+
 def cheapest_at_own_prices_kw(fleet: Fleet, prices: Floats) -> Floats:
     """With a row of prices for each EV. Those with the same prices are filled together."""
+    if fleet.smoothing_per_kwh:
+        return cheapest_kw(fleet, prices, 0.0)
     chosen_kw = fleet.dense_fixed_kw.copy()
     kinds, kind_of_ev = np.unique(prices, axis=0, return_inverse=True)
     for kind, price in enumerate(kinds):

@@ -60,6 +60,9 @@ class Fleet:
     """The stays of its last rows, where those are the mean of a log's days."""
     logged_buses: Sequence[str] | None = None
     """Where its last rows charge, if they come from a log that says so."""
+    smoothing_per_kwh: float = 0.0
+    """In a cast, a draw x costs each EV smoothing·x² ÷ (2·power_kw) an hour. `cheapest_kw` heeds
+    that, and the ways to fill slots in an order do not."""
 
     def __len__(self) -> int:
         return len(self.count)
@@ -107,6 +110,12 @@ class Fleet:
             fixed_kw=sparse.csr_array(self.fixed_kw * self.count[:, None]),
             count=np.ones(len(self)),
         )
+
+    def smoothing_costs(self, draw_kw: Floats) -> Floats:
+        if not self.smoothing_per_kwh:
+            return np.zeros(len(self))
+        per_square = self.smoothing_per_kwh * self.slot_hours / (2 * self.power_kw)
+        return per_square * np.vecdot(draw_kw, draw_kw)
 
     def vehicles(self, rows: slice) -> Vehicles:
         """Each battery counts the energy at the plug, and is full once the EV has all of it."""
@@ -277,6 +286,7 @@ class Fleet:
             long_stays=LongStays.joined([f.long_stays for f in fleets], list(map(len, fleets))),
             typical_log=fleets[-1].typical_log,
             logged_buses=fleets[-1].logged_buses,
+            smoothing_per_kwh=fleets[0].smoothing_per_kwh,
         )
 
 

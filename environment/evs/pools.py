@@ -11,7 +11,7 @@ from gridgames.environment.evs.fleet import Fleet, row_blocks
 
 @dataclass(frozen=True)
 class Pools:
-    """The cohorts of a fleet, or its own rows where those are fewer.
+    """The cohorts of a fleet, or its own rows where those are fewer or have smoothing.
 
     Schedules that are the cheapest for the pools at some price are so for every single EV.
     """
@@ -31,7 +31,7 @@ class Pools:
         width, own_kw = fleet.slots + 1, cohorts.ev_weight_kw
         fewer, more, share_more = cohorts.neighbours()
         used, place = np.unique(np.concatenate([fewer, more]), return_inverse=True)
-        if len(used) >= len(fleet):
+        if len(used) >= len(fleet) or fleet.smoothing_per_kwh:
             rows = np.arange(len(fleet))
             return cls(fleet.plugged, own_kw, cohorts.ev_need, (rows, rows), (own_kw, 0 * own_kw))
         window, need = np.divmod(used, width)

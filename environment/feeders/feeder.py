@@ -13,7 +13,7 @@ from gridgames.environment.feeders.settings import FeederSettings, Rating
 from gridgames.environment.horizon import Horizon
 
 USUAL_BAND_PU = 0.9, 1.1
-ROUNDING = 1e-6
+ROUNDING = 1e-9
 """A limit is kept if it is missed by no more than this share."""
 
 

@@ -39,8 +39,7 @@ class LinearLimits:
         own = np.where(paired, branch, len(feeder.rated) + np.arange(len(branch)))
         _, self._first, self._gauge = np.unique(own, return_index=True, return_inverse=True)
         self._sign = np.where(self._first[self._gauge] == np.arange(len(branch)), 1, -1)[:, None]
-        flows = [network.branches[it] for it in branch[self._first]]
-        names = [*flows, *(f"{name}, backwards" for name in flows)]
+        names = [network.branches[it] for it in branch[self._first]] * 2
         names += [
             f"{side} voltage at bus {it}" for side in ("least", "highest") for it in network.buses
         ]
@@ -56,7 +55,12 @@ class LinearLimits:
         self._everywhere = (slopes[self._kept] / self._size).round(7)
         self.slopes: Floats = np.ascontiguousarray(self._everywhere[:, buses])
         """Limits × buses."""
-        self.names = [names[row] for row in self._kept]
+        of_branch = self._kept < 2 * len(self._first)
+        self.counts_flow = of_branch & (np.abs(size[self._kept] - 1) < 0.01)
+        """The rows whose kW are those that pass through their branch."""
+        reverse = of_branch & (self._everywhere.sum(axis=1) < 0)
+        pairs = zip(self._kept, reverse.tolist(), strict=True)
+        self.names = [names[row] + " in reverse flow" * back for row, back in pairs]
 
     def headroom_kw(self, flow: Flow) -> Floats:
         """Limits × slots: room − slopes · load, at the load of this flow."""
@@ -71,8 +75,13 @@ class LinearLimits:
         """Whether it breaks a limit that the added load cannot move."""
         return bool((np.delete(self._margins(flow), self._kept, axis=0) < -ROUNDING).any())
 
+    def fees(self, limit_prices: Floats) -> Floats:
+        """Buses × slots: what a kWh pays for the strain that it puts on all limits."""
+        priced = limit_prices.any(axis=1)
+        return self.slopes[priced].T @ limit_prices[priced]
+
     def fees_everywhere(self, limit_prices: Floats) -> Floats:
-        """What a kWh would pay at each of the feeder's buses, even where nobody stands."""
+        """As `fees`, for each of the feeder's buses, even where nobody stands."""
         priced = limit_prices.any(axis=1)
         fees = self._everywhere[priced].T @ limit_prices[priced]
         return np.where(self.feeder.network.energised[:, None], fees, np.nan)

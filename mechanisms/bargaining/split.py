@@ -81,7 +81,7 @@ class Split:
             costs = self.shapley.cost
         elif self._settings.split == "prices":
             costs = draws.party_costs + draws.parties_kw @ price * self._market.slot_hours
-        total = draws.device_cost.sum() + self._market.cost(draws.net_kw)
+        total = draws.party_costs.sum() + self._market.cost(draws.net_kw)
         return costs + (total - costs.sum()) / len(costs)
 
     def secession(self, costs: Floats) -> Secession:

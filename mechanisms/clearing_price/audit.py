@@ -6,7 +6,7 @@ import numpy as np
 
 from gridgames.agents.participants.operator import Operator
 from gridgames.environment.arrays import Floats
-from gridgames.mechanisms.core.audit import Audit, Check, Standing
+from gridgames.mechanisms.core.audit import Audit, Standing
 from gridgames.mechanisms.general.audit import LEAST_KW, PriceAudit, cast_checks, limit_check
 from gridgames.mechanisms.general.game import CastT, GeneralMechanism
 from gridgames.mechanisms.general.participants import Draws
@@ -48,29 +48,6 @@ def audit_clearing(
     if congestion is None or game.connections is None:
         return Audit([own, *prices.standings(draws, price)], checks, notes)
     others = prices.standings(draws, price + congestion.fee, game.connections.seats)
-    network_operator = _of_network_operator(congestion, market.slot_hours, turnover)
-    checks += _feeder_checks(congestion, market.price_unit)
+    network_operator = congestion.standing(turnover)
+    checks += congestion.checks()
     return Audit([own, network_operator, *others], checks, [*notes, FEEDER_NOTE])
-
-
-def _of_network_operator(congestion: "Congestion", hours: float, turnover: float) -> Standing:
-    """It could earn more only by selling room that has a price and is left unused. Room that is
-    overdrawn counts as much, and cannot make up for that."""
-    rent = float((congestion.fee * congestion.by_bus_kw).sum()) * hours
-    best = rent + float(np.abs(congestion.limit_prices * congestion.headroom_kw).sum()) * hours
-    stake = max(abs(rent), turnover)
-    operator, fee = congestion.operator, congestion.fee
-    return Standing(operator, rent, best, turnover, fee, "price-taking", stake=stake)
-
-
-def _feeder_checks(congestion: "Congestion", price_unit: float) -> list[Check]:
-    state = congestion.state
-    over, below, above = state.excesses
-    return [
-        Check("feeder: the power flow converges", float(1 - state.flow.carried.min()), 0.0),
-        Check.within("feeder: ratings of lines and transformers", over.clip(0), upper=0, scale=1),
-        Check.within("feeder: voltages", np.maximum(below, above).clip(0), upper=0, scale=1),
-        Check.within(
-            "feeder: no limit has a negative price", congestion.limit_prices, 0, scale=price_unit
-        ),
-    ]

@@ -6,9 +6,10 @@ import numpy as np
 
 from gridgames.agents.participants.feeder_operator import Capacity, FeederOperator
 from gridgames.environment.arrays import Floats
-from gridgames.environment.feeders.feeder import FeederState
+from gridgames.environment.feeders.feeder import ROUNDING, FeederState
 from gridgames.environment.feeders.linear_limits import LinearLimits
 from gridgames.mechanisms.clearing_price.infeasibility import require_fit, require_relief
+from gridgames.mechanisms.core.audit import Check, Standing
 from gridgames.mechanisms.core.mechanism import Frame, Strategies
 from gridgames.mechanisms.core.update_rules import UpdateRule
 from gridgames.mechanisms.general.feeders.connections import Connections
@@ -36,6 +37,25 @@ class Congestion(NamedTuple):
     @property
     def limits(self) -> LinearLimits:
         return self.operator.capacity.limits
+
+    def standing(self, turnover: float) -> Standing:
+        """The network operator could earn more only by selling room that has a price and is left
+        unused. Room that is overdrawn counts as much, and cannot make up for that."""
+        hours = self.state.feeder.horizon.slot_hours
+        rent = float(np.vdot(self.fee, self.by_bus_kw)) * hours
+        best = rent + float(np.abs(self.limit_prices * self.headroom_kw).sum()) * hours
+        stake = max(abs(rent), turnover)
+        return Standing(self.operator, rent, best, turnover, self.fee, "price-taking", stake=stake)
+
+    def checks(self) -> list[Check]:
+        over, below, above = (float(excess.max(initial=0)) for excess in self.state.excesses)
+        unit, lost = self.operator.capacity.price_unit, 1 - self.state.flow.carried.min()
+        return [
+            Check("feeder: the power flow converges", float(lost), 0.0),
+            Check("feeder: ratings of lines and transformers", over, ROUNDING),
+            Check("feeder: voltages", max(below, above), ROUNDING),
+            Check.within("feeder: no limit has a negative price", self.limit_prices, 0, scale=unit),
+        ]
 
     def frame(self) -> Frame:
         """For the replay's map: the extremes of the whole horizon."""
@@ -76,7 +96,7 @@ class CongestionRounds(PriceRounds):
         # Without a solution, the flow is that of a part of the load.
         unsolved_kw = self.limits.slopes @ (by_bus_kw * (1 - state.flow.carried))
         headroom_kw = self.limits.headroom_kw(state.flow) - unsolved_kw
-        fee = self.limits.slopes.T @ limit_prices
+        fee = self.limits.fees(limit_prices)
         return Congestion(self.network_operator, limit_prices, fee, by_bus_kw, state, headroom_kw)
 
     def _aim(self, margin: float) -> None:

@@ -32,13 +32,16 @@ def unguided_outcome(
         "some agents find several plans equally cheap, and the limits hold only if each "
         "keeps to the one that it sent. If the prices were merely published, the feeder could go"
     )
+    remedy = "EVs with a smoothing_per_kwh have one best plan"
     return Outcome(
         {
             "unguided_max_loading": float(state.loading.max(initial=0)),
             "unguided_min_voltage_pu": float(np.nanmin(state.voltage_pu)),
             "unguided_max_voltage_pu": float(np.nanmax(state.voltage_pu)),
         },
-        headline={"Prices are not enough": f"{caveat} {condition(state)}"} if herds else {},
+        headline={"Prices are not enough": f"{caveat} {condition(state)}. {remedy}"}
+        if herds
+        else {},
     )
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from gridgames.agents.participants.feeder_operator import Capacity
 from gridgames.agents.programs.interior_point import InteriorPoint, UnboundedError
 from gridgames.agents.programs.presolve import with_hull
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.errors import InfeasibleError, abridge
 from gridgames.environment.evs.cheapest import least_bills_by_bus
 from gridgames.environment.feeders.linear_limits import LinearLimits
@@ -56,7 +56,7 @@ def require_fit(
     room_kw = limits.room_kw(capacity.delivery_kw)
     doubt_kw = np.abs(room_kw - limits.slopes @ capacity.delivery_kw)
     for weights, outside in _candidates(capacity.limit_prices, market, price):
-        fee = limits.slopes.T @ weights + outside
+        fee = limits.fees(weights) + outside
         try:
             needs = np.array(list(_least_payments(connections, cast, fee, hours)))
         except UnboundedError:
@@ -68,7 +68,10 @@ def require_fit(
         if needs.sum() > room + doubt:
             rows = np.argsort(-weights.sum(axis=1), kind="stable")[: weights.any(axis=1).sum()]
             names = [limits.names[row] for row in rows] + ["market.limit_kw"] * bool(outside.any())
-            raise _refusal(cast, names, weights, needs, room)
+            plain = (
+                len(names) == 1 and limits.counts_flow[rows[0]] and np.isin(weights, (0, 1)).all()
+            )
+            raise _refusal(cast, names, weights.sum(axis=0) > 0, needs, room, in_kwh=bool(plain))
 
 
 def _candidates(
@@ -100,17 +103,18 @@ def _least_payments(
 
 
 def _refusal(
-    cast: Participants, names: list[str], weights: Floats, needs: Floats, room: float
+    cast: Participants, names: list[str], slots: Bools, needs: Floats, room: float, *, in_kwh: bool
 ) -> InfeasibleError:
-    cause = f"no price can fit the cast at {cast.horizon.describe(weights.sum(axis=0) > 0)}. "
+    cause = f"no price can fit the cast at {cast.horizon.describe(slots)}. "
     largest = [row for row in np.argsort(-needs, kind="stable") if needs[row] > 1e-3 * needs.max()]
     if room <= 0:
         cause += f"The feeder's own load breaks the limit on {abridge(names, most=3)}, "
         cause += "and the cast cannot relieve it enough"
-    elif len(names) == 1 and "voltage" not in names[0] and np.isin(weights, (0, 1)).all():
-        who = abridge([f"{cast.names[row]!r} {needs[row]:,.0f} kWh" for row in largest])
-        cause += f"Beside the feeder's own load, {names[0]} has room for about {room:,.0f} kWh, "
-        cause += f"and the cast must send {needs.sum():,.0f} kWh through it: {who}"
+    elif in_kwh:
+        kwh = f"{{:,.{0 if room > 200 else 2}f}} kWh".format
+        who = abridge([f"{cast.names[row]!r} {kwh(needs[row])}" for row in largest])
+        cause += f"Beside the feeder's own load, {names[0]} has room for about {kwh(room)}, "
+        cause += f"and the cast must send {kwh(needs.sum())} through it: {who}"
     else:
         who = abridge([repr(cast.names[row]) for row in largest])
         cause += f"It needs about {needs.sum() / room:.1%} of the room that the feeder's own load "

@@ -11,7 +11,7 @@ from gridgames.agents.participants.portfolio import Portfolio
 from gridgames.agents.party import Party
 from gridgames.agents.programs.branch_and_bound import NOTHING
 from gridgames.environment.arrays import Floats, Ints
-from gridgames.environment.evs.cheapest import cheapest_kw, least_bills_by_bus
+from gridgames.environment.evs.cheapest import least_bills_by_bus, least_costs
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.core.audit import Check, Peers, Scope, Standing
@@ -113,14 +113,13 @@ class PriceAudit:
     def _of_evs(
         self, party: Party | Peers, fleet: Fleet, draw_kw: Floats, price: Floats, seats: Ints | None
     ) -> Standing:
-        if seats is not None:
-            least, price = least_bills_by_bus(fleet, price, seats), price[seats]
-        elif self._slope:
-            others = price - self._slope * draw_kw
-            least = self._bills(others, cheapest_kw(fleet, others, 2 * self._slope))
+        paid = price if seats is None else price[seats]
+        if seats is not None and not fleet.smoothing_per_kwh:
+            least = least_bills_by_bus(fleet, price, seats)
         else:
-            least = fleet.least_bills(price)
-        cost = np.vecdot(draw_kw, price) * self._market.slot_hours
+            others = paid - self._slope * draw_kw if self._slope else paid
+            least = least_costs(fleet, others, self._slope)
+        cost = np.vecdot(draw_kw, paid) * self._market.slot_hours + fleet.smoothing_costs(draw_kw)
         return standing(party, draw_kw, cost, (least, least), self._market, self._scope, fleet)
 
     def _bills(self, others: Floats, draw_kw: Floats) -> Floats:

@@ -44,7 +44,7 @@ class Accounts:
         self._sellers = sellers
         self.net_kw = net_kw = draws.net_kw + sum(plan.draw_kw for _, plan in sellers)
         self.costs = draws.party_costs + payments + other_costs
-        device_cost = float(draws.device_cost.sum()) + sum(plan.cost for _, plan in sellers)
+        device_cost = float(draws.party_costs.sum()) + sum(plan.cost for _, plan in sellers)
         self.total_cost = device_cost + game.market.cost(net_kw)
         size_kw = max(np.abs(draws.parties_kw).sum(axis=0).max(), np.abs(net_kw).max(), 1)
         overload_kw = game.market.overload_kw(net_kw)

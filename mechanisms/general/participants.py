@@ -29,7 +29,8 @@ class Draws:
 
     owners_kw: Floats
     """Participants × slots."""
-    device_cost: Floats
+    party_costs: Floats
+    """For each participant, and then for each crowd, whose only cost is that of smoothing."""
     crowds_kw: Sequence[Floats]
     """For each crowd, its members × slots."""
     readings: Sequence[Sequence["Reading"]] = ()
@@ -48,8 +49,8 @@ class Draws:
         return np.vstack([self.owners_kw, *(crowd.sum(axis=0) for crowd in self.crowds_kw)])
 
     @property
-    def party_costs(self) -> Floats:
-        return np.append(self.device_cost, np.zeros(len(self.crowds_kw)))
+    def device_cost(self) -> Floats:
+        return self.party_costs[: len(self.owners_kw)]
 
     @property
     def net_kw(self) -> Floats:
@@ -65,7 +66,11 @@ class Participants:
             self.owners.append(model.agent_classes[Participant](model, portfolio))
             if index % 100 == 99:
                 model.show_progress(f"{index + 1:,} of {len(scenario.participant):,} are set up")
-        self.fleet = fleet = build_fleet(scenario.fleet, model.inputs) if scenario.fleet else None
+        fleet = None
+        if settings := scenario.fleet:
+            built = build_fleet(settings, model.inputs)
+            fleet = replace(built, smoothing_per_kwh=settings.smoothing_per_kwh)
+        self.fleet = fleet
         groups = fleet.group_rows().items() if fleet else ()
         self.crowds = [FleetEVs(model, name, fleet.part(rows)) for name, rows in groups if fleet]
         self.parties: list[Participant | FleetEVs] = [*self.owners, *self.crowds]
@@ -137,7 +142,10 @@ class Participants:
 
     def _draws(self, plans: Sequence[Plan], crowds_kw: Sequence[Floats]) -> Draws:
         owners_kw = np.reshape([plan.draw_kw for plan in plans], (-1, self.horizon.slots))
-        return Draws(owners_kw, np.array([plan.cost for plan in plans]), crowds_kw)
+        costs = [plan.cost for plan in plans]
+        for crowd, draw_kw in zip(self.crowds, crowds_kw, strict=True):
+            costs.append(crowd.fleet.smoothing_costs(draw_kw).sum())
+        return Draws(owners_kw, np.array(costs), crowds_kw)
 
 
 def read_portfolios(portfolios: Sequence[Portfolio], values: Floats) -> Iterator[list["Reading"]]:

@@ -53,6 +53,9 @@ class CastFleet(FleetSettings, PlacedLog):
     bus_of: dict[str, Bus] | None = None
     """The bus for each value of `bus_column`, as in `{ "North garage" = 17 }`. Default: the values
     are the buses."""
+    smoothing_per_kwh: NonNegative = 0
+    """As for the device `ev`: by how much a kWh at full power costs each EV more than one at low
+    power. Above 0, every price has one best answer."""
     loyalty: NonNegative = 0
     """As `participant.N.loyalty`, for each EV or group."""
 

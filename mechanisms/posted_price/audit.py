@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.agents.participants.seller import Seller
+from gridgames.environment.evs.cheapest import least_costs
 from gridgames.environment.markets.price_limits import PriceLimits
 from gridgames.mechanisms.core.audit import Check, Standing
 from gridgames.mechanisms.core.certificate import stake_of
@@ -60,8 +61,11 @@ def customer_standings(place: Marketplace, profile: StrategyProfile) -> Iterator
         found, bound = np.transpose([it.cheapest(prices)[1:3] for it in place.customers[:owners]])
         cost = draws.device_cost + np.concatenate(outlays[:owners])
         yield standing(cast.peers, draws.owners_kw, cost, (found, bound), place.market, "global")
-    for crowd, draw_kw, cost in zip(cast.crowds, draws.crowds_kw, outlays[owners:], strict=True):
-        least = crowd.fleet.least_bills(prices[0])
+    for crowd, draw_kw, bill in zip(cast.crowds, draws.crowds_kw, outlays[owners:], strict=True):
+        least, cost = (
+            least_costs(crowd.fleet, prices[0]),
+            bill + crowd.fleet.smoothing_costs(draw_kw),
+        )
         if place.several:
             least = np.array([customer.cheapest(prices).value for customer in crowd.customers])
         yield standing(crowd, draw_kw, cost, (least, least), place.market, "global", crowd.fleet)

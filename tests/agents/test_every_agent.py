@@ -77,7 +77,8 @@ def test_these_are_all_the_exported_agents():
     exported = [getattr(a, name) for name in a.__all__]
     deciders = {cls for cls in exported if isinstance(cls, type) and issubclass(cls, Decider)}
     # Those of the general mechanisms are tested with them.
-    assert deciders - {a.Participant, a.Seller, a.Operator} == set(STAGES) == set(DEPARTURES)
+    general = {a.Participant, a.Seller, a.Operator, a.FeederOperator}
+    assert deciders - general == set(STAGES) == set(DEPARTURES)
     assert all(issubclass(role, mesa.Agent) for role in STAGES)
 
 

@@ -99,9 +99,9 @@ def condition(state: FeederState) -> str:
     parts = []
     if state.feeder.rated.any():
         # Rounding lets the first of several equals be named on every machine.
-        loading = np.where(state.feeder.rated, state.loading.max(axis=1).round(3), -1)
+        loading = np.where(state.feeder.rated, state.loading.max(axis=1).round(8), -1)
         parts.append(f"{network.branches[loading.argmax()]} reaches {loading.max():.1%}")
-    _, below, above = (excess.max(axis=1).round(4) for excess in state.excesses)
+    _, below, above = (excess.max(axis=1).round(8) for excess in state.excesses)
     for excess, verb, pick in ((below, "falls", np.min), (above, "rises", np.max)):
         if excess.max() >= min(max(below.max(), above.max()), -NEAR_PU):
             pu = pick(state.flow.voltage_pu[bus := excess.argmax()])
