@@ -133,7 +133,7 @@ class Network:
         return np.isin(part, part[self.sources])
 
     def describe(self, buses: Bools) -> str:
-        labels = [self.buses[bus] for bus in np.flatnonzero(buses)]
+        labels = [self.buses[bus] for bus in np.flatnonzero(buses).tolist()]
         return f"bus{'es' * (len(labels) > 1)} {abridge(labels)}"
 
     def find_bus(self, wanted: int | str, key: str) -> int:

@@ -20,6 +20,12 @@ from gridgames.experiments.commands.options import JsonOption
 class Kind(StrEnum):
     SESSIONS = "sessions"
     SERIES = "series"
+    FEEDER = "feeder"
+
+
+_SPOKEN = {"sessions": "a charging log", "series": "a time series", "feeder": "a feeder"}
+_NO_FLAG = {"format", "times_count", "midnight_is", "row_per_day", "conversions"}
+_NO_FLAG |= {"columns_of_buses", "columns_of_lines"}
 
 
 def _flag(metavar: str, text: str) -> Any:
@@ -27,7 +33,9 @@ def _flag(metavar: str, text: str) -> Any:
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A charging log or a time series.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A charging log, a time series or a feeder.")
+    ],
     column: Annotated[
         str | None, _flag("C", "The values, or a log's energy: a name, part of one, or position.")
     ] = None,
@@ -53,7 +61,19 @@ def inspect(
     power_column: Annotated[str | None, _flag("C", "Log: charging power; 0 for none.")] = None,
     name_column: Annotated[str | None, _flag("C", "Log: each stay's name; 0 for none.")] = None,
     duration_unit: Annotated[str | None, _flag("ms|s|min|h|d", "Log: of durations.")] = None,
-    power_unit: Annotated[str | None, _flag("W|kW|MW", "Log: of the power.")] = None,
+    power_unit: Annotated[str | None, _flag("W|kW|MW", "Log or feeder tables: of power.")] = None,
+    lines: Annotated[Path | None, _flag("FILE", "Feeder tables: the lines.")] = None,
+    buses: Annotated[Path | None, _flag("FILE", "Feeder tables: the buses.")] = None,
+    voltage_kv: Annotated[float | None, _flag("KV", "Feeder: the nominal voltage.")] = None,
+    impedance_unit: Annotated[
+        str | None, _flag("ohm|ohm/km|pu", "Feeder tables: of R and X.")
+    ] = None,
+    base_mva: Annotated[float | None, _flag("MVA", "Feeder tables: the base of pu.")] = None,
+    source_bus: Annotated[str | None, _flag("BUS", "Feeder tables: where it is fed.")] = None,
+    per_phase: Annotated[
+        bool | None, typer.Option(help="MATPOWER: convert figures per phase to three phases.")
+    ] = None,
+    frequency_hz: Annotated[float | None, _flag("HZ", "power-grid-model: if not 50.")] = None,
 ) -> None:
     """Say how a data file is understood. Each flag overrides one guess."""
     given = dict(locals())
@@ -61,7 +81,9 @@ def inspect(
     from gridgames.experiments.inspection import inspect_file, reading_rows
     from gridgames.experiments.terminal import say, say_rows, warn
 
-    require_file(file)
+    for flag, path in {"": file, "--lines": lines, "--buses": buses}.items():
+        if path is not None:
+            require_file(path, flag)
     given["where"] = parse_where(where)
     del given["as_json"], given["kind"]
     keys = {
@@ -79,7 +101,7 @@ def inspect(
     if as_json:
         print(json.dumps(reading, indent=2))
     else:
-        say(f"{file}: {'a charging log' if 'usable' in reading else 'a time series'}", "bold")
+        say(f"{file}: {_SPOKEN[reading['kind']]}", "bold")
         say_rows(reading_rows(reading))
         say("Read as", "bold")
         say_rows({_flag_for(key): _shown(value) for key, value in reading["read_as"].items()})
@@ -88,7 +110,7 @@ def inspect(
 
 
 def _flag_for(key: str) -> str:
-    if key in ("format", "times_count", "midnight_is", "row_per_day"):
+    if key in _NO_FLAG:
         return key.replace("_", " ")
     return "--" + {"energy_column": "column", "time.zone": "zone"}.get(key, key).replace("_", "-")
 

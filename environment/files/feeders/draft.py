@@ -200,14 +200,14 @@ class Draft:
         self.add(kind, label, node=row, status=self.buses[row].in_service, **fields)
 
     def _ends(self, branch: Branch) -> dict[str, int]:
-        ends = {}
+        ends: dict[str, int] = {}
         for end, row, closed in zip(("from", "to"), branch.rows, branch.closed, strict=True):
             ends |= {f"{end}_node": row, f"{end}_status": closed and self.buses[row].in_service}
         return ends
 
     def _array(self, kind: str) -> NDArray[Any]:
         records = self._records[kind]
-        array: NDArray[Any] = initialize_array("input", kind, len(records))  # type: ignore[arg-type]
+        array: NDArray[Any] = initialize_array("input", kind, len(records))
         for key in {key for record in records for key in record}:
             missing = array[key][0].item()
             array[key] = [record.get(key, missing) for record in records]

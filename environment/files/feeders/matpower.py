@@ -31,7 +31,7 @@ def read_case(source: FeederFile) -> Draft:
     if not 0 < base_mva < math.inf:
         raise InputError("", "it has no positive mpc.baseMVA", "State the base power.")
     if case.conversions:
-        draft.notes.read_as["conversions"] = case.conversions
+        draft.notes.read_as["conversions"] = "; ".join(case.conversions)
     phases = 3 if source.per_phase else 1
     buses = list(_rows(case, "bus"))
     _add_buses(draft, buses, case.texts.get("bus_name", []), source)

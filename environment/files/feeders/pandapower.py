@@ -56,7 +56,7 @@ Opened = set[tuple[str, str, str]]
 
 def read_net(source: FeederFile) -> Draft:
     draft = Draft(Notes("record"))
-    net = net_in(open_json(source.file, draft.notes))
+    net = net_in(open_json(source.file, Notes()))
     _refuse_the_unmodelled(net, draft.notes)
     places = {it.index: it for it in net["bus_geodata"]}
     for bus in net["bus"]:

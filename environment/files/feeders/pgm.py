@@ -1,4 +1,4 @@
-"""power-grid-model's JSON: a single input dataset, in today's layout or the one before 1.6."""
+"""power-grid-model's JSON: a single input dataset, in today's layout or the legacy one."""
 
 import math
 from collections.abc import Iterator
@@ -36,7 +36,7 @@ Record = dict[str, Any]
 
 def read_dataset(source: FeederFile) -> Draft:
     draft = Draft(Notes("record"))
-    dataset = _dataset(open_json(source.file, draft.notes))
+    dataset = _dataset(open_json(source.file, Notes()))
     for kind, records in dataset.items():
         if records and kind not in ("node", *ENDS, *APPLIANCES):
             _set_aside(kind, records, draft.notes)
@@ -65,11 +65,9 @@ def _dataset(document: Any) -> dict[str, list[Record]]:
     wanted = "Give the input dataset, which holds the nodes and lines."
     if not isinstance(document, dict) or document.get("is_batch"):
         raise InputError("", "it is a batch of power-grid-model datasets", wanted)
-    data, attributes = document, {}
-    if "data" in document:
-        data, attributes = document["data"], document.get("attributes") or {}
-        if (kind := document.get("type", "input")) != "input":
-            raise InputError("", f"it is a power-grid-model dataset of type {quoted(kind)}", wanted)
+    if (kind := document.get("type", "input")) != "input":
+        raise InputError("", f"it is a power-grid-model dataset of type {quoted(kind)}", wanted)
+    data, attributes = document.get("data", document), document.get("attributes") or {}
     if not isinstance(data, dict) or not isinstance(attributes, dict) or not data.get("node"):
         raise InputError("", "the dataset has no nodes", wanted)
     return {kind: _records(kind, rows, attributes.get(kind)) for kind, rows in data.items()}

@@ -40,8 +40,6 @@ def read_feeder(source: FeederFile) -> tuple["Network", dict[str, Any]]:
         "tables": tables.read_tables,
     }[found]
     draft = read(source)
-    draft.notes.read_as = {"format": found} | {
-        key: value for key, value in draft.notes.read_as.items() if key != "format"
-    }
+    draft.notes.read_as = {"format": found} | draft.notes.read_as
     network = draft.network()
     return network, reading_of(network, draft.notes)

@@ -98,7 +98,7 @@ class Sheet:
     def report_to(self, notes: Notes) -> None:
         table, own = self.table, self.table.notes
         used = sorted(header.column for header in self.headers.values())
-        notes.read_as[f"columns_of_{self.role}"] = [table.names[at] for at in used]
+        notes.read_as[f"columns_of_{self.role}"] = ", ".join(table.names[at] for at in used)
         for key in ("separator", "decimal", "encoding"):
             if key in own.read_as:
                 notes.read_as.setdefault(key, own.read_as[key])
