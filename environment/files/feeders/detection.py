@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.cells import Kind
 from gridgames.environment.files.feeders.headers import role_of
 from gridgames.environment.files.formats import Table
 from gridgames.environment.files.times import find_moments
@@ -79,6 +80,8 @@ def is_feeder_file(path: Path) -> bool:
 
 
 def is_feeder_table(table: Table) -> bool:
-    """Loads by bus that come with times are a series."""
+    """Loads by bus that come with times are a series, and a log too has a start and an end."""
     role = role_of(table.names)
-    return role == "lines" or (role == "buses" and not find_moments(table))
+    if role == "lines":
+        return len(table.of_kind(Kind.TIME)) < 2
+    return role == "buses" and not find_moments(table)

@@ -88,7 +88,7 @@ def _meaning(name: str, role: Role) -> tuple[str, str] | None:
 
 def role_of(names: Sequence[str]) -> Role | None:
     meanings = {role: {(_meaning(name, role) or ("",))[0] for name in names} for role in _NAMES}
-    if meanings["lines"] >= {"from", "to"} and meanings["lines"] & {"r", "x"}:
+    if meanings["lines"] >= {"from", "to", "r"}:
         return "lines"
     electrical = meanings["buses"] & {"kv", "p", "q", "source"}
     phased = any(_UNBALANCED.fullmatch(_plain(name)) for name in names)

@@ -13,7 +13,7 @@ from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.column_values import read_values
-from gridgames.environment.files.feeders.detection import READ
+from gridgames.environment.files.feeders.detection import READ, is_feeder_table
 from gridgames.environment.files.feeders.headers import Role, find_headers, role_of
 from gridgames.environment.files.formats import Table, open_table
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
@@ -154,7 +154,7 @@ def find_neighbour(source: FeederFile, role: Role) -> tuple[Path, Sheet] | None:
     for name in difflib.get_close_matches(file.name, beside, _MOST_NEIGHBOURS, cutoff=0):
         with suppress(InputError), explained(file.parent / name):
             for sheet in _sheets_in(file.parent / name, source, Notes()):
-                if sheet.role == role:
+                if sheet.role == role and is_feeder_table(sheet.table):
                     return file.parent / name, sheet
     return None
 

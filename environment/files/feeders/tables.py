@@ -14,6 +14,7 @@ from gridgames.environment.files.feeders.headers import AMPERES, KVA
 from gridgames.environment.files.feeders.sheets import Sheet, find_sheets
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 
+_NEEDED = {"buses": ("p", "load_kw"), "lines": ("x", "x_ohm")}
 _SOURCE_TYPES = {"slack", "source", "swing", "ref", "reference", "substation"}
 _LOAD_TYPES = {"", "pq", "load"}
 
@@ -21,11 +22,11 @@ _LOAD_TYPES = {"", "pq", "load"}
 def read_tables(source: FeederFile) -> Draft:
     draft = Draft(Notes())
     sheets = find_sheets(source, draft.notes)
-    for role, needed in (("buses", {"p": "load_kw"}), ("lines", {"r": "r_ohm", "x": "x_ohm"})):
-        for meaning, usual in needed.items():
-            if (sheet := sheets.get(role)) and meaning not in sheet:  # type: ignore[call-overload]
-                cause = f"the table of {role} has no column such as {usual}"
-                raise InputError("", cause, "Add it, or rename the column that holds it.")
+    for role, sheet in sheets.items():
+        meaning, usual = _NEEDED[role]
+        if meaning not in sheet:
+            cause = f"the table of {role} has no column such as {usual}"
+            raise InputError("", cause, "Add it, or rename the column that holds it.")
     units.require_everything(sheets, source)
     for key in ("voltage_kv", "impedance_unit", "power_unit", "base_mva", "source_bus"):
         if getattr(source, key) is not None:
