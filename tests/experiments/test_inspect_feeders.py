@@ -71,6 +71,12 @@ def test_loads_by_node_and_time_are_a_series_and_load_no_solver(tmp_path):
     assert printed.split() == [b"series", b"False"]
 
 
+def test_a_log_with_the_names_of_lines_is_a_log(gridgames, tmp_path):
+    log = "start,end,kWh,R\n2024-01-01 08:10,2024-01-01 12:00,9,1\n"
+    (tmp_path / "log.csv").write_text(log)
+    assert "a charging log" in gridgames("inspect", "log.csv").out
+
+
 def test_the_manual(gridgames, tmp_path):
     page = "feeder-files.md"
     for name, content in zip(["buses.csv", "lines.csv"], blocks(page, "csv"), strict=True):

@@ -16,10 +16,12 @@ READ = (
 )
 _HEAD_BYTES = 1 << 16
 _MOST_BYTES = 200_000_000
-_PGM_PARTS = "node|line|link|transformer|source|sym_load|sym_gen|shunt"
+_PGM_PARTS = "node|line|link|transformer|source|a?sym_load|a?sym_gen|shunt"
 _SIGNS = {
-    "pandapower": r'\A\s*\{(?=.*"_module\\?")(?=.*(pandapowerNet|"bus\\?"\s*:))',
-    "power-grid-model": rf'\A\s*[{{\[](?:(?=.*"is_batch"\s*:)|(?=.*"({_PGM_PARTS})"\s*:\s*\[)'
+    "pandapower": r'\A\s*\{(?=.*"_module\\?")(?=.*(pandapowerNet|"bus\\?"\s*:))'
+    r'|\A\s*\{.*"(ext_grid|std_types|res_bus)"\s*:',
+    "power-grid-model": rf'\A\s*[{{\[](?:(?=.*"is_batch"\s*:)(?=.*"version"\s*:)|'
+    rf'(?=.*"({_PGM_PARTS})"\s*:\s*\[)'
     r'(?=.*"(u_rated|from_node|p_specified|u_ref)"))',
     "matpower": r"^[ \t]*(function\b[^\n=]*\b(mpc|baseMVA)\b[^\n=]*=|\w+\.(baseMVA|bus)[ \t]*=)",
 }

@@ -81,7 +81,7 @@ class Net:
 def net_in(document: Any) -> Net:
     content = unwrapped(document)
     if not isinstance(content, dict) or not _is_frame(content.get("bus")):
-        raise InputError("", "it holds no pandapower network with a table of buses", _SAVE_AGAIN)
+        raise InputError("", "it has no table of buses as pandapower 2 and 3 write it", _SAVE_AGAIN)
     frames = {name: it for name, it in content.items() if _is_frame(it)}
     values = {name: unwrapped(it) for name, it in content.items() if name not in frames}
     options = values.get("user_pf_options")

@@ -40,7 +40,7 @@ _NAMES: dict[Role, dict[str, tuple[str, Sequence[str] | Mapping[str, float]]]] =
         "power_share": ("pct", ()),
         "current_share": ("ict", ()),
         "impedance_share": ("zct", ()),
-        "closed": ("inservice|status", ()),
+        "closed": ("(?:in)?service|status", ()),
         "x": ("x|xcoord|lon|lng|longitude|east|easting", ()),
         "y": ("y|ycoord|lat|latitude|north|northing", ()),
     },
@@ -53,7 +53,7 @@ _NAMES: dict[Role, dict[str, tuple[str, Sequence[str] | Mapping[str, float]]]] =
         "length": ("|length|len", KM),
         "kva": ("|rating|ratea|smax|sn|capacity|limit", KVA),
         "amperes": ("|imax|maxi|in|ampacity|rating|(?:max|rated)?current|capacity|limit", AMPERES),
-        "closed": ("(?:is)?closed|(?:br)?status|inservice", ()),
+        "closed": ("(?:is)?closed|(?:br)?status|(?:in)?service", ()),
         "open": ("(?:is|normally)?open", ()),
         "tap": ("tap|ratio|tapratio", ()),
         "shift": ("shift|angle", ("deg", "degree", "degrees")),
@@ -64,6 +64,9 @@ _NAMES: dict[Role, dict[str, tuple[str, Sequence[str] | Mapping[str, float]]]] =
 """By meaning, a pattern for the name, and the units that may follow it. A unit alone may do."""
 _UNBALANCED = re.compile(
     r"phases?|phasing|(?:[pq]d?|kw|kvar|load)(?:[abc]|l[123])(?:[km]?(?:w|var))?"
+)
+_SHUNT = re.compile(
+    r"[gb]s|shunt.*|capacitance.*|conductance.*|c1?(?:[nu]?f(?:km)?)?|g1?(?:u?s(?:km)?)?"
 )
 
 
@@ -84,6 +87,11 @@ def _meaning(name: str, role: Role) -> tuple[str, str] | None:
         if plain and found and not (plain in ("pu", "v", "w", "m", "a") and units):
             return meaning, found[1] or ""
     return None
+
+
+def is_shunt(name: str) -> bool:
+    """Whether a column that is not read looks as if it would change the power flow."""
+    return _SHUNT.fullmatch(_plain(name)) is not None
 
 
 def role_of(names: Sequence[str]) -> Role | None:

@@ -1,7 +1,7 @@
 """What pandapower's tables mean, as its own balanced power flow takes them.
 
-power-grid-model-io has a converter, but it needs pandas frames of a particular make, and differs
-from pandapower on taps, derating and phase shifts without saying so.
+power-grid-model-io has a converter, but version 1.3 refuses storage, rounds phase shifts to 30°,
+and passes over the type of a tap changer and the impedance of a switch without saying so.
 """
 
 import math

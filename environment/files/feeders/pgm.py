@@ -49,7 +49,9 @@ def read_dataset(source: FeederFile) -> Draft:
                 raise InputError("", cause, "Give each component its own.")
             seen[key] = label
             if kind == "node":
-                kv = fields.get("u_rated", math.nan) / 1e3
+                if "u_rated" not in fields:
+                    raise InputError("", f"{label} has no u_rated", "Give its voltage in volts.")
+                kv = fields["u_rated"] / 1e3
                 draft.bus(label, Bus(key_of(key), kv, str(record.get("name") or "")))
                 continue
             for end in [name for name in fields if "node" in name]:

@@ -14,7 +14,7 @@ from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.column_values import read_values
 from gridgames.environment.files.feeders.detection import READ, is_feeder_table
-from gridgames.environment.files.feeders.headers import Role, find_headers, role_of
+from gridgames.environment.files.feeders.headers import Role, find_headers, is_shunt, role_of
 from gridgames.environment.files.formats import Table, open_table
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.files.reader import explained
@@ -34,6 +34,7 @@ class Sheet:
         self.headers = find_headers(table.names, role)
         self._cells = table.load(range(len(table.names)))
         self._refuse_lost_rows()
+        self._refuse_shunts()
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -111,6 +112,13 @@ class Sheet:
         unused = [at for at in range(len(table.names)) if at not in used and any(self._cells[at])]
         if names := [quoted(table.names[at]) for at in unused]:
             notes.warn(f"In the table of {self.role}, nothing was made of {abridge(names, 30)}.")
+
+    def _refuse_shunts(self) -> None:
+        for at, name in enumerate(self.table.names):
+            if is_shunt(name) and any(re.search("[1-9]", text) for text in self._cells[at]):
+                cause = f"the column {quoted(name)} of the table of {self.role} is not modelled"
+                remedy = "Give line charging as b_us, and a capacitor at a bus as capacitor_kvar."
+                raise InputError("", cause, remedy)
 
     def _refuse_lost_rows(self) -> None:
         """A log can spare a row that it cannot read. Without one, a feeder is another feeder."""

@@ -29,6 +29,7 @@ def test_published_files(feeders, shared):
     ("content", "words"),
     [
         ("Clear\nNew Circuit.ieee13 basekv=115\n", "OpenDSS"),
+        ('{"bus": {"vn_kv": {"0": 20}}, "ext_grid": {}}', "as pandapower 2 and 3"),
         ("Redirect lines.dss\n", "OpenDSS"),
         ("module powerflow;\nobject node {\n}", "GridLAB-D"),
         ('<?xml version="1.0"?>\n<rdf:RDF xmlns:cim="cim">', "CIM"),

@@ -82,8 +82,8 @@ def test_a_transformer_needs_per_unit(feeders):
 
 
 def test_an_unknown_column_is_named(feeders):
-    reading = feeders.reading(BUSES, "from,to,r_ohm,x_ohm,c_nf\n1,2,2,1,300\n")
-    assert "'c_nf'" in reading["warnings"][0]
+    reading = feeders.reading(BUSES, "from,to,r_ohm,x_ohm,year\n1,2,2,1,1980\n")
+    assert "'year'" in reading["warnings"][0]
 
 
 def test_all_that_is_missing_is_asked_for_at_once(feeders):
@@ -116,6 +116,8 @@ def test_all_that_is_missing_is_asked_for_at_once(feeders):
         (BUSES, LINES + "1,2,1,1\n" * 6 + "1,2,1,1,5\n", {}, "more cells than columns"),
         (BUSES, "from,to,r_ohm,x_ohm,rating\n1,2,2,1,100\n", {}, "have no unit"),
         (BUSES, "from,to,r_ohm_per_km,x_ohm\n1,2,2,1\n", {}, "no length"),
+        (BUSES, "from,to,r_ohm,x_ohm,C (nF/km)\n1,2,2,1,300\n", {}, "is not modelled"),
+        (BUSES, "from,to,r_ohm,x_ohm,In Service\n1,2,2,1,no\n", {}, "island"),
         (BUSES, BUSES, {}, "second table of buses"),
         (BUSES, "a,b\n1,2\n", {}, "it is no feeder"),
         (BUSES, LINES, {"power_unit": "MW"}, "contradicts"),
