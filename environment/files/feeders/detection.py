@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.cells import Kind
 from gridgames.environment.files.feeders.headers import role_of
 from gridgames.environment.files.formats import Table
 from gridgames.environment.files.times import find_moments
@@ -15,10 +16,12 @@ READ = (
 )
 _HEAD_BYTES = 1 << 16
 _MOST_BYTES = 200_000_000
-_PGM_PARTS = "node|line|link|transformer|source|sym_load|sym_gen|shunt"
+_PGM_PARTS = "node|line|link|transformer|source|a?sym_load|a?sym_gen|shunt"
 _SIGNS = {
-    "pandapower": r'\A\s*\{(?=.*"_module\\?")(?=.*(pandapowerNet|"bus\\?"\s*:))',
-    "power-grid-model": rf'\A\s*[{{\[](?:(?=.*"is_batch"\s*:)|(?=.*"({_PGM_PARTS})"\s*:\s*\[)'
+    "pandapower": r'\A\s*\{(?=.*"_module\\?")(?=.*(pandapowerNet|"bus\\?"\s*:))'
+    r'|\A\s*\{.*"(ext_grid|std_types|res_bus)"\s*:',
+    "power-grid-model": rf'\A\s*[{{\[](?:(?=.*"is_batch"\s*:)(?=.*"version"\s*:)|'
+    rf'(?=.*"({_PGM_PARTS})"\s*:\s*\[)'
     r'(?=.*"(u_rated|from_node|p_specified|u_ref)"))',
     "matpower": r"^[ \t]*(function\b[^\n=]*\b(mpc|baseMVA)\b[^\n=]*=|\w+\.(baseMVA|bus)[ \t]*=)",
 }
@@ -79,6 +82,8 @@ def is_feeder_file(path: Path) -> bool:
 
 
 def is_feeder_table(table: Table) -> bool:
-    """Loads by bus that come with times are a series."""
+    """Loads by bus that come with times are a series, and a log too has a start and an end."""
     role = role_of(table.names)
-    return role == "lines" or (role == "buses" and not find_moments(table))
+    if role == "lines":
+        return len(table.of_kind(Kind.TIME)) < 2
+    return role == "buses" and not find_moments(table)

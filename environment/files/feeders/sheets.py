@@ -13,8 +13,8 @@ from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.column_values import read_values
-from gridgames.environment.files.feeders.detection import READ
-from gridgames.environment.files.feeders.headers import Role, find_headers, role_of
+from gridgames.environment.files.feeders.detection import READ, is_feeder_table
+from gridgames.environment.files.feeders.headers import Role, find_headers, is_shunt, role_of
 from gridgames.environment.files.formats import Table, open_table
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.files.reader import explained
@@ -34,6 +34,7 @@ class Sheet:
         self.headers = find_headers(table.names, role)
         self._cells = table.load(range(len(table.names)))
         self._refuse_lost_rows()
+        self._refuse_shunts()
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -98,7 +99,7 @@ class Sheet:
     def report_to(self, notes: Notes) -> None:
         table, own = self.table, self.table.notes
         used = sorted(header.column for header in self.headers.values())
-        notes.read_as[f"columns_of_{self.role}"] = [table.names[at] for at in used]
+        notes.read_as[f"columns_of_{self.role}"] = ", ".join(table.names[at] for at in used)
         for key in ("separator", "decimal", "encoding"):
             if key in own.read_as:
                 notes.read_as.setdefault(key, own.read_as[key])
@@ -111,6 +112,13 @@ class Sheet:
         unused = [at for at in range(len(table.names)) if at not in used and any(self._cells[at])]
         if names := [quoted(table.names[at]) for at in unused]:
             notes.warn(f"In the table of {self.role}, nothing was made of {abridge(names, 30)}.")
+
+    def _refuse_shunts(self) -> None:
+        for at, name in enumerate(self.table.names):
+            if is_shunt(name) and any(re.search("[1-9]", text) for text in self._cells[at]):
+                cause = f"the column {quoted(name)} of the table of {self.role} is not modelled"
+                remedy = "Give line charging as b_us, and a capacitor at a bus as capacitor_kvar."
+                raise InputError("", cause, remedy)
 
     def _refuse_lost_rows(self) -> None:
         """A log can spare a row that it cannot read. Without one, a feeder is another feeder."""
@@ -154,7 +162,7 @@ def find_neighbour(source: FeederFile, role: Role) -> tuple[Path, Sheet] | None:
     for name in difflib.get_close_matches(file.name, beside, _MOST_NEIGHBOURS, cutoff=0):
         with suppress(InputError), explained(file.parent / name):
             for sheet in _sheets_in(file.parent / name, source, Notes()):
-                if sheet.role == role:
+                if sheet.role == role and is_feeder_table(sheet.table):
                     return file.parent / name, sheet
     return None
 
