@@ -89,7 +89,7 @@ def _from_here(key: str, value: Any, folder: Path) -> Any:
     """A file named in an override may also be relative to the working directory."""
     if isinstance(value, Mapping):
         return {name: _from_here(name, item, folder) for name, item in value.items()}
-    if key.rpartition(".")[2] in ("file", "lines") and isinstance(value, str | Path):
+    if key.rpartition(".")[2] in ("file", "lines", "buses") and isinstance(value, str | Path):
         return value if (folder / value).is_file() else Path(value).expanduser().absolute()
     return value
 

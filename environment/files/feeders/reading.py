@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from gridgames.environment.arrays import Floats
 from gridgames.environment.feeders.network import Network
 from gridgames.environment.feeders.power_flow import Flow, PowerFlow
-from gridgames.environment.files.notes import Notes
+from gridgames.environment.files.notes import Notes, quoted
 
 _SHARES = 0.5 ** np.arange(0.5, 24, 0.5)
 """Of the file's loads. They reach far enough for watts that were read as megawatts."""
@@ -21,6 +21,7 @@ _UNITS = "Check the units: kW read as MW, ohms read as per unit, or too low a no
 def reading_of(network: Network, notes: Notes) -> dict[str, Any]:
     ends, kinds = network.terminals, network.branch_kinds
     rated = set(ends.branch[np.isfinite(ends.rating_a)].tolist())
+    _note_misleading_names(network, notes)
     counts = {
         "lines": kinds.count("line"),
         "transformers": kinds.count("transformer"),
@@ -40,6 +41,17 @@ def reading_of(network: Network, notes: Notes) -> dict[str, Any]:
         **counts,
         **notes.report(),
     }
+
+
+def _note_misleading_names(network: Network, notes: Notes) -> None:
+    numbers = set(network.buses)
+    for bus, name in zip(network.buses, network.bus_names, strict=False):
+        if name != bus and name in numbers:
+            notes.warn(
+                f"Bus {bus} is named {quoted(name)}, which is the number of another bus. "
+                "A scenario's bus is the number, and not the name."
+            )
+            return
 
 
 def _flow_figures(network: Network, notes: Notes) -> dict[str, Any]:
