@@ -9,16 +9,32 @@ from gridgames.experiments.figures import network, rounds
 from gridgames.experiments.figures.day import default_day_chart, sketch_day, sketch_steps
 from gridgames.experiments.figures.sketches import Sketch
 from gridgames.experiments.figures.tabular import sketch_bars, sketch_heat_map
+from gridgames.mechanisms.core.charts import FeederChart
 from gridgames.mechanisms.core.result import Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+
+def _sketch_feeder(result: Result, chart: FeederChart) -> Sketch:
+    # Only a run on a feeder should wait for the import of the power flow.
+    from gridgames.experiments.figures.feeder import day, maps, prices, profile
+
+    views: dict[str, Callable[[Result, FeederChart], Sketch]] = {
+        "map": maps.sketch_maps,
+        "voltage": profile.sketch_profiles,
+        "day": day.sketch_feeder_day,
+        "prices": prices.sketch_bus_prices,
+    }
+    return views[chart.view](result, chart)
+
 
 _SKETCH: dict[str, Callable[[Result, Any], Sketch]] = {
     "day": sketch_day,
     "steps": sketch_steps,
     "heatmap": sketch_heat_map,
     "bars": sketch_bars,
+    "feeder": _sketch_feeder,
 }
 
 

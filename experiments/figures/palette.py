@@ -9,6 +9,8 @@ PURPLE, SKY, YELLOW = "#CC79A7", "#56B4E9", "#F0E442"
 INK, GREY, FAINT = "#222222", "#6B6B6B", "#E4E4E4"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK, "#999999", YELLOW)
 TINTS = (SKY, ORANGE, PURPLE, YELLOW)
+BEYOND, AT_LIMIT, UNRATED = "#C8102E", YELLOW, "#9A9A9A"
+"""On a feeder. The red is darker than vermilion, to stand apart from orange for every eye."""
 
 _BY_KIND = {
     "operator": BLUE,

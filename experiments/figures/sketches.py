@@ -44,12 +44,20 @@ class Band(NamedTuple):
     upper: np.ndarray
 
 
+class Limit(NamedTuple):
+    label: str
+    value: float
+    side: int
+    """1 if values must stay below it, and −1 if above."""
+
+
 class DayPanel(NamedTuple):
     label: str
     lines: list[Curve]
     stack: list[Curve]
     band: Band | None
     from_zero: bool = False
+    limit: Limit | None = None
 
 
 class Tint(NamedTuple):
@@ -118,3 +126,90 @@ class RoundsSketch(Sketch):
     regrets: list[Curve]
     payoff_label: str
     payoffs: list[Curve]
+
+
+class Scale(NamedTuple):
+    label: str
+    colours: dict[float, str]
+    """At rising values. Between them colours blend, and outside them they stay."""
+    ticks: dict[float, str]
+    limits: tuple[float, ...] = ()
+    """The ends that are limits."""
+
+
+class Diagram(NamedTuple):
+    """A feeder, from (0, 0) at the top left to (1, `height`)."""
+
+    points: np.ndarray
+    height: float
+    paths: list[np.ndarray]
+    ends: np.ndarray
+    """For each path, as are the next two: the rows of its buses, the one it feeds last."""
+    branch: np.ndarray
+    closed: np.ndarray
+    sources: np.ndarray
+    """Whether each bus is one."""
+    agents: np.ndarray
+    """Whether each bus has any."""
+
+
+class Callout(NamedTuple):
+    row: int
+    name: str
+    value: str
+
+
+class MapPanel(NamedTuple):
+    heading: str
+    finding: str
+    of_branches: bool
+    """Otherwise the values, the grades and the callouts are those of the buses."""
+    values: np.ndarray
+    grades: np.ndarray
+    """0 within the limit, 1 at it, and 2 beyond it."""
+    callouts: list[Callout]
+
+
+class MapRow(NamedTuple):
+    scale: Scale
+    panels: list[MapPanel]
+    binding: Sequence[tuple[str, str]] = ()
+    """The limits that have a price, and when. They are listed beside a lone panel."""
+
+
+@dataclass(frozen=True)
+class MapSketch(Sketch):
+    diagram: Diagram
+    rows: list[MapRow]
+
+
+class Profile(NamedTuple):
+    """Each bus's lowest voltage (side −1) or its highest (1)."""
+
+    label: str
+    side: int
+    voltage_pu: np.ndarray
+    limit_pu: np.ndarray
+    grades: np.ndarray
+    worst: Callout
+
+
+@dataclass(frozen=True)
+class ProfileSketch(Sketch):
+    distance: np.ndarray
+    ends: np.ndarray
+    """The two buses of each line."""
+    cases: dict[str, list[Profile]]
+
+
+@dataclass(frozen=True)
+class BusPriceSketch(Sketch):
+    clock: Clock
+    prices: DayPanel
+    scale: Scale
+    fees: np.ndarray
+    buses: Names
+    agents: np.ndarray
+    """The rows that have any."""
+    peaks: list[tuple[int, Callout]]
+    """With their slots."""

@@ -124,6 +124,12 @@ def new_figure(
     return figure
 
 
+def axes_at(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """In inches, on a figure without a layout."""
+    across, up = figure.get_size_inches()
+    return figure.add_axes((left / across, bottom / up, width / across, height / up))
+
+
 def legend_above(axes: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
     """Outside the plot, where it hides no data, in as many columns as fit."""
     labels, columns = _fit_legend(

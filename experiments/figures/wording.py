@@ -59,6 +59,10 @@ def number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{round(value, 9) + 0.0:.3g}"
 
 
+def signed(value: float) -> str:
+    return ("+" if value > 0 else "−") + number(abs(value))
+
+
 def percent(share: float) -> str:
     return f"{100 * share:,.0f}%" if 1 <= share < 1e4 else f"{100 * share:.3g}%"
 
@@ -73,6 +77,11 @@ def subtitle(result: "Result") -> str:
 
 def slot_hours(result: "Result") -> float:
     return result.scenario["time"]["slot_minutes"] / 60
+
+
+def moment(label: str) -> str:
+    """A slot's label without its year and its offset from UTC."""
+    return f"{_day(label)} {label[11:16]}" if "T" in label else label
 
 
 def clock_label(result: "Result") -> str:

@@ -8,7 +8,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import abridge
 from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.clearing_price.congestion import Congestion
-from gridgames.mechanisms.core.charts import HeatMap
+from gridgames.mechanisms.core.charts import FeederChart
 from gridgames.mechanisms.core.mechanism import Outcome
 from gridgames.mechanisms.general.feeders.connections import Connections
 from gridgames.mechanisms.general.feeders.outcome import by_slot, condition
@@ -75,13 +75,7 @@ def fee_outcome(
         "rent": rents[rows],
         "saving_per_kw": prices[rows].sum(axis=1) * hours,
     }
-    heat_map = HeatMap(
-        name="bus-fees",
-        title="Congestion price by bus and hour, on top of the price",
-        source="bus_fees",
-        label=f"Congestion price ({currency}/kWh)",
-        row_label="Bus",
-    )
+    heat_map = FeederChart(name="bus-fees", title="Price by bus and hour", view="prices")
     return Outcome(
         {"congestion_rent": float(rents.sum()), "max_fee": float(paid.max())},
         {"highest_bus_price": price + congestion.fee.max(axis=0)},

@@ -71,4 +71,15 @@ class BarChart(_Chart):
     """Columns and their names in the legend."""
 
 
-Chart = Annotated[DayChart | StepChart | HeatMap | BarChart, Field(discriminator="type")]
+class FeederChart(_Chart):
+    """A view of the tables and series that the general mechanisms save of a feeder."""
+
+    type: Literal["feeder"] = "feeder"
+    view: Literal["map", "voltage", "day", "prices"]
+    cases: dict[str, str] = {}
+    """The prefix of each case's columns, and its name. The result comes first, and has none."""
+
+
+Chart = Annotated[
+    DayChart | StepChart | HeatMap | BarChart | FeederChart, Field(discriminator="type")
+]

@@ -6,10 +6,13 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from gridgames.experiments.figures import sketches
+from gridgames.experiments.figures.drawing.bus_prices import draw_bus_prices
 from gridgames.experiments.figures.drawing.day import draw_day
+from gridgames.experiments.figures.drawing.feeder_map import draw_maps
 from gridgames.experiments.figures.drawing.network import draw_network
 from gridgames.experiments.figures.drawing.rounds import draw_rounds
 from gridgames.experiments.figures.drawing.tabular import draw_bars, draw_heat_map
+from gridgames.experiments.figures.drawing.voltage_profile import draw_profiles
 from gridgames.experiments.figures.style import begin_render, paper_style
 
 _DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
@@ -18,6 +21,9 @@ _DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
     sketches.BarSketch: draw_bars,
     sketches.NetworkSketch: draw_network,
     sketches.RoundsSketch: draw_rounds,
+    sketches.MapSketch: draw_maps,
+    sketches.ProfileSketch: draw_profiles,
+    sketches.BusPriceSketch: draw_bus_prices,
 }
 
 

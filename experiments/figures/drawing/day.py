@@ -5,7 +5,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gridgames.experiments.figures.palette import GREY, INK, REFERENCE
+from gridgames.experiments.figures.palette import BEYOND, GREY, INK, REFERENCE
 from gridgames.experiments.figures.sketches import Clock, DayPanel, DaySketch, Tint
 from gridgames.experiments.figures.style import (
     DASHES,
@@ -25,7 +25,7 @@ def draw_day(sketch: DaySketch) -> Figure:
     column = figure.subplots(len(sketch.panels), sharex=True, squeeze=False)[:, 0]
     for axes, panel in zip(column, sketch.panels, strict=True):
         tints = [(_tint(axes, tint), tint.label) for tint in sketch.tints]
-        _draw_panel(axes, panel, np.arange(sketch.clock.slots + 1), tints * (axes is column[0]))
+        draw_panel(axes, panel, np.arange(sketch.clock.slots + 1), tints * (axes is column[0]))
     clock_axis(column[-1], sketch.clock)
     return figure
 
@@ -36,6 +36,13 @@ def clock_axis(axes: Axes, clock: Clock) -> None:
     axes.set_xlabel(literal(clock.label, 80))
 
 
+def shade_beyond(axes: Axes, limit: float, side: int) -> Artist:
+    """Draws a limit, and tints what lies above it (side 1) or below it (−1)."""
+    view = axes.set_ylim(axes.get_ylim())
+    axes.axhspan(limit, view[side > 0], fc=BEYOND, alpha=0.06, lw=0, zorder=0.5)
+    return axes.axhline(limit, color=BEYOND, lw=0.9, zorder=1.8, gid="limit")
+
+
 def _tint(axes: Axes, tint: Tint) -> Artist:
     stretches = np.flatnonzero(np.diff(tint.slots, prepend=False, append=False)).reshape(-1, 2)
     spans = [
@@ -44,7 +51,7 @@ def _tint(axes: Axes, tint: Tint) -> Artist:
     return spans[0]
 
 
-def _draw_panel(
+def draw_panel(
     axes: Axes, panel: DayPanel, edges: np.ndarray, tints: list[tuple[Artist, str]]
 ) -> None:
     entries: list[tuple[Artist, str]] = []
@@ -69,6 +76,10 @@ def _draw_panel(
         entries.append((band, panel.band.label))
     if panel.from_zero:
         axes.set_ylim(bottom=min(0, 1.05 * axes.dataLim.y0))
+    if limit := panel.limit:
+        axes.update_datalim([(0, limit.value)])
+        axes.margins(y=0.1)
+        entries.append((shade_beyond(axes, limit.value, limit.side), limit.label))
     value_axis(axes, panel.label)
     entries += tints
     if entries:

@@ -2,15 +2,16 @@
 
 from collections.abc import Sequence
 
-from gridgames.mechanisms.core.charts import Chart, DayChart, Panel
+from gridgames.mechanisms.core.charts import Chart, FeederChart
 from gridgames.mechanisms.general.feeders.policies import Policy
 
 
 def feeder_charts(policies: Sequence[Policy]) -> list[Chart]:
-    def panel(label: str, series: str) -> Panel:
-        return Panel(label=label, lines={it.prefix + series: it.title for it in policies})
-
-    rated = policies[0].state.feeder.rated.any()
-    panels = [panel("Worst loading (1 = rating)", "max_loading")] * bool(rated)
-    panels.append(panel("Least voltage (pu)", "min_voltage_pu"))
-    return [DayChart(name="feeder-day", title="The feeder through the day", panels=panels)]
+    cases = {policy.prefix: policy.title for policy in policies}
+    return [
+        FeederChart(name="feeder-map", title="The feeder at its worst", view="map", cases=cases),
+        FeederChart(
+            name="feeder-voltage", title="Voltage along the feeder", view="voltage", cases=cases
+        ),
+        FeederChart(name="feeder-day", title="The feeder through the day", view="day", cases=cases),
+    ]

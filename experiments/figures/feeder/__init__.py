@@ -1,0 +1,1 @@
+"""Sketches a feeder from the tables that a general mechanism saves of it."""

@@ -1,0 +1,28 @@
+"""The tables of a feeder that have a column for each slot."""
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.core.result import Result
+
+
+def by_slot(result: Result, table: str) -> Floats:
+    return result.tables[table].iloc[:, 1:].to_numpy(float)
+
+
+def has_fees(result: Result) -> bool:
+    return len(result.tables.get("binding_limits", ())) > 0
+
+
+def dearest(result: Result, sign: int) -> tuple[int, int]:
+    """The bus and slot of the largest fee of a sign. Among equals, a bus where someone pays it."""
+    fees = sign * by_slot(result, "bus_fees")
+    rows, slots = np.nonzero(fees >= np.nanmax(fees) * (1 - 1e-6))
+    first = (result.tables["buses"]["agents"].to_numpy()[rows] > 0).argmax()
+    return int(rows[first]), int(slots[first])
+
+
+def extremes(values: Floats, size: int, axis: int) -> tuple[Floats, Floats]:
+    """The least and the most of every `size` neighbours, so that thinning hides no peak."""
+    starts = np.arange(0, values.shape[axis], size)
+    return np.fmin.reduceat(values, starts, axis), np.fmax.reduceat(values, starts, axis)
