@@ -17,6 +17,7 @@ _BY_KIND = {
     "ev": GREEN,
     "driver": GREEN,
     "dgo": ORANGE,
+    "network": PURPLE,
     "charging": SKY,
     "tenant": PURPLE,
     "microgrid": VERMILION,

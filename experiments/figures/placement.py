@@ -23,6 +23,8 @@ class Placement:
 
 def place(roster: Roster) -> Placement:
     graph = roster.graph
+    if between := _between_operators(roster):
+        return between
     if not nx.is_forest(graph):
         return _ring(list(nx.dfs_preorder_nodes(graph)))
     depth: dict[int, int] = {}
@@ -50,6 +52,23 @@ def place(roster: Roster) -> Placement:
     last = max(depth.values())
     points = {node: (depth[node] / max(last, 1), (row[node] + 0.5) / leaves) for node in graph}
     return Placement(points, leaves, last + 1)
+
+
+def _between_operators(roster: Roster) -> Placement | None:
+    """On a feeder everyone talks to two operators, who stand on either side of the others."""
+    sides = {"operator": 0.0, "network operator": 1.0}
+    nodes = dict(enumerate(roster.nodes))
+    points = {at: (sides[node.kind], 0.5) for at, node in nodes.items() if node.kind in sides}
+    others = [at for at in nodes if at not in points]
+    if sorted(x for x, _ in points.values()) != [0, 1] or len(others) < 2:
+        return None
+    if any(set(roster.graph[at]) != set(points) for at in others):
+        return None
+    rows = len(others) * (1 + NAME_ROWS)
+    points |= {
+        at: (0.5, ((row + 1) * (1 + NAME_ROWS) - 0.5) / rows) for row, at in enumerate(others)
+    }
+    return Placement(points, rows, 3)
 
 
 def _ring(nodes: list[int]) -> Placement:

@@ -94,13 +94,16 @@ def volume_kwh(result: Result, flow: Flow) -> float:
 
 
 def gist(result: Result, flow: Flow) -> str:
-    """A flow in one figure: the energy of a schedule, otherwise the mean."""
+    """A flow in one figure: the energy of a schedule, a fee's peak, otherwise the mean."""
     if (energy := energy_kwh(result, flow)) is not None:
         net = energy.min() < -1e-6 and energy.max() > 1e-6
         return f"{'net ' * bool(net)}{wording.number(energy.sum())} kWh"
     finite = flow.values[np.isfinite(flow.values)]
     if not finite.size:
         return "no value"
+    if flow.topic == "fee" and "bus_fees" in result.tables:
+        # A congestion price is zero in most slots, and its mean would say nothing.
+        return f"peak {wording.number(finite[np.abs(finite).argmax()])} {flow.unit}"
     return f"{'mean ' * (len(flow.values) > 1)}{wording.number(finite.mean())} {flow.unit}".strip()
 
 

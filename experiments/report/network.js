@@ -108,11 +108,19 @@ class Network {
     });
   }
 
+  // Links that gather at their right end bend there, or their texts would lie on one another.
+  gathers(node) {
+    const fromLeft = (link) => link.includes(node) && link.some((end) => this.points[end][0] < this.points[node][0]);
+    return this.data.columns > 0 && this.data.links.filter(fromLeft).length > 1;
+  }
+
   path(left, right) {
     const [[x0, y0], [x1, y1]] = [this.points[left], this.points[right]];
+    const bend = (along) => (1 - Math.cos(Math.PI * Math.min(along / Network.BEND, 1))) / 2;
+    const gathers = this.gathers(right);
     return Array.from({ length: 41 }, (_, step) => {
       const along = step / 40;
-      const bent = (1 - Math.cos(Math.PI * Math.min(along / Network.BEND, 1))) / 2;
+      const bent = gathers ? 1 - bend(1 - along) : bend(along);
       return [x0 + (x1 - x0) * along, y0 + (y1 - y0) * (this.data.columns ? bent : along)];
     });
   }
@@ -126,7 +134,8 @@ class Network {
     const slope = this.data.columns ? 0 : Math.atan2(path[40][1] - path[0][1], path[40][0] - path[0][0]);
     const lane = path.map(([x, y]) => [x - 4 * side * Math.sin(slope), y + 4 * side * Math.cos(slope)]);
     const width = 1.5 + (3.5 * flow.volume) / this.largest;
-    const at = side < 0 ? 34 : this.data.columns && !this.chain ? 11 : 7;
+    const gathers = this.gathers(side < 0 ? flow.to : flow.from);
+    const at = side < 0 ? (gathers ? 29 : 34) : this.data.columns && !this.chain && !gathers ? 11 : 7;
     const [[x, y], [towardX, towardY]] = [lane[at], lane[at - side]];
     const turn = (Math.atan2(towardY - y, towardX - x) * 180) / Math.PI;
     const transform = `translate(${x} ${y}) rotate(${turn}) scale(${0.75 + width / 8})`;
@@ -137,7 +146,7 @@ class Network {
     if (!this.data.columns) return;
     const room = (this.chain ? 0.9 : 0.7) * (lane[40][0] - lane[0][0]);
     const gist = element("span", `gist ${side < 0 ? "over" : ""} ${mood}`);
-    const [left, top] = lane[this.chain ? 20 : 24];
+    const [left, top] = lane[this.chain ? 20 : gathers ? 17 : 24];
     Object.assign(gist.style, { left: `${left}px`, top: `${top + (this.chain ? 10 : 4) * side}px`, maxWidth: `${room}px` });
     this.labels.push({ gist, room, topics: flows.map((each) => each.topic).join(), wordings: this.wordings(flows) });
   }

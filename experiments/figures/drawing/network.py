@@ -97,21 +97,30 @@ class _Picture:
         along = across = np.linspace(0, 1, 61)
         if self.sketch.columns:
             across = (1 - np.cos(np.pi * np.minimum(along / BEND, 1))) / 2
+        # Links that gather at their right end bend there, or their texts would lie on one another.
+        ends = [end for link in self.sketch.links if right in link for end in link]
+        gathers = bool(self.sketch.columns) and sum(self.points[end][0] < x1 for end in ends) > 1
+        if gathers:
+            across = 1 - across[::-1]
         path = np.column_stack([x0 + (x1 - x0) * along, y0 + (y1 - y0) * across])
         lanes = {-1: (left, right), 1: (right, left)}
-        if not any(ends in self.sketch.arrows for ends in lanes.values()):
+        if not any(lane in self.sketch.arrows for lane in lanes.values()):
             self.axes.plot(*path.T, color=GREY, lw=0.8, alpha=0.5)
-        for side, ends in lanes.items():
-            if arrow := self.sketch.arrows.get(ends):
-                self._draw_arrow(path, side, arrow, self.sketch.dots[ends[0]].colour)
+        for side, lane in lanes.items():
+            if arrow := self.sketch.arrows.get(lane):
+                self._draw_arrow(path, side, arrow, self.sketch.dots[lane[0]].colour, gathers)
 
-    def _draw_arrow(self, path: np.ndarray, side: int, arrow: Arrow, colour: str) -> None:
+    def _draw_arrow(
+        self, path: np.ndarray, side: int, arrow: Arrow, colour: str, gathers: bool
+    ) -> None:
         """Left to right above the link (side −1), right to left below it."""
         across, down = (1, 0) if self.sketch.columns else path[-1] - path[0]
         lane = path + side * 0.05 * np.array([-down, across]) / np.hypot(across, down)
         width = 1.1 + 2.6 * arrow.weight
         self.axes.plot(*lane.T, color=colour, lw=width, ls=DASHES[arrow.is_price])
         at = 52 if side < 0 else 16 if self.sketch.columns else 9
+        if gathers:
+            at = 44 if side < 0 else 8
         ahead = lane[at - side] - lane[at]
         head = MarkerStyle(">").rotated(rad=np.arctan2(-ahead[1], ahead[0]))
         self.axes.plot(*lane[at], marker=head, ms=5 + 1.1 * width, mew=0, color=colour)
@@ -121,7 +130,7 @@ class _Picture:
         lines = _wording(arrow.contents, letters, _lines_of_text(self.sketch))
         self.axes.annotate(
             "\n".join(literal(line, letters + 3) for line in lines),
-            lane[35],
+            lane[27 if gathers else 35],
             (0, -side * 3.5),
             textcoords="offset points",
             ha="center",
