@@ -15,7 +15,13 @@ from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.figures.drawing import files_of
 from gridgames.experiments.figures.network import sketch_links
 from gridgames.experiments.figures.roster import Roster
-from gridgames.experiments.figures.sketches import DaySketch, NetworkSketch, RoundsSketch, Sketch
+from gridgames.experiments.figures.sketches import (
+    DaySketch,
+    MapSketch,
+    NetworkSketch,
+    RoundsSketch,
+    Sketch,
+)
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.result import Result
@@ -99,15 +105,17 @@ def _look_at(game: GameModel) -> View:
 
 
 def _pictures(result: Result, everything: bool) -> tuple[list[tuple[str, bytes]], list[str]]:
-    """Prices, regret and the network. The game's other figures follow when play has ended."""
+    """Prices, a feeder's map, regret and the network. The others follow when play has ended."""
     sketches, faults = [], []
     for entry in catalogue(result):
         try:
             sketches.append(entry.sketch())
         except Exception as error:
             faults.append(f"The figure {entry.name!r} could not be made ({error!r}).")
-    common = [s for s in reversed(sketches) if isinstance(s, RoundsSketch | NetworkSketch)]
-    own = [s for s in sketches if not isinstance(s, RoundsSketch | NetworkSketch)]
+    live = RoundsSketch | NetworkSketch | MapSketch
+    common = [s for s in reversed(sketches) if isinstance(s, live)]
+    common.sort(key=lambda sketch: not isinstance(sketch, MapSketch))
+    own = [s for s in sketches if not isinstance(s, live)]
     own.sort(key=_shows_prices, reverse=True)
     return list(map(_picture, [*own[:1], *common, *(own[1:] if everything else [])])), faults
 

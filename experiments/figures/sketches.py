@@ -200,12 +200,17 @@ class ProfileSketch(Sketch):
     ends: np.ndarray
     """The two buses of each line."""
     cases: dict[str, list[Profile]]
+    limit_label: str
 
 
 @dataclass(frozen=True)
 class BusPriceSketch(Sketch):
     clock: Clock
-    prices: DayPanel
+    price_label: str
+    price: np.ndarray
+    """Without any fee."""
+    extremes: list[Curve]
+    """The price at the dearest bus, at the cheapest, or both."""
     scale: Scale
     fees: np.ndarray
     buses: Names

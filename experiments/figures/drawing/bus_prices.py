@@ -1,16 +1,25 @@
 """Draws the price over clock time, and beneath it what each bus pays on top."""
 
 import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from gridgames.experiments.figures.drawing.callouts import Callouts
-from gridgames.experiments.figures.drawing.day import clock_axis, draw_panel
+from gridgames.experiments.figures.drawing.day import clock_axis
 from gridgames.experiments.figures.drawing.scales import colours_at, draw_scale
 from gridgames.experiments.figures.palette import INK
 from gridgames.experiments.figures.sketches import BusPriceSketch
-from gridgames.experiments.figures.style import WIDTH_IN, axes_at, literal, new_figure
+from gridgames.experiments.figures.style import (
+    WIDTH_IN,
+    axes_at,
+    legend_above,
+    literal,
+    new_figure,
+    value_axis,
+)
 
-RIGHT_IN, PRICES_IN, GAP_IN = 1.0, 1.1, 0.3
+RIGHT_IN, PRICES_IN, GAP_IN = 1.0, 1.25, 0.3
 
 
 def draw_bus_prices(sketch: BusPriceSketch) -> Figure:
@@ -20,12 +29,8 @@ def draw_bus_prices(sketch: BusPriceSketch) -> Figure:
     below_in = 0.5 + 0.15 * any("\n" in tick for tick in sketch.clock.ticks.values())
     width_in, height_in = WIDTH_IN - left_in - RIGHT_IN, float(np.clip(0.2 * buses, 2, 3.7))
     above_in = below_in + height_in + GAP_IN
-    figure = new_figure(sketch.title, sketch.subtitle, above_in + PRICES_IN + 0.3, layout=None)
-    prices = axes_at(figure, left_in, above_in, width_in, PRICES_IN)
-    draw_panel(prices, sketch.prices, np.arange(slots + 1), [])
-    prices.set_xticks(list(sketch.clock.ticks), [])
-    prices.set_xlim(0, slots)
-
+    figure = new_figure(sketch.title, sketch.subtitle, above_in + PRICES_IN + 0.32, layout=None)
+    _draw_prices(axes_at(figure, left_in, above_in, width_in, PRICES_IN), sketch)
     axes = axes_at(figure, left_in, below_in, width_in, height_in)
     extent = (0, slots, buses - 0.5, -0.5)
     cells = (255 * colours_at(sketch.scale, sketch.fees)).round().astype(np.uint8)
@@ -47,3 +52,16 @@ def draw_bus_prices(sketch: BusPriceSketch) -> Figure:
         callouts.write(peak, np.array([slot + 0.5, peak.row]), INK)
     draw_scale(axes_at(figure, WIDTH_IN - 0.66, below_in, 0.11, height_in), sketch.scale, 36)
     return figure
+
+
+def _draw_prices(axes: Axes, sketch: BusPriceSketch) -> None:
+    line = axes.stairs(sketch.price, baseline=None, color=INK, lw=1.2, zorder=3)
+    entries: list[tuple[Artist, str]] = [(line, "Without congestion price")]
+    for label, colour, values in sketch.extremes:
+        area = axes.stairs(values, baseline=sketch.price, fill=True, color=colour, alpha=0.8, lw=0)
+        entries.append((area, label))
+    axes.use_sticky_edges = False
+    axes.set_xticks(list(sketch.clock.ticks), [])
+    axes.set_xlim(0, sketch.clock.slots)
+    value_axis(axes, sketch.price_label, most_ticks=4)
+    legend_above(axes, entries)

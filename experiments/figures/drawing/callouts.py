@@ -37,8 +37,10 @@ class Callouts:
         edge = np.clip(at, place - half, place + half)
         leader = self._inches.inverted().transform([at, edge])
         self._axes.plot(*leader.T, color=colour, lw=0.6, zorder=2.9, scalex=False, scaley=False)
+        x, y = self._inches.inverted().transform(place)
         self._axes.text(
-            *self._inches.inverted().transform(place),
+            x,
+            y,
             "\n".join(lines),
             color=colour,
             size=7.5,

@@ -25,7 +25,7 @@ def draw_day(sketch: DaySketch) -> Figure:
     column = figure.subplots(len(sketch.panels), sharex=True, squeeze=False)[:, 0]
     for axes, panel in zip(column, sketch.panels, strict=True):
         tints = [(_tint(axes, tint), tint.label) for tint in sketch.tints]
-        draw_panel(axes, panel, np.arange(sketch.clock.slots + 1), tints * (axes is column[0]))
+        _draw_panel(axes, panel, np.arange(sketch.clock.slots + 1), tints * (axes is column[0]))
     clock_axis(column[-1], sketch.clock)
     return figure
 
@@ -51,7 +51,7 @@ def _tint(axes: Axes, tint: Tint) -> Artist:
     return spans[0]
 
 
-def draw_panel(
+def _draw_panel(
     axes: Axes, panel: DayPanel, edges: np.ndarray, tints: list[tuple[Artist, str]]
 ) -> None:
     entries: list[tuple[Artist, str]] = []

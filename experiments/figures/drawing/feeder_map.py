@@ -16,10 +16,12 @@ from gridgames.experiments.figures.palette import AT_LIMIT, BEYOND, GREY, INK, U
 from gridgames.experiments.figures.sketches import Diagram, MapPanel, MapRow, MapSketch, Scale
 from gridgames.experiments.figures.style import WIDTH_IN, axes_at, literal, new_figure
 
-PANEL_IN, MARGIN_IN, HEADING_IN, KEY_IN = 2.96, 0.13, 0.36, 0.3
+PANEL_IN, MARGIN_IN, HEADING_IN, KEY_IN = 2.92, 0.13, 0.39, 0.3
 MAP_IN = PANEL_IN - 2 * MARGIN_IN
 BINDING_IN = 0.29
 """The height of each limit in their list."""
+MOST_BOLD_AGENTS = 15
+"""Where more buses have agents, their marks are lighter."""
 _OPEN: dict[str, Any] = {"color": "#B5B5B5", "linewidth": 0.6, "linestyle": (0, (3, 2.5))}
 
 
@@ -38,7 +40,7 @@ def draw_maps(sketch: MapSketch) -> Figure:
         if len(row.panels) == 1 and row.binding:
             axes = _cell(figure, 0, bottom_in, height_in, "The limits that have a price")
             _list_binding(axes, row, height_in)
-        bar = axes_at(figure, WIDTH_IN - 0.56, bottom_in + 0.1, 0.09, height_in + 0.05)
+        bar = axes_at(figure, WIDTH_IN - 0.65, bottom_in + 0.1, 0.09, height_in + 0.05)
         draw_scale(bar, row.scale, int(17 * height_in) + 2)
     _draw_key(figure, sketch)
     return figure
@@ -50,13 +52,13 @@ def _cell(figure: Figure, column: int, bottom_in: float, height_in: float, headi
     axes.set_axis_off()
     top_in = -1.5 * MARGIN_IN
     axes.set(xlim=(-MARGIN_IN, PANEL_IN - MARGIN_IN), ylim=(top_in + height_in, top_in))
-    axes.text(0.04 - MARGIN_IN, top_in - 0.16, literal(heading, 42), size=8.3, weight="bold")
+    axes.text(0.04 - MARGIN_IN, top_in - 0.19, literal(heading, 42), size=8.3, weight="bold")
     return axes
 
 
 def _write_finding(axes: Axes, panel: MapPanel) -> None:
     colour = BEYOND if (panel.grades == 2).any() else GREY
-    axes.text(0.04 - MARGIN_IN, -1.5 * MARGIN_IN - 0.02, panel.finding, size=8, color=colour)
+    axes.text(0.04 - MARGIN_IN, -1.5 * MARGIN_IN - 0.05, panel.finding, size=8, color=colour)
 
 
 def _list_binding(axes: Axes, row: MapRow, height_in: float) -> None:
@@ -78,6 +80,7 @@ class _Map:
         self.paths = [MAP_IN * path for path in diagram.paths]
         self.weight = float(np.clip(8 / np.sqrt(len(self.points)), 0.4, 1))
         """Lines and dots are finer on a large feeder."""
+        self.agents_weight = 1 if diagram.agents.sum() <= MOST_BOLD_AGENTS else 0.72
 
     def draw(self, panel: MapPanel, scale: Scale) -> None:
         diagram, colours = self.diagram, colours_at(scale, panel.values)
@@ -88,10 +91,20 @@ class _Map:
         self._lines(~diagram.closed, "open", **_OPEN)
         self._lines(diagram.closed & ~known, "unknown", color=UNRATED, linewidth=0.8)
         if panel.of_branches:
+            bold = self.agents_weight
             widths = np.where(grades > 0, 2 + 1.6 * self.weight, 2.8 * self.weight)
-            self._lines(known & (grades == 1), "at limit", color=AT_LIMIT, linewidth=8)
+            self._lines(
+                known & (grades == 1), "at limit", color=AT_LIMIT, linewidth=5 + 3 * self.weight
+            )
             self._dots(~diagram.sources, "buses", 2, color=GREY, lw=0, zorder=2)
-            self._dots(diagram.agents, "agents", 4.4, fc="white", ec=INK, lw=0.9 * self.weight)
+            self._dots(
+                diagram.agents,
+                "agents",
+                4.4 * bold,
+                fc="white",
+                ec=INK,
+                lw=0.9 * bold**2 * self.weight,
+            )
             self._dots(diagram.sources, "sources", 6.5, marker="s", color=INK, lw=0)
         else:
             widths = np.full(len(rows), 2.2 * self.weight)
@@ -106,10 +119,12 @@ class _Map:
     def _draw_buses(self, panel: MapPanel, colours: np.ndarray) -> None:
         diagram, known = self.diagram, np.isfinite(panel.values)
         colours = np.where(known[:, None], colours, 1)
-        self._dots(panel.grades == 1, "at limit", 11, color=AT_LIMIT, lw=0, zorder=1.5)
+        self._dots(
+            panel.grades == 1, "at limit", 9 + 3 / self.weight, color=AT_LIMIT, lw=0, zorder=1.5
+        )
         for name, chosen, size, edge, width in (
             ("buses", ~diagram.agents, 4, GREY, 0.3),
-            ("agents", diagram.agents, 5.8, INK, 1),
+            ("agents", diagram.agents, 5.8 * self.agents_weight, INK, self.agents_weight**2),
         ):
             self._dots(chosen, name, size, fc=colours[chosen], ec=edge, lw=width * self.weight)
         self._dots(diagram.sources, "sources", 6.5, marker="s", color=INK, lw=0)
@@ -122,8 +137,9 @@ class _Map:
 
     def _dots(self, chosen: np.ndarray, name: str, size: float, **style: Any) -> None:
         if chosen.any():
-            size *= 1 if name in ("sources", "at limit") else self.weight
-            self.axes.scatter(*self.points[chosen].T, size**2, gid=name, **{"zorder": 3, **style})
+            size *= 1 if name == "sources" else self.weight
+            x, y = self.points[chosen].T
+            self.axes.scatter(x, y, s=size**2, gid=name, **{"zorder": 3, **style})
 
     def _name(self, panel: MapPanel) -> None:
         closed = np.flatnonzero(self.diagram.closed)
@@ -132,10 +148,11 @@ class _Map:
         ink = np.vstack([self.points, *(starts + along * (ends - starts))])
         callouts = Callouts(self.axes, ink)
         for callout in panel.callouts:
-            point = self.points[callout.row % len(self.points)]
             if panel.of_branches:
                 path = self.paths[np.flatnonzero(self.diagram.branch == callout.row)[0]]
                 point = path.mean(axis=0) if len(path) == 2 else path[len(path) // 2]
+            else:
+                point = self.points[callout.row]
             callouts.write(callout, point, BEYOND if panel.grades[callout.row] == 2 else INK)
 
 

@@ -41,5 +41,5 @@ def draw_scale(axes: Axes, scale: Scale, letters: int) -> None:
     axes.spines[:].set_visible(False)
     label = literal(scale.label, letters, 2)
     axes.text(
-        -0.4, 0.5, label, transform=axes.transAxes, rotation=90, ha="right", va="center", size=7.5
+        -0.6, 0.5, label, transform=axes.transAxes, rotation=90, ha="right", va="center", size=7.5
     )

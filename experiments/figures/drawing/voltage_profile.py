@@ -36,11 +36,19 @@ def draw_profiles(sketch: ProfileSketch) -> Figure:
     label = "Distance from the source (lines and transformers on the way)"
     figure.text(0.54, 0.08 / figure.get_figheight(), label, ha="center")
     keys = [Line2D([], [], color=_COLOURS[it.side], label=it.label) for it in profiles]
-    keys.append(Line2D([], [], color=BEYOND, lw=0.9, label="Limit"))
+    keys.append(Line2D([], [], color=BEYOND, lw=0.9, label=sketch.limit_label))
     if any((profile.grades == 2).any() for profile in everything):
-        keys.append(Line2D([], [], color=BEYOND, marker="o", ms=4, ls="", label="Bus beyond it"))
+        keys.append(Line2D([], [], color=BEYOND, marker="o", ms=4, ls="", label="Beyond it"))
     corner = LEFT_IN / WIDTH_IN, (BELOW_IN + PLOT_IN + 0.22) / figure.get_figheight()
-    figure.legend(handles=keys, loc=corner, ncols=len(keys), borderpad=0.2)
+    figure.legend(
+        handles=keys,
+        loc=corner,
+        ncols=len(keys),
+        borderpad=0.2,
+        columnspacing=1,
+        handlelength=1.2,
+        fontsize=8,
+    )
     return figure
 
 
@@ -55,7 +63,9 @@ def _draw_case(axes: Axes, sketch: ProfileSketch, profiles: list[Profile]) -> No
         lines.set_gid(profile.label)
         axes.add_collection(lines, autolim=False)
         axes.plot(*points[~beyond].T, "o", color=colour, ms=2.8 * weight, mew=0)
-        axes.plot(*points[beyond].T, "o", color=BEYOND, ms=4 * weight, mew=0, gid="beyond")
+        axes.plot(
+            *points[beyond].T, "o", color=BEYOND, ms=4 * weight, mew=0, zorder=2.5, gid="beyond"
+        )
         row = profile.worst.row
         callouts.write(profile.worst, points[row], BEYOND if beyond[row] else INK)
 

@@ -1,5 +1,7 @@
 """Where a feeder's buses and lines go: where its file puts them, or else in a tidy tree."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 
@@ -7,11 +9,14 @@ from gridgames.environment.arrays import Floats
 from gridgames.experiments.figures.feeder.topology import Topology
 from gridgames.experiments.figures.sketches import Diagram
 
-HEIGHTS = 0.3, 0.75
+HEIGHTS = 0.3, 0.68
 """The least and the most, as shares of the width."""
 ROW_HEIGHT = 0.06
 BOW = 0.12
 """Of its length. A line outside the tree is bowed, or it might lie on top of another."""
+RING = 0.026
+"""The radius of a branch whose ends lie at one point, as those of a transformer often do."""
+NO_LENGTH = {"line": 0, "transformer": 0.1 * RING}
 
 
 def diagram_of(buses: pd.DataFrame, branches: pd.DataFrame, topology: Topology) -> Diagram:
@@ -33,7 +38,7 @@ def diagram_of(buses: pd.DataFrame, branches: pd.DataFrame, topology: Topology) 
     return Diagram(
         points,
         height,
-        paths=_paths(points, topology, height),
+        paths=_paths(points, topology, height, branches["kind"].tolist()),
         ends=spans[:, :2],
         branch=spans[:, 2],
         closed=spans[:, 3] > 0,
@@ -84,16 +89,22 @@ def _run_from(topology: Topology, bus: int) -> tuple[list[int], list[int]]:
     return run, laterals
 
 
-def _paths(points: Floats, topology: Topology, height: float) -> list[Floats]:
+def _paths(points: Floats, topology: Topology, height: float, kinds: list[str]) -> list[Floats]:
     along, paths = np.linspace(0, 1, 9)[:, None], []
-    bows: dict[tuple[int, int], int] = {}
+    turns = np.linspace(0, 2 * np.pi, 21)
+    ring = RING * min(1, 10 / np.sqrt(len(points))) * np.c_[np.sin(turns), np.cos(turns)]
+    bows: Counter[tuple[float, ...]] = Counter()
     for span in topology.spans:
-        if span.in_tree:
-            paths.append(points[[span.start, span.end]])
+        start, end = points[sorted(span[:2])]
+        short = np.hypot(*(end - start)) <= NO_LENGTH.get(kinds[span.branch], -1)
+        if span.in_tree and not short:
+            paths.append(np.array([start, end]))
             continue
-        pair = min(span[:2]), max(span[:2])
-        (start, end), bows[pair] = points[list(pair)], bows.get(pair, 0) + 1
-        aside = (end - start)[::-1] * [1, -1] * BOW * bows[pair]
+        bows[place := (*start, *end)] += 1
+        if short:
+            paths.append(start + ring * (0.5 + 0.5 * bows[place]))
+            continue
+        aside = (end - start)[::-1] * [1, -1] * BOW * bows[place]
         # Towards the middle, where there is room.
         aside *= 1 if aside @ ([1, height] - start - end) >= 0 else -1
         paths.append(start + along * (end - start) + 4 * along * (1 - along) * aside)

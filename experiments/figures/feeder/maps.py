@@ -53,7 +53,8 @@ def _voltage(
     grades = limits.grades(band.excess_pu(voltage_pu, side), limits.NEAR_PU)
     row = band.worst(voltage_pu, side)
     when = _when(result, prefix, limits.SIDES[side], "bus_voltages", row, voltage_pu[row])
-    callout = Callout(row, _bus(result, row), f"{voltage_pu[row]:.3f} pu{when}")
+    bus = result.tables["buses"]["bus"].iloc[row]
+    callout = Callout(row, f"bus {bus}", f"{voltage_pu[row]:.3f} pu{when}")
     fault = "too low" if side < 0 else "too high"
     return MapPanel(
         f"{limits.SIDE_NAMES[side]}: {case.lower()}",
@@ -69,27 +70,21 @@ def _fees(result: Result) -> MapRow:
     fees, panels = by_slot(result, "bus_fees"), []
     for sign in scales.fee_signs(fees):
         extreme = sign * (sign * fees).max(axis=1)
-        row, slot = dearest(result, sign)
-        text = f"{wording.signed(fees[row, slot])} at {wording.moment(result.series.index[slot])}"
-        priced = (sign * fees > scales.NEGLIGIBLE_FEE * abs(fees[row, slot])).any(axis=0)
+        priced = (sign * fees > scales.NEGLIGIBLE_FEE * np.nanmax(sign * fees)).any(axis=0)
         panels.append(
             MapPanel(
                 f"{'Highest' if sign > 0 else 'Lowest'} congestion price: this result",
                 f"{'Above' if sign > 0 else 'Below'} zero in {priced.sum():,} of "
-                f"{wording.counted(len(priced), 'slot')}",
+                f"{wording.counted(fees.shape[1], 'slot')}",
                 False,
                 extreme,
                 np.zeros(len(fees), dtype=np.int64),
-                [Callout(row, _bus(result, row), text)],
+                [dearest(result, sign)[1]],
             )
         )
     binding = result.tables["binding_limits"]
     remarks = list(zip(binding["limit"], binding["when"], strict=True))
     return MapRow(scales.fee_scale(fees, result.scenario["currency"]), panels, remarks)
-
-
-def _bus(result: Result, row: int) -> str:
-    return f"bus {result.tables['buses']['bus'].iloc[row]}"
 
 
 def _when(result: Result, prefix: str, series: str, table: str, row: int, value: float) -> str:

@@ -8,13 +8,9 @@ from gridgames.experiments.figures.day import clock_of
 from gridgames.experiments.figures.feeder import scales
 from gridgames.experiments.figures.feeder.slots import by_slot, dearest, extremes
 from gridgames.experiments.figures.feeder.topology import Topology
-from gridgames.experiments.figures.palette import INK
 from gridgames.experiments.figures.sketches import (
-    Band,
     BusPriceSketch,
-    Callout,
     Curve,
-    DayPanel,
     Names,
 )
 from gridgames.experiments.figures.tabular import MOST_ROWS
@@ -23,27 +19,32 @@ from gridgames.mechanisms.core.result import Result
 
 MOST_COLUMNS = 500
 MOST_NAMED_BUSES = 34
+_EXTREMES = {1: "Dearest bus", -1: "Cheapest bus"}
 
 
 def sketch_bus_prices(result: Result, chart: FeederChart) -> BusPriceSketch:
     buses, currency = result.tables["buses"], result.scenario["currency"]
     fees, prices = by_slot(result, "bus_fees"), by_slot(result, "bus_prices")
-    supplied = np.isfinite(fees).any(axis=1)
+    supplied = np.isfinite(fees[:, 0])
     order = [bus for bus in Topology(buses, result.tables["branches"]).in_order() if supplied[bus]]
-    place, names = {bus: at for at, bus in enumerate(order)}, buses["bus"].to_numpy()[order]
-    peaks = []
-    for bus, slot in (dearest(result, sign) for sign in scales.fee_signs(fees)):
-        text = f"{wording.signed(fees[bus, slot])} at {wording.moment(result.series.index[slot])}"
-        peaks.append((slot, Callout(place[bus], f"bus {names[place[bus]]}", text)))
+    names = buses["bus"].to_numpy()[order]
+    peaks = [
+        (slot, peak._replace(row=order.index(peak.row)))
+        for slot, peak in (dearest(result, sign) for sign in scales.fee_signs(fees))
+    ]
     agents = np.flatnonzero(buses["agents"].to_numpy()[order])
     named = _spaced([*(peak.row for _, peak in peaks), *agents, *range(len(order))], len(order))
-    line = Curve("Without the congestion price", INK, np.nanmean(prices - fees, axis=0))
-    spread = Band("Range over the buses", np.nanmin(prices, axis=0), np.nanmax(prices, axis=0))
+    lines = [
+        Curve(_EXTREMES[sign], scales.FEE_RAMPS[sign][1], sign * np.nanmax(sign * prices, axis=0))
+        for sign in scales.fee_signs(fees)
+    ]
     return BusPriceSketch(
         chart.title,
         wording.subtitle(result),
         clock_of(result, most_ticks=7),
-        DayPanel(f"Price ({currency}/kWh)", [line], [], spread),
+        f"Price ({currency}/kWh)",
+        np.nanmean(prices - fees, axis=0),
+        lines,
         scales.fee_scale(fees, currency),
         _coarse(_coarse(fees[order], MOST_ROWS, axis=0), MOST_COLUMNS, axis=1),
         Names("Bus, in order along the feeder", {at: names[at] for at in sorted(named)}),

@@ -27,6 +27,7 @@ def sketch_profiles(result: Result, chart: FeederChart) -> ProfileSketch:
         return title + " (collapses)" * bool(result.metrics.get(f"{prefix}unsolved_slots"))
 
     ends = [span[:2] for span in topology.spans if span.in_tree]
+    least, _, most = band.marks_pu[:, 0]
     return ProfileSketch(
         chart.title,
         wording.subtitle(result),
@@ -36,4 +37,7 @@ def sketch_profiles(result: Result, chart: FeederChart) -> ProfileSketch:
             heading(prefix, title): [profile(prefix, side) for side in sides]
             for prefix, title in reversed(chart.cases.items())
         },
+        limit_label=f"Limit (band: {least:g} to {most:g} pu)"
+        if band.uniform
+        else "Each bus's limit",
     )

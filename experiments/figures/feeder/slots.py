@@ -3,6 +3,8 @@
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.experiments.figures import wording
+from gridgames.experiments.figures.sketches import Callout
 from gridgames.mechanisms.core.result import Result
 
 
@@ -14,12 +16,17 @@ def has_fees(result: Result) -> bool:
     return len(result.tables.get("binding_limits", ())) > 0
 
 
-def dearest(result: Result, sign: int) -> tuple[int, int]:
-    """The bus and slot of the largest fee of a sign. Among equals, a bus where someone pays it."""
+def dearest(result: Result, sign: int) -> tuple[int, Callout]:
+    """The slot and bus of the largest fee of a sign. Among equals, a bus where someone pays it."""
+    buses = result.tables["buses"]
     fees = sign * by_slot(result, "bus_fees")
     rows, slots = np.nonzero(fees >= np.nanmax(fees) * (1 - 1e-6))
-    first = (result.tables["buses"]["agents"].to_numpy()[rows] > 0).argmax()
-    return int(rows[first]), int(slots[first])
+    first = (buses["agents"].to_numpy()[rows] > 0).argmax()
+    row, slot = int(rows[first]), int(slots[first])
+    others = int((slots == slot).sum()) - 1
+    name = f"bus {buses['bus'].iloc[row]}" + f" and {others:,} more" * bool(others)
+    when = wording.moment(result.series.index[slot])
+    return slot, Callout(row, name, f"{wording.signed(sign * fees[row, slot])} at {when}")
 
 
 def extremes(values: Floats, size: int, axis: int) -> tuple[Floats, Floats]:

@@ -56,7 +56,8 @@ class Topology:
             for bus in (span.start, span.end) * span.closed:
                 touching[bus].append(index)
         self.depth[self.roots] = 0
-        reached, waiting = [], deque(self.roots)
+        reached: list[int] = []
+        waiting = deque(self.roots)
         while len(reached) < len(touching):
             if not waiting:
                 self.roots.append(int(self.depth.argmin()))
