@@ -20,6 +20,7 @@ MOST_REGRETS = 12
 MOST_INPUT_ROWS = 300
 MOST_LISTED_VALUES = 24
 SCRIPTS = ("network.js", "curves.js", "replay.js")
+FEEDER_SCRIPTS = ("feeder_scene.js", "feeder_map.js", "feeder.js")
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,8 @@ class Page:
         regrets = sorted(result.certificate.regrets, key=lambda row: -round(row.relative_regret, 9))
         self._warnings = result.warnings
         self._template = template(Path(__file__).with_name("report.html"))
+        on_feeder = "feeder" in (replay or ())
+        self._scripts = _scripts(FEEDER_SCRIPTS * on_feeder + SCRIPTS)
         self._values = {
             "result": result,
             "summary": result.summary(),
@@ -47,7 +50,8 @@ class Page:
             "inputs": _sections(result.scenario),
             "readings": {key: dict(_rows("", value)) for key, value in result.readings.items()},
             "most_rows": MOST_INPUT_ROWS,
-            "style": stylesheet(),
+            "style": stylesheet() + (stylesheet("feeder.css") if on_feeder else ""),
+            "on_feeder": on_feeder,
             # Without a '<', no text of the user's can end the script element that holds it.
             "replay": replay and Markup(to_json(replay, indent=None).replace("<", r"\u003c")),
             "replay_notes": replay["notes"] if replay else [],
@@ -56,7 +60,7 @@ class Page:
     def write(self, file: Path, pictures: Sequence[Picture], faults: Sequence[str]) -> None:
         warnings = [*self._warnings, *(f"{wording.capitalised(fault)}." for fault in faults)]
         parts = self._template.generate(
-            self._values, pictures=pictures, warnings=warnings, scripts=map(_pieces, _scripts())
+            self._values, pictures=pictures, warnings=warnings, scripts=map(_pieces, self._scripts)
         )
         with file.open("w", encoding="utf-8", errors="backslashreplace", newline="\n") as handle:
             handle.writelines(parts)
@@ -75,12 +79,12 @@ def template(file: Path) -> Template:
     return environment.from_string(file.read_text(encoding="utf-8"))
 
 
-def stylesheet() -> Markup:
-    return Markup(Path(__file__).with_name("report.css").read_text(encoding="utf-8"))
+def stylesheet(name: str = "report.css") -> Markup:
+    return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
 
 
-def _scripts() -> list[Traversable]:
-    own = (Path(__file__).parent / name for name in SCRIPTS)
+def _scripts(names: Sequence[str]) -> list[Traversable]:
+    own = (Path(__file__).parent / name for name in names)
     return [files("plotly") / "package_data" / "plotly.min.js", *own]
 
 

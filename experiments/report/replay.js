@@ -8,6 +8,11 @@
   const network = new Network(byId("network"), data, select);
   const curves = new Curves(byId("curves"), data);
   const regrets = new Regrets(byId("regrets"), data);
+  const kept = data.frames.findIndex((frame) => frame.round === data.keptRound);
+  const feeder = data.feeder && new FeederReplay(byId("feeder"), data, () => {
+    pause();
+    show(kept);
+  });
   const last = data.frames.length - 1;
   const frameMs = Math.min(Math.max(12000 / data.frames.length, 100), 1000);
   let selected = null;
@@ -23,9 +28,10 @@
     const count = (number) => number.toLocaleString("en");
     const sent = frame.flows.reduce((sum, flow) => sum + (flow.round === frame.round ? flow.messages : 0), 0);
     const name = frame.round ? `Round ${count(frame.round)} of ${count(data.rounds)}` : "Opening";
-    const kept = frame.round === data.keptRound ? " (the result)" : "";
-    byId("round").textContent = `${name}${kept} · ${count(sent)} message${sent === 1 ? "" : "s"}`;
+    const isResult = frame.round === data.keptRound ? " (the result)" : "";
+    byId("round").textContent = `${name}${isResult} · ${count(sent)} message${sent === 1 ? "" : "s"}`;
     slider.setAttribute("aria-valuetext", name);
+    feeder?.follow(frame.round);
     network.draw(frame, selected);
     curves.draw(frame, selected);
     regrets.draw(frame);
@@ -92,5 +98,5 @@
   addEventListener("resize", draw);
   slider.max = last;
   play.disabled = slider.disabled = last === 0;
-  show(data.frames.findIndex((frame) => frame.round === data.keptRound));
+  show(kept);
 })();

@@ -62,6 +62,7 @@ def replay_data(result: Result) -> dict[str, Any]:
         "regretFloor": regret_floor(result.certificate.tolerance),
         "regrets": _regret_curves(result, roster.colours),
         **_frames(result, roster, rounds),
+        **_feeder(result, rounds),
     }
 
 
@@ -72,6 +73,14 @@ def chosen_rounds(first: int, last: int, kept: int, most: int) -> list[int]:
     opening = max(most // 4, 1)
     spread = np.linspace(first + opening, last, max(most - opening - 1, 0)).round().astype(int)
     return sorted({*range(first, first + opening), *spread.tolist(), kept, last})
+
+
+def _feeder(result: Result, rounds: list[int]) -> dict[str, Any]:
+    if not any(chart.type == "feeder" for chart in result.charts):
+        return {}
+    from gridgames.experiments.report.feeder import feeder_data
+
+    return {"feeder": feeder_data(result, rounds)}
 
 
 def _frames(result: Result, roster: Roster, rounds: list[int]) -> dict[str, Any]:
