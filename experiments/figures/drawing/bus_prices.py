@@ -61,7 +61,9 @@ def _draw_prices(axes: Axes, sketch: BusPriceSketch) -> None:
         area = axes.stairs(values, baseline=sketch.price, fill=True, color=colour, alpha=0.8, lw=0)
         entries.append((area, label))
     axes.use_sticky_edges = False
+    axes.update_datalim([(0, 0)])
+    axes.autoscale_view()
     axes.set_xticks(list(sketch.clock.ticks), [])
     axes.set_xlim(0, sketch.clock.slots)
-    value_axis(axes, sketch.price_label, most_ticks=4)
+    value_axis(axes, sketch.price_label, most_ticks=5)
     legend_above(axes, entries)

@@ -35,7 +35,8 @@ def draw_scale(axes: Axes, scale: Scale, letters: int) -> None:
         axes.axhline(at, -0.3, 1.3, color=INK, lw=1.2, clip_on=False)
     names = [scale.ticks[at] + "\nlimit" * (at in scale.limits) for at in ticks]
     axes.set(xlim=(0, 1), ylim=ends, xticks=[])
-    axes.set_yticks(range(len(ticks)), names, size=7.5, linespacing=0.95)
+    size = 7.5 if max(map(len, scale.ticks.values())) < 8 else 6.5
+    axes.set_yticks(range(len(ticks)), names, size=size, linespacing=0.95)
     axes.tick_params(left=False, labelleft=False, labelright=True, pad=1)
     axes.grid(False)
     axes.spines[:].set_visible(False)

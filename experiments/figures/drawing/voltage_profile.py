@@ -13,7 +13,7 @@ from gridgames.experiments.figures.palette import BEYOND, BLUE, INK, ORANGE
 from gridgames.experiments.figures.sketches import Profile, ProfileSketch
 from gridgames.experiments.figures.style import WIDTH_IN, axes_at, literal, new_figure, value_axis
 
-LEFT_IN, GAP_IN, BELOW_IN, PLOT_IN = 0.68, 0.12, 0.5, 2.7
+LEFT_IN, GAP_IN, BELOW_IN, PLOT_IN = 0.76, 0.12, 0.5, 2.7
 _COLOURS = {-1: BLUE, 1: ORANGE}
 
 

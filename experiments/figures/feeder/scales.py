@@ -27,7 +27,7 @@ def voltage_scale(band: VoltageBand, sides: list[int]) -> Scale:
     """Of the strain, so that a limit has one colour even where the buses' bands differ."""
     colours = {-1: "#08306B", -0.7: "#2171B5", -0.35: "#9ECAE1", 0: NEUTRAL}
     colours |= {0.5: "#FEE391", 1: "#E69F00"}
-    names = [f"{pu:.4g}" for pu in band.marks_pu[:, 0]] if band.uniform else ["min", "", "max"]
+    names = [f"{pu:.4g}" for pu in band.marks_pu[:, 0]] if band.uniform else ["lower", "", "upper"]
     if band.uniform and len(sides) == 1:
         names[1] = ("≥ " if sides[0] < 0 else "≤ ") + names[1]
     return Scale(
