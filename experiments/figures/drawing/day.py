@@ -5,7 +5,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from gridgames.experiments.figures.palette import GREY, INK, REFERENCE
+from gridgames.experiments.figures.palette import BEYOND, GREY, INK, REFERENCE
 from gridgames.experiments.figures.sketches import Clock, DayPanel, DaySketch, Tint
 from gridgames.experiments.figures.style import (
     DASHES,
@@ -34,6 +34,13 @@ def clock_axis(axes: Axes, clock: Clock) -> None:
     axes.set_xticks(list(clock.ticks), list(clock.ticks.values()))
     axes.set_xlim(0, clock.slots)
     axes.set_xlabel(literal(clock.label, 80))
+
+
+def shade_beyond(axes: Axes, limit: float, side: int) -> Artist:
+    """Draws a limit, and tints what lies above it (side 1) or below it (−1)."""
+    view = axes.set_ylim(axes.get_ylim())
+    axes.axhspan(limit, view[side > 0], fc=BEYOND, alpha=0.06, lw=0, zorder=0.5)
+    return axes.axhline(limit, color=BEYOND, lw=0.9, zorder=1.8, gid="limit")
 
 
 def _tint(axes: Axes, tint: Tint) -> Artist:
@@ -69,6 +76,10 @@ def _draw_panel(
         entries.append((band, panel.band.label))
     if panel.from_zero:
         axes.set_ylim(bottom=min(0, 1.05 * axes.dataLim.y0))
+    if limit := panel.limit:
+        axes.update_datalim([(0, limit.value)])
+        axes.margins(y=0.1)
+        entries.append((shade_beyond(axes, limit.value, limit.side), limit.label))
     value_axis(axes, panel.label)
     entries += tints
     if entries:
