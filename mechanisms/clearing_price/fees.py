@@ -59,7 +59,7 @@ def fee_outcome(
     binds = prices > NEGLIGIBLE * market.price_unit
     rows = [row for row in np.argsort(-rents.round(6), kind="stable") if binds[row].any()]
     paid = np.abs(congestion.fee)
-    headline = {"Congestion prices": "none is needed"}
+    headline = {"Congestion prices": "zero at every bus"}
     if rows:
         seat, slot = np.unravel_index(paid.round(9).argmax(), paid.shape)
         when = feeder.horizon.describe(np.arange(len(price)) == slot)
@@ -81,7 +81,10 @@ def fee_outcome(
     heat_map = FeederChart(name="bus-fees", title="Price by bus and hour", view="prices")
     return Outcome(
         {"congestion_rent": float(rents.sum()), "max_fee": float(paid.max())},
-        {"highest_bus_price": price + congestion.fee.max(axis=0)},
+        {
+            "lowest_bus_price": price + congestion.fee.min(axis=0),
+            "highest_bus_price": price + congestion.fee.max(axis=0),
+        },
         {
             "bus_fees": by_slot(feeder, "bus", network.buses, fees),
             "bus_prices": by_slot(feeder, "bus", network.buses, price + fees),

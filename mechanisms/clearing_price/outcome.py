@@ -66,6 +66,8 @@ def work_out(
     own = Outcome(
         metrics, {"price": price}, headline=headline, assumptions=[ASSUMPTION], warnings=warnings
     )
-    lines = {"price": "Clearing price"} | dict.fromkeys(fees.series, "With the highest fee")
-    prices = price_panel(game.scenario.currency, lines)
+    prices = price_panel(game.scenario.currency, {"price": "Clearing price"})
+    if congestion:
+        band = "lowest_bus_price", "highest_bus_price", "With the fees"
+        prices = prices.model_copy(update={"band": band})
     return accounts.outcome(joined(fees, own), prices, columns, strategies["first_answer_kw"])

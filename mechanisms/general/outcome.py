@@ -97,7 +97,7 @@ class Accounts:
             series=series,
             tables={**self._tables(columns or {}), **own.tables},
             headline={**self._headline(metrics), **own.headline, "Who pays": self._who_pays()},
-            charts=[*charts(game.scenario.currency, prices, series, columns or {}), *own.charts],
+            charts=[*own.charts, *charts(game.scenario.currency, prices, series, columns or {})],
             warnings=[*own.warnings, *self._warnings()],
         )
         return self._beside_real_days(whole)

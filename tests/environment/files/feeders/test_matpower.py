@@ -99,6 +99,12 @@ def test_only_generators_in_service_feed_in(feeders):
     assert (reading["load_kw"], reading["generation_kw"]) == (1000, 400)
 
 
+def test_a_name_that_is_the_number_of_another_bus_is_pointed_out(feeders):
+    network, reading = feeders.read(case(closing="mpc.bus_name = {'2'; '3'};"))
+    assert [network.find_bus(bus, "bus") for bus in (2, 3)] == [1, 1]
+    assert "Bus 1 is named '2', which is the number of another bus" in reading["warnings"][0]
+
+
 def test_names_bands_ratings_and_open_branches(feeders):
     branch = ["1 2 0.02 0.01 0 3 0 0 0 0 1", "1 2 0.02 0.01 0 0 0 0 0 0 0"]
     content = case(branch=branch, closing="mpc.bus_name = {\n'Sub';\n'St John''s';\n};")
