@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from gridgames.environment.feeders.feeder import Feeder
     from gridgames.environment.files.scenario_data import ScenarioFile
 
+FEEDER_FACTORS = "feeder.load_factor", "feeder.generation_factor"
+
 
 class Inputs:
     """A game's only way to its data. It notes what was read, guessed and drawn, for the result."""
@@ -108,10 +110,13 @@ class Inputs:
                 f"feeder: the file's generators feed in {own_kw.sum():,.1f} kW in every slot, "
                 "even at night. Give feeder.generation_factor."
             )
+        if settings.generation_factor is not None and not len(network.in_service("sym_gen")):
+            cause = "the feeder's file has no generators"
+            raise InputError("feeder.generation_factor", cause, "Leave this key out.")
+        sources = settings.load_factor, settings.generation_factor
         factors = [
-            self.series(f"feeder.{key}", 1.0 if source is None else source, "plain", minimum=0)
-            for key in ("load_factor", "generation_factor")
-            for source in [getattr(settings, key)]
+            self.series(key, 1.0 if source is None else source, "plain", minimum=0)
+            for key, source in zip(FEEDER_FACTORS, sources, strict=True)
         ]
         return Feeder.of(network, settings, self.horizon, factors)
 
@@ -124,7 +129,7 @@ class Inputs:
         # Imported late: a scenario without files starts a tenth of a second sooner.
         from gridgames.environment.files.scenario_data import ScenarioFile
 
-        return ScenarioFile(key, self.horizon, self.averaged)
+        return ScenarioFile(key, self.horizon, self.averaged, scales_power=key in FEEDER_FACTORS)
 
     def _note(self, key: str, reading: dict[str, Any]) -> None:
         self.readings[key] = reading
@@ -158,5 +163,6 @@ class Inputs:
         raise InputError(
             key,
             f"{count} values do not cover {slots} slots ({self.horizon.hours:g} hours) evenly",
-            f"Give one number, {slots} values, or a count that divides {slots} or is a multiple.",
+            f"Give one number, {slots} values, or a count that divides {slots} or is a multiple."
+            + " To follow the clock, write { daily = [...] }." * (count in (24, 48, 96)),
         )

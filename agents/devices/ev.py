@@ -59,7 +59,7 @@ class ElectricVehicle(Device, FleetGroup):
             site.inputs.warn(f"Each ev device takes its energy_kwh once in all {days} days.")
         fleet = build_group(site.key, self.name or "each EV", self, site.horizon).pooled
         smoothing = self.smoothing_per_kwh / (2 * fleet.power_kw[0])
-        on_arrival_kw = fleet.on_arrival_kw()[0]
+        on_arrival_kw = fleet.on_return_kw()[0]
         if self.capacity_kwh is not None:
             stated = self._feeding_back(fleet, self.capacity_kwh)
             hourly = smoothing * cp.square(stated.draw_kw)

@@ -173,6 +173,10 @@ class Fleet:
         chosen_kw = self.fill_earliest(np.zeros(self.slots, dtype=np.int64), rows)
         return chosen_kw + self.fixed_kw[rows].toarray()
 
+    def on_return_kw(self) -> Floats:
+        """As `on_arrival_kw`, but a night that a dated day cuts in two starts in the evening."""
+        return (self if self.cyclic else replace(self, cyclic=True)).on_arrival_kw()
+
     def with_long_stays(self, chosen_kw: Floats, levels: Ints, rows: slice | Ints) -> Floats:
         """Overwrites the choices of the long stays among these rows, with `fill_earliest`'s."""
         long = self.long_stays.among(rows, len(self))

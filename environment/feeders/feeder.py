@@ -42,9 +42,9 @@ class Feeder:
 
     @cached_property
     def rated(self) -> Bools:
-        """For each branch."""
+        """The closed branches that have a rating."""
         ends = np.isfinite(np.minimum(self.rating_a, self.rating_kva))
-        return np.bincount(self.network.terminals.branch, ends, len(self.network.branches)) > 0
+        return (np.bincount(self.network.terminals.branch, ends) > 0) & self.network.closed
 
     def capacity_kva(self, flow: Flow) -> Floats:
         """What each terminal may carry at its voltage."""
@@ -96,7 +96,7 @@ class FeederState:
         ends = ratio(np.hypot(flow.active_kw, flow.reactive_kvar), feeder.capacity_kva(flow))
         loading = np.zeros((len(feeder.rated), len(flow.carried)))
         np.maximum.at(loading, feeder.network.terminals.branch, ends)
-        return loading
+        return np.where(feeder.rated[:, None], loading, 0)
 
     @cached_property
     def voltage_pu(self) -> Floats:

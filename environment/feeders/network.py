@@ -123,6 +123,11 @@ class Network:
         return labels
 
     @cached_property
+    def closed(self) -> Bools:
+        """The branches that join at least two buses."""
+        return np.bincount(self.terminals.branch, self.terminals.closed) > 1
+
+    @cached_property
     def energised(self) -> Bools:
         """The buses that closed branches join to a source."""
         ends, buses = self.terminals, len(self.buses)

@@ -42,6 +42,8 @@ class ScenarioFile:
     horizon: Horizon
     averaged: dict[str, str] = field(default_factory=dict)
     """Receives a note, under `key`, if a typical day hides the file's highest power."""
+    scales_power: bool = False
+    """Whether plain values count as a power for that note."""
 
     def stays(self, source: LogSource) -> tuple[Stays, Reading]:
         if source.file is None:
@@ -88,7 +90,7 @@ class ScenarioFile:
                 columns[name] = (values * unit.factor + unit.offset) * source.scale
                 in_file = in_file + (raw * unit.factor + unit.offset) * source.scale
                 warnings += assumed * (len(columns) == 1) + filled
-        if measure == "power" and self.horizon.cyclic:
+        if (measure == "power" or self.scales_power) and self.horizon.cyclic:
             self._note_mean(series, in_file, np.sum(list(columns.values()), axis=0))
         return columns, self._reading(series.reading, warnings)
 
@@ -114,9 +116,10 @@ class ScenarioFile:
         if several_days and peak_kw > 1.001 * typical_kw.max() > 0:
             row = np.nanargmax(in_file_kw)
             date = iso((series.start + series.clock.offset_s)[row])[:10]
+            shown = ("{:.3g}" if self.scales_power else "{:,.1f} kW").format
             self.averaged[self.key] = (
                 f"{self.key} is its file's typical day, a mean over days, with a peak of "
-                f"{typical_kw.max():,.1f} kW. The file reaches {peak_kw:,.1f} kW on {date}."
+                f"{shown(typical_kw.max())}. The file reaches {shown(peak_kw)} on {date}."
             )
 
     def _refuse_negatives(self, series: TimeSeries, values: Floats, name: str, weeks: int) -> None:

@@ -132,4 +132,8 @@ def explain(error: ErrorDetails) -> InputError:
 
 def _names_a_form(part: str) -> bool:
     """Pydantic puts the member of a union that it tried into an error's path."""
-    return part.startswith("<") or "[" in part or part in {"str", "int", "float", "bool"}
+    return (
+        part.startswith("<")
+        or "[" in part
+        or part in {"str", "constrained-str", "int", "float", "bool"}
+    )

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from gridgames.mechanisms.clearing_price.congestion import Congestion
 
 FEEDER_NOTE = (
-    "Every line, transformer and bus was checked by AC power flow. The network operator's regret "
-    "is for those limits linearised at this result, so by AC a slightly cheaper plan may exist."
+    "Every rating and every voltage was checked by AC power flow. The network operator's regret is "
+    "for linearised limits, which leave out marginal losses, so by AC a cheaper plan may exist."
 )
 NOTE = "A large participant might gain by holding back to move the price. That was not tried."
 REACH = 1e3

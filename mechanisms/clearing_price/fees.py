@@ -10,39 +10,10 @@ from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.clearing_price.congestion import Congestion
 from gridgames.mechanisms.core.charts import FeederChart
 from gridgames.mechanisms.core.mechanism import Outcome
-from gridgames.mechanisms.general.feeders.connections import Connections
-from gridgames.mechanisms.general.feeders.outcome import by_slot, condition
-from gridgames.mechanisms.general.participants import Participants
+from gridgames.mechanisms.general.feeders.outcome import by_slot
 
 NEGLIGIBLE = 1e-4
 """A limit binds where its price is above this share of the usual price."""
-HERDING = 0.01, 0.001
-"""Beyond this share of a rating, or this many pu, answers to the prices alone miss the limits."""
-
-
-def unguided_outcome(
-    congestion: Congestion, connections: Connections, cast: Participants, price: Floats
-) -> Outcome:
-    """Where plans cost an agent the same, the prices do not tell it which one fits the feeder."""
-    draws = cast.at_price(price, [congestion.fee[seats] for seats in connections.seats])
-    state = connections.state(connections.by_bus(draws.by_party))
-    over, below, above = (float(excess.max(initial=0)) for excess in state.excesses)
-    herds = over > HERDING[0] or max(below, above) > HERDING[1] or not state.flow.solved.all()
-    caveat = (
-        "some agents find several plans equally cheap, and the limits hold only if each "
-        "keeps to the one that it sent. If the prices were merely published, the feeder could go"
-    )
-    remedy = "EVs with a smoothing_per_kwh have one best plan"
-    return Outcome(
-        {
-            "unguided_max_loading": float(state.loading.max(initial=0)),
-            "unguided_min_voltage_pu": float(np.nanmin(state.voltage_pu)),
-            "unguided_max_voltage_pu": float(np.nanmax(state.voltage_pu)),
-        },
-        headline={"Prices are not enough": f"{caveat} {condition(state)}. {remedy}"}
-        if herds
-        else {},
-    )
 
 
 def fee_outcome(
@@ -57,8 +28,8 @@ def fee_outcome(
     network, fees = feeder.network, limits.fees_everywhere(prices)
     rents = (prices * (limits.slopes @ congestion.by_bus_kw)).sum(axis=1) * hours
     binds = prices > NEGLIGIBLE * market.price_unit
-    rows = [row for row in np.argsort(-rents.round(6), kind="stable") if binds[row].any()]
-    paid = np.abs(congestion.fee)
+    rows = [row for row in np.argsort(-np.abs(rents).round(6), kind="stable") if binds[row].any()]
+    paid, rent = np.abs(congestion.fee), float(rents.sum())
     headline = {"Congestion prices": "zero at every bus"}
     if rows:
         seat, slot = np.unravel_index(paid.round(9).argmax(), paid.shape)
@@ -67,7 +38,7 @@ def fee_outcome(
         fee += " off the price" if congestion.fee[seat, slot] < 0 else " on top of the price"
         headline = {
             "Congestion prices": f"up to {fee}, at bus {network.buses[limits.buses[seat]]} at "
-            f"{when}; they raise {money(float(rents.sum()))}",
+            f"{when}; they {'raise' if rent >= 0 else 'pay out'} {money(abs(rent))}",
             "What binds": abridge(
                 [f"{limits.names[row]} ({money(rents[row])})" for row in rows], 4
             ),
@@ -80,7 +51,7 @@ def fee_outcome(
     }
     heat_map = FeederChart(name="bus-fees", title="Price by bus and hour", view="prices")
     return Outcome(
-        {"congestion_rent": float(rents.sum()), "max_fee": float(paid.max())},
+        {"congestion_rent": rent, "max_fee": float(paid.max())},
         {
             "lowest_bus_price": price + congestion.fee.min(axis=0),
             "highest_bus_price": price + congestion.fee.max(axis=0),

@@ -19,6 +19,7 @@ from gridgames.environment.markets.outside import OutsideMarket
 from gridgames.mechanisms.general.feeders.connections import Connections
 from gridgames.mechanisms.general.participants import Participants
 
+NARROW = 1.25
 REPORT_ONLY = "To see by how much it is overloaded, set mechanism.congestion_prices = false."
 
 
@@ -105,19 +106,24 @@ def _least_payments(
 def _refusal(
     cast: Participants, names: list[str], slots: Bools, needs: Floats, room: float, *, in_kwh: bool
 ) -> InfeasibleError:
-    cause = f"no price can fit the cast at {cast.horizon.describe(slots)}. "
+    cause, limits = (
+        f"no price can fit the cast at {cast.horizon.describe(slots)}. ",
+        abridge(names, 3),
+    )
     largest = [row for row in np.argsort(-needs, kind="stable") if needs[row] > 1e-3 * needs.max()]
-    if room <= 0:
-        cause += f"The feeder's own load breaks the limit on {abridge(names, most=3)}, "
-        cause += "and the cast cannot relieve it enough"
+    if room <= 0 or not largest:
+        cause += "It cannot relieve what the feeder's own load overloads, and keep the limits "
+        cause += f"on {limits}"
     elif in_kwh:
         kwh = f"{{:,.{0 if room > 200 else 2}f}} kWh".format
         who = abridge([f"{cast.names[row]!r} {kwh(needs[row])}" for row in largest])
-        cause += f"Beside the feeder's own load, {names[0]} has room for about {kwh(room)}, "
+        cause += f"Beside the feeder's own load, {limits} has room for about {kwh(room)}, "
         cause += f"and the cast must send {kwh(needs.sum())} through it: {who}"
     else:
         who = abridge([repr(cast.names[row]) for row in largest])
-        cause += f"It needs about {needs.sum() / room:.1%} of the room that the feeder's own load "
-        cause += f"leaves for {abridge(names, most=3)}, above all for {who}"
-    remedy = "Use fewer EVs there, let them stay longer, or widen that limit."
+        cause += f"It needs about {needs.sum() / room:.1%} of the room that is left for {limits}, "
+        cause += f"above all for {who}"
+    if room <= 0 or needs.sum() < NARROW * room:
+        cause += ". The limits are linearised without marginal losses, so by AC a plan may just fit"
+    remedy = "Put less on the feeder there, give it more time, or widen that limit."
     return InfeasibleError("feeder", cause, f"{remedy} {REPORT_ONLY}")

@@ -38,7 +38,8 @@ def work_out(
         payments += columns["fees"]
     accounts = Accounts(game, draws, payments)
     if congestion and game.connections:
-        from gridgames.mechanisms.clearing_price.fees import fee_outcome, unguided_outcome
+        from gridgames.mechanisms.clearing_price.fees import fee_outcome
+        from gridgames.mechanisms.clearing_price.herding import unguided_outcome
 
         fees = fee_outcome(congestion, market, price, accounts.money, game.scenario.currency)
         if not congestion.state.broken.any():

@@ -51,7 +51,7 @@ class GeneralMechanism(Mechanism[CastT]):
             from gridgames.mechanisms.general.feeders import connections
 
             self.connections = connections.Connections(
-                feeder, scenario, self.cast, self.has_sellers
+                feeder, scenario, self.cast, self.has_sellers, model.inputs.warn
             )
 
     @classmethod

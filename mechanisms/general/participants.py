@@ -116,7 +116,7 @@ class Participants:
             self._last_read = strategies, self._read(strategies)
         return self._last_read[1]
 
-    def at_price(self, price: Floats, fees: Sequence[Floats] = ()) -> Draws:
+    def at_price(self, price: Floats, fees: Sequence[Floats] = (), *, read: bool = False) -> Draws:
         """On a feeder: their first answer to a price with no terms. None of it is remembered.
 
         `fees` come on top: by party, with a row per agent.
@@ -129,7 +129,7 @@ class Participants:
                     fee = fees[row][0] if row < len(self.owners) else fees[row]
                     party.receive(price_message(OPERATOR, party.name, 0, "fee", fee))
                 party.step()
-            return self._read(self.strategies())
+            return self._read(self.strategies()) if read else self.planned()
 
     def _read(self, strategies: Strategies) -> Draws:
         readings = list(read_portfolios(self.portfolios, strategies.get("devices", np.zeros(0))))

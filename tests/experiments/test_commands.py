@@ -7,6 +7,7 @@ import pytest
 
 from gridgames.experiments import load_scenario
 from gridgames.experiments.scenarios.bundled import bundled_names
+from gridgames.experiments.scenarios.overrides import map_leaves
 
 
 def test_a_run_ends_with_a_summary_and_a_folder(gridgames):
@@ -35,7 +36,13 @@ def test_every_listed_scenario_can_be_copied_with_its_comments(gridgames, name):
     assert name in gridgames("list").out
     assert gridgames("init", name, "mine.toml").status == 0
     assert "# " in Path("mine.toml").read_text(encoding="utf-8")
-    assert load_scenario("mine.toml") == load_scenario(name)
+    copy, original = (
+        map_leaves(
+            load_scenario(it).model_dump(), lambda x: x.read_bytes() if isinstance(x, Path) else x
+        )
+        for it in ("mine.toml", name)
+    )
+    assert copy == original
     assert gridgames("init", name, "mine.toml").status == 2
 
 

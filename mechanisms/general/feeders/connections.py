@@ -1,6 +1,6 @@
 """The bus at which each participant, EV and seller stands."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +21,12 @@ class Connections:
     """`buses` are those at which anyone stands, and a seat is a place among them."""
 
     def __init__(
-        self, feeder: Feeder, scenario: CastScenario, cast: Participants, has_sellers: bool
+        self,
+        feeder: Feeder,
+        scenario: CastScenario,
+        cast: Participants,
+        has_sellers: bool,
+        warn: Callable[[str], None],
     ) -> None:
         self.feeder, network = feeder, feeder.network
         by_party = [
@@ -30,6 +35,7 @@ class Connections:
         ]
         if scenario.fleet and cast.fleet:
             by_party += _of_crowds(network, scenario.fleet, cast.fleet)
+            _warn_of_unused(scenario.fleet, cast.fleet, warn)
         self.sellers = [at for at, it in enumerate(scenario.seller) if it.device and has_sellers]
         """The indices of those that own devices. Their seats follow those of the parties."""
         for index in self.sellers:
@@ -88,6 +94,16 @@ def _of_crowds(network: Network, settings: CastFleet, fleet: Fleet) -> Iterator[
             yield _spread(network, "fleet.bus", settings.bus, count)
         else:
             yield _by_column(network, settings, fleet.logged_buses)
+
+
+def _warn_of_unused(settings: CastFleet, fleet: Fleet, warn: Callable[[str], None]) -> None:
+    """A garage may just be empty today, but beside values with no entry it may be a typo."""
+    entries, values = {it.strip() for it in settings.bus_of or ()}, set(fleet.logged_buses or ())
+    if entries - values and values - entries:
+        unused, left = (
+            abridge([*map(repr, sorted(it))]) for it in (entries - values, values - entries)
+        )
+        warn(f"fleet.bus_of: no stay here has {unused}, and those with {left} go to fleet.bus.")
 
 
 def _spread(network: Network, key: str, buses: Buses | None, count: int) -> Ints:

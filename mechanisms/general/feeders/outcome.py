@@ -15,7 +15,8 @@ NEAR_PU = 0.005
 ASSUMPTIONS = [
     "The feeder is balanced, its taps and switches stay as in the file, and the cast draws no "
     "reactive power. Its own loads and its losses are no part of total_cost or of market.limit_kw.",
-    "Under charging on arrival, all other devices answer the market price alone.",
+    "At the market price alone, the EVs of [fleet] take the earliest of equally cheap slots. Under "
+    "charging on arrival, all other devices answer the market price alone.",
 ]
 
 
@@ -48,7 +49,7 @@ def feeder_outcome(
             ),
         },
         headline={
-            "Feeder": condition(result.state),
+            "Feeder": condition(result.state) + "; no line has a rating" * (not feeder.rated.any()),
             **{it.title: condition(it.state) for it in others},
             "Energy costs": side_by_side(*(money(it.energy_cost) for it in policies)),
             "Losses": side_by_side(*(f"{it['losses_kwh']:,.0f} kWh" for it in figures)),
@@ -151,7 +152,7 @@ def _branches(feeder: Feeder, policies: Sequence[Policy]) -> Table:
         "branch": network.branches,
         "kind": network.branch_kinds,
         **{end: [it[at] for it in joined] for at, end in enumerate(("from", "to", "third"))},
-        "closed": (np.bincount(ends.branch, ends.closed) > 1).astype(np.int64),
+        "closed": network.closed.astype(np.int64),
         "rating_a": rating_a,
         "rating_kva": rating_kva,
         **{f"{it.prefix}max_loading": _rated(it.state).max(axis=1) for it in policies},
@@ -159,9 +160,10 @@ def _branches(feeder: Feeder, policies: Sequence[Policy]) -> Table:
 
 
 def _unrated(feeder: Feeder) -> list[str]:
-    network, ends = feeder.network, feeder.network.terminals
-    carrying = np.bincount(ends.branch, ends.closed) > 1
-    carrying &= np.array([kind != "switch" for kind in network.branch_kinds], dtype=bool)
+    network = feeder.network
+    carrying = network.closed & np.array(
+        [it != "switch" for it in network.branch_kinds], dtype=bool
+    )
     unrated = int((carrying & ~feeder.rated).sum())
     return [
         f"{unrated:,} of the {carrying.sum():,} closed lines and transformers have no rating, so "

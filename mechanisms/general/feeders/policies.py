@@ -34,7 +34,7 @@ def policies(
 ) -> list[Policy]:
     """The result; everyone's answer to the market price; and that with EVs charging on arrival."""
     sellers = [owned[index] for index in connections.sellers]
-    alone = cast.at_price(market.price)
+    alone = cast.at_price(market.price, read=True)
     portfolios = [*cast.portfolios, *(portfolio for portfolio, _ in sellers)]
     readings = [*alone.readings]
     readings += [it.read(it.stated_values(it.answer(market.price))) for it, _ in sellers]
@@ -50,7 +50,7 @@ def policies(
         cost = market.cost(by_bus_kw.sum(axis=0))
         return Policy(prefix, title, by_bus_kw, connections.state(by_bus_kw), cost)
 
-    at_once_kw = [crowd.fleet.on_arrival_kw() for crowd in cast.crowds]
+    at_once_kw = [crowd.fleet.on_return_kw() for crowd in cast.crowds]
     return [
         policy("", "This result", [*draws.by_party, *(plan.draw_kw[None] for _, plan in sellers)]),
         policy("market_price_", "Market price alone", with_crowds(alone.crowds_kw, arriving=False)),

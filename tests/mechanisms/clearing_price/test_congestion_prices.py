@@ -142,8 +142,9 @@ def test_a_battery_may_relieve_what_the_feeders_own_load_overloads(tmp_path):
     result = play(table, changes=changes)
     assert result.status == "equilibrium"
     assert result.series["net_kw"].iloc[0] == pytest.approx(76 - 90, abs=1e-3)
+    assert "they pay out" in result.headline["Congestion prices"]
     assert "under its own load alone, bus 1 is below 0.95 pu at 00:00-01:00" in result.warnings[0]
-    with pytest.raises(InfeasibleError, match=r"00:00-01:00.*own load breaks.*voltage at bus 1"):
+    with pytest.raises(InfeasibleError, match=r"00:00-01:00.*own load overloads.*voltage at bus 1"):
         play(table, changes=changes | {f"{ONE_EV}.capacity_kwh": 10})
     with pytest.raises(InfeasibleError, match=r"own load alone, bus 1 .* 00:00-01:00.*0\.9402"):
         play(table)
@@ -176,6 +177,17 @@ def test_it_says_when_published_prices_alone_would_overload(pair):
     assert result.metrics["min_voltage_pu"] >= 0.95
     assert result.metrics["unguided_min_voltage_pu"] == pytest.approx(0.5 + 0.1875**0.5)
     assert "bus 1 falls to 0.933 pu" in result.headline["Prices are not enough"]
+
+
+def test_it_finds_a_tie_that_overloads_although_the_earliest_slot_fits(tmp_path):
+    """Beside 50 kW of the feeder's own in the second hour, 60 kW sag to 0.926 pu."""
+    radial = Radial(0.4, [0], np.array([0.1 + 0j]), np.array([50 + 0j]), np.array([np.inf]))
+    radial.load_factor = np.eye(24)[1]
+    group = {"count": 1, "energy_kwh": 60, "power_kw": 100, "plugged": ["00:00-02:00"], "bus": 1}
+    table = two_buses(tmp_path) | {"feeder": radial.section(tmp_path, min_voltage_pu=0.95)}
+    result = play(table, changes={"participant": [], "fleet.group": [group], "market.price": 0.1})
+    assert result.metrics["market_price_slots_beyond_limits"] == 0
+    assert "bus 1 falls to 0.926 pu" in result.headline["Prices are not enough"]
 
 
 def test_congestion_prices_can_be_turned_off_and_need_a_feeder(pair):

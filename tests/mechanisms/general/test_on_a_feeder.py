@@ -87,6 +87,8 @@ class TestPlaces:
             ({"feeder.rating": [{"from": 0, "to": 1}]}, "either amperes or kva"),
             ({"feeder.rating": [{"from": 0, "to": 1, "kva": 9}] * 2}, "line 0-1 is rated twice"),
             ({"feeder.max_voltage_pu": 0.9}, "between 0.95 and 0.9 pu"),
+            ({"feeder.generation_factor": 1}, "the feeder's file has no generators"),
+            ({"participant.0.bus": 1.0}, "participant.0.bus: 1.0 is not allowed[^\n]*$"),
             ({"feeder.load_factor": -1}, "feeder.load_factor: it falls to -1"),
         ],
     )
@@ -97,6 +99,11 @@ class TestPlaces:
     def test_values_that_name_no_bus_are_all_listed(self, street, tmp_path):
         with pytest.raises(InputError, match="no bus for a blank cell, '9', 'North'"):
             ev_buses(street, **logged(tmp_path, "North", "", 9))
+
+    def test_a_misspelt_garage_is_pointed_out(self, street, tmp_path):
+        fleet = logged(tmp_path, "North", "South", "South") | {"bus": 1}
+        result = play(street | {"fleet": fleet | {"bus_of": {"north": 2, "South": 3}}})
+        assert "no stay here has 'north', and those with 'North' go" in " ".join(result.warnings)
 
     def test_nobody_stands_on_an_island(self, tmp_path):
         table = two_buses(tmp_path)
@@ -146,6 +153,23 @@ def test_the_other_mechanisms_report_the_overload_and_do_not_fail(tmp_path, name
         "feeder: bus 1 is below 0.95 pu at 00:00-01:00, and reaches 0.9330 pu.",
     )
     assert verify(save_run(result, tmp_path / "run", report=False)).passed
+
+
+@pytest.mark.parametrize("time", [{}, {"day": "2024-01-10"}])
+def test_evs_arrive_in_the_evening_on_a_dated_day_too(street, time):
+    owner = {"name": "p", "bus": 3, "device": [GROUP | {"kind": "ev"}]}
+    cast = {"participant": [owner], "fleet": {"group": [GROUP], "bus": 3}}
+    series = play(street | cast | {"time": street["time"] | time}, "bargaining").series
+    assert np.flatnonzero(series["on_arrival_max_loading"] > 0.5).tolist() == [18]
+
+
+def test_load_factors_that_are_a_mean_over_days_are_not_passed_off_as_a_day(street, tmp_path):
+    hours = pd.date_range("2024-01-01", periods=48, freq="h", name="time")
+    pd.Series([0.5] * 24 + [1.5] * 24, hours, name="factor").to_csv(file := tmp_path / "load.csv")
+    changes = {"feeder.load_factor": {"file": file}, "fleet.group": [GROUP | {"bus": 1}]}
+    result = play(street, changes=changes)
+    assert "The check of the feeder rests on the peak of a typical day" in result.warnings[-1]
+    assert "a peak of 1. The file reaches 1.5 on 2024-01-02" in result.assumptions[-1]
 
 
 def test_a_sellers_devices_stand_on_the_feeder_too(tmp_path):
