@@ -58,6 +58,14 @@ def test_feeding_in_is_curtailed_by_a_fee_that_takes_all_that_it_earns(pair):
     assert result.metrics["market_price_max_voltage_pu"] == pytest.approx(0.5 + 0.375**0.5)
 
 
+def test_it_settles_where_the_true_slope_is_three_times_the_linear_one(pair):
+    """At 0.6 pu the line delivers 0.6 × 0.4 × 400² ÷ 0.1 W."""
+    changes = {f"{ONE_EV}.energy_kwh": 500, f"{ONE_EV}.power_kw": 500, "feeder.min_voltage_pu": 0.6}
+    result = play(pair, changes=changes | {"mechanism.max_rounds": 200})
+    assert result.status == "equilibrium"
+    assert result.series["net_kw"].iloc[0] == pytest.approx(384, abs=0.01)
+
+
 def test_the_reference_scenario(feeder33):
     metrics = feeder33.metrics
     assert feeder33.status == "equilibrium"
@@ -211,6 +219,14 @@ class TestTheCertificate:
         (failed,) = certify(devices=played["devices"] + np.eye(24)[0] - np.eye(24)[1]).failed_checks
         assert failed.name == "feeder: voltages"
         assert failed.violation == pytest.approx(0.95 - 0.5 - (0.25 - 77 / 1600) ** 0.5, rel=1e-3)
+
+    @pytest.mark.parametrize(
+        ("draw_kw", "check"),
+        [(-200, "feeder: voltages"), (500, "feeder: the power flow converges")],
+    )
+    def test_fails_too_high_a_voltage_and_a_collapse(self, judge, draw_kw, check):
+        failed = judge[1](devices=draw_kw * np.eye(24)[0]).failed_checks
+        assert check in [each.name for each in failed]
 
     def test_fails_a_fee_on_room_that_is_left_unused(self, judge):
         """At 0.0936 the EV's best is 66 kW, so only the network operator has a regret."""

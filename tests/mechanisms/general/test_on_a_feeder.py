@@ -123,6 +123,7 @@ def test_a_fleet_keeps_the_limits_by_an_ac_sweep_of_its_saved_schedules(street, 
     amperes = chain.flow(np.eye(4)[buses].T @ each_kw)[1]
     assert result.status == "equilibrium"
     assert result.metrics["market_price_max_loading"] > 2
+    assert result.series["price"].tolist() == pytest.approx(street["market"]["price"], abs=1e-9)
     assert (amperes / chain.amperes[:, None]).max() == pytest.approx(1, abs=1e-4)
     assert (result.metrics["unguided_max_loading"] < 1.01) == bool(smoothing)
 
