@@ -70,6 +70,7 @@ def _print_table(found: "Comparison") -> None:
     }
     if found.has_feeder:
         del heads["participants_cost"], heads["peak_kw"]
+        heads["overload_kw"] = "over market limit (kW)", ",.1f"
         heads |= {"max_loading": ("loading", ",.1%"), "min_voltage_pu": ("least voltage", ".3f")}
     rows = [
         [row["mechanism"], row["status"]]
