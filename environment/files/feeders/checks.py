@@ -29,6 +29,12 @@ def check_components(components: Mapping[str, NDArray[Any]], labels: Sequence[st
         culprits = abridge(list(dict.fromkeys(labels[it] for it in ids)))
         plainly = _PLAINLY.get(type(error).__name__, "").format(field=error.field_str)
         raise InputError("", f"{culprits}: {plainly or error}", "Correct it in the file.")
+    # Newer releases of power-grid-model allow a branch to its own bus. In a feeder it is a typo.
+    for array in components.values():
+        if "to_node" in (array.dtype.names or ()):
+            for branch in array["id"][array["from_node"] == array["to_node"]]:
+                cause = f"{labels[branch]}: {_PLAINLY['SameValueError']}"
+                raise InputError("", cause, "Correct it in the file.")
     for line in components.get("line", ()):
         kv, other_kv = components["node"]["u_rated"][[line["from_node"], line["to_node"]]] / 1e3
         if kv != other_kv:
