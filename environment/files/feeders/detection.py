@@ -1,14 +1,13 @@
 """Tells a feeder's format by the file's content, and names the formats that are not read."""
 
 import codecs
-import gzip
 import re
 from pathlib import Path
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import Kind
 from gridgames.environment.files.feeders.headers import role_of
-from gridgames.environment.files.formats import Table
+from gridgames.environment.files.formats import Content, Table
 from gridgames.environment.files.times import find_moments
 
 READ = (
@@ -49,9 +48,7 @@ _REFUSED = {
 
 def text_of(path: Path, most_bytes: int | None = None) -> str:
     """Unpacked, and decoded leniently: only comments and names go beyond ASCII in these formats."""
-    with path.open("rb") as stream:
-        packed = stream.read(2) == b"\x1f\x8b"
-    with (gzip.open if packed else open)(path, "rb") as stream:
+    with Content.of(path).open() as stream:
         data = stream.read(most_bytes or _MOST_BYTES + 1)
     if len(data) > _MOST_BYTES:
         raise InputError("", f"it is over the limit of {_MOST_BYTES:,} bytes", "Give one feeder.")

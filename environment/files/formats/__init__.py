@@ -3,9 +3,10 @@
 It rests on `cells`, since a header and a separator are known by the kinds of cell around them.
 """
 
+from gridgames.environment.files.formats.content import Content
 from gridgames.environment.files.formats.grid import Block, Grid, Row
 from gridgames.environment.files.formats.limits import LINES
 from gridgames.environment.files.formats.records import open_json
 from gridgames.environment.files.formats.table import Cells, Table, open_table
 
-__all__ = ["LINES", "Block", "Cells", "Grid", "Row", "Table", "open_json", "open_table"]
+__all__ = ["LINES", "Block", "Cells", "Content", "Grid", "Row", "Table", "open_json", "open_table"]

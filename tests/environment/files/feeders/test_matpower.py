@@ -1,7 +1,9 @@
 """MATPOWER cases: their syntax, their conversions, and what their matrices mean."""
 
 import gzip
+import io
 import math
+import zipfile
 
 import numpy as np
 import pytest
@@ -32,6 +34,12 @@ UNLOADED = "2 1 0 0 0 0 1 1 0 10 1 1.1 0.9"
 )
 def test_ways_to_write_a_case(feeders, content):
     assert figures(feeders.reading(content)) == two_buses()
+
+
+def test_a_zipped_case(feeders):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("case.m", case())
+    assert figures(feeders.reading(packed.getvalue())) == two_buses()
 
 
 def test_conversions_of_ohms_kw_and_a_power_factor(feeders):
