@@ -53,8 +53,8 @@ def fee_outcome(
     return Outcome(
         {"congestion_rent": rent, "max_fee": float(paid.max())},
         {
-            "lowest_bus_price": price + congestion.fee.min(axis=0),
-            "highest_bus_price": price + congestion.fee.max(axis=0),
+            "lowest_bus_price": price + np.nanmin(fees, axis=0),
+            "highest_bus_price": price + np.nanmax(fees, axis=0),
         },
         {
             "bus_fees": by_slot(feeder, "bus", network.buses, fees),

@@ -35,6 +35,8 @@ def test_a_voltage_limit_on_two_buses(pair):
     assert result.metrics["total_cost"] == pytest.approx(13.0352, abs=1e-4)
     assert result.metrics["congestion_rent"] == pytest.approx(76 * 0.0896, abs=1e-3)
     assert 0.95 <= result.metrics["min_voltage_pu"] < 0.950001
+    band = result.series[["lowest_bus_price", "highest_bus_price"]].iloc[0]
+    assert band.tolist() == pytest.approx([0.1, 0.1896], abs=1e-6)
     (binding,) = result.tables["binding_limits"].to_dict("records")
     assert (binding["limit"], binding["when"]) == ("least voltage at bus 1", "00:00-01:00")
 
