@@ -130,7 +130,7 @@ class BusExchange(Exchange):
         firsts = np.cumsum([0, *map(len, buses)])
         self._meters = [first + meter for first, meter in zip(firsts, own, strict=False)]
         self._bus = np.concatenate(buses)
-        self._sums, self._pooling = list(map(_summing, own)), _summing(self._bus)
+        self._sums, self._pooling = list(map(summing, own)), summing(self._bus)
         super().__init__(rooms_kw, first_kw, unit)
         rooms = self._by_meter(rooms_kw)
         self._portions = [
@@ -157,5 +157,7 @@ class BusExchange(Exchange):
         return by_price[self._bus]
 
 
-def _summing(groups: Ints) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
+def summing(groups: Ints, count: int | None = None) -> sparse.csr_array:
+    """The matrix that adds up rows by their group, of which there may be `count`."""
+    shape = None if count is None else (count, len(groups))
+    return sparse.csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))), shape=shape)

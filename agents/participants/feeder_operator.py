@@ -1,12 +1,13 @@
 """The network operator, who adds a fee at each bus until every line and voltage keeps its limit."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 import numpy as np
 
-from gridgames.agents.decider import Mover, fact
+from gridgames.agents.decider import fact
 from gridgames.agents.participants.exchange import BusExchange
-from gridgames.agents.party import Arena, Player
+from gridgames.agents.participants.price_seeker import PriceSeeker
+from gridgames.agents.party import Arena
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.feeders.linear_limits import LinearLimits
 from gridgames.environment.feeders.projection import multipliers
@@ -44,23 +45,19 @@ class Capacity:
         self.room_kw, self._last_change_kw = self.room_kw + self._pace * change_kw, change_kw
 
 
-class FeederOperator(Mover, Player):
+class FeederOperator(PriceSeeker):
     """Its strategy is a price on each limit in each slot, which is never negative.
 
     The fee at a bus is the sum of those prices, each times the strain that a kW there puts on it.
     """
 
     kind = "network operator"
-    has_stake = False
 
-    def __init__(self, model: Arena, capacity: Capacity, seats: Mapping[str, Ints]) -> None:
-        """`seats` gives, by party, each of its agents' place among the buses of the limits."""
-        super().__init__(model, self.kind)
+    def __init__(self, model: Arena, capacity: Capacity, seats: Sequence[Ints]) -> None:
+        """`seats` follows its audience, and gives each agent's place among the limits' buses."""
+        super().__init__(model, self.kind, np.zeros(capacity.room_kw.shape))
         self.capacity, self._seats = capacity, seats
-        self.strategy = np.zeros(capacity.room_kw.shape)
-        self.crowds: set[str] = set()
         self.exchange: BusExchange | None = None
-        self._reckoned: tuple[int, Floats] = 0, self.strategy
 
     @fact
     def limits(self) -> list[str]:
@@ -72,35 +69,25 @@ class FeederOperator(Mover, Player):
         """Per kWh, with a row for each bus at which anyone stands."""
         return self.capacity.limits.fees(self.strategy)
 
-    def best_response(self) -> Floats:
-        """The prices at which it would itself deliver about what the others now draw."""
-        if self._reckoned[0] != self.model.round:
-            draws_kw, capacity = self._by_party("draw"), self.capacity
-            if self.exchange is None:
-                rooms_kw, seats = self._by_party("room"), list(self._seats.values())
-                self.exchange = BusExchange(rooms_kw, draws_kw, capacity.price_unit, seats)
-            self.exchange.next_price(self.fee, draws_kw, capacity)
-            self._reckoned = self.model.round, capacity.limit_prices
-        return self._reckoned[1].copy()
-
-    def payoff(self) -> float:
-        """It only follows a rule."""
-        return 0.0
-
     def announce(self) -> None:
         exchange = self.exchange
         fee = self.fee + exchange.lead if exchange else self.fee
-        for row, (name, seats) in enumerate(self._seats.items()):
+        for row, (name, members) in enumerate(self.audience.items()):
+            seats = self._seats[row]
             parts = {"values": fee[seats]}
             if exchange:
                 parts["inertia"] = exchange.inertia_of(row)
                 parts["step"] = np.full((len(seats), 1), exchange.step)
             for part in parts.values():
                 part.flags.writeable = False  # Spares the post a copy.
-            if name not in self.crowds:
+            if members is None:
                 parts = {key: part[0] for key, part in parts.items()}
             self.send_price(name, "fee", **parts)
 
-    def _by_party(self, topic: str) -> list[Floats]:
-        heard = self.heard(topic)
-        return [np.atleast_2d(heard[name].values) for name in self._seats]
+    def _search(self, draws_kw: list[Floats]) -> Floats:
+        capacity = self.capacity
+        if self.exchange is None:
+            rooms_kw = self._by_party("room")
+            self.exchange = BusExchange(rooms_kw, draws_kw, capacity.price_unit, self._seats)
+        self.exchange.next_price(self.fee, draws_kw, capacity)
+        return capacity.limit_prices

@@ -61,7 +61,6 @@ class FleetEVs(Crowd):
         self._shares = np.zeros(0)
         """Of each pool's power."""
         self._anchor = Anchor(self._shares, self._shares)
-        self._anchored_in = 0
 
     @property
     def strategy(self) -> Floats:
@@ -77,10 +76,8 @@ class FleetEVs(Crowd):
 
     def receive(self, message: Message) -> None:
         super().receive(message)
-        if "step" in message.terms and message.round > self._anchored_in:
-            last = self._shares if self._is_pooled(message) else self.draw_kw
-            self._anchored_in = message.round
-            self._anchor = self._anchor.after(last, _term(message, "step")[0])
+        last = self._shares if self._is_pooled(message) else self.draw_kw
+        self._anchor = self._anchor.hearing(message, last)
 
     def best_response(self) -> Floats:
         if self.contract:
@@ -195,9 +192,8 @@ class FleetEVs(Crowd):
             return own_kw
         allowance = contract.indifference(quote.values) * own_kw.sum(axis=1)
         rougher = self.fleet.smoothing_costs(suggested_kw) - self.fleet.smoothing_costs(own_kw)
-        cheap = (
-            suggested_kw - own_kw
-        ) @ quote.values + rougher / self.fleet.slot_hours <= allowance
+        dearer = (suggested_kw - own_kw) @ quote.values + rougher / self.fleet.slot_hours
+        cheap = dearer <= allowance
         return np.where(cheap[:, None], suggested_kw, own_kw)
 
 

@@ -36,7 +36,6 @@ class Participant(Mover, Player):
         """How it buys, where it buys from sellers."""
         self._plan: Plan | None = None
         self._anchor = Anchor(self.strategy, self.strategy)
-        self._anchored_in = 0
         self._closed = NOTHING
 
     @property
@@ -48,9 +47,7 @@ class Participant(Mover, Player):
 
     def receive(self, message: Message) -> None:
         super().receive(message)
-        if "step" in message.terms and message.round > self._anchored_in:
-            self._anchored_in = message.round
-            self._anchor = self._anchor.after(self.strategy, message.terms["step"][0])
+        self._anchor = self._anchor.hearing(message, self.strategy)
 
     def best_response(self) -> Floats:
         """Its answer to the price, or a seller's suggestion if that costs it no more."""

@@ -110,6 +110,12 @@ class FeederState:
         return self.loading - 1, least - voltage, voltage - most
 
     @property
+    def worst_excesses(self) -> tuple[float, float]:
+        """Above any rating, and outside any band; 0 where all are kept."""
+        over, below, above = (float(excess.max(initial=0)) for excess in self.excesses)
+        return over, max(below, above)
+
+    @property
     def broken(self) -> Bools:
         """The slots in which any limit is, or which have no solution."""
         return (np.vstack(self.excesses) > ROUNDING).any(axis=0) | ~self.flow.solved

@@ -16,8 +16,8 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 import tomli_w
-from scipy import sparse
 
+from gridgames.agents.participants.exchange import summing
 from gridgames.experiments import load_scenario
 from gridgames.experiments.benchmarks.measuring import measure, measure_run, print_table
 from gridgames.experiments.scenarios.bundled import FOLDER, bundled_file
@@ -95,10 +95,8 @@ def one_qp(game: Any, played_kw: np.ndarray) -> cp.Problem:
     fleet, connections, limits = game.cast.crowds[0].fleet, game.connections, game.rounds.limits
     (row, slot), hours = np.nonzero(fleet.plugged), fleet.slot_hours
     draw, load = cp.Variable(len(row)), cp.Variable((len(connections.buses), fleet.slots))
-    each, ones = np.arange(len(row)), np.ones(len(row))
-    at_bus = connections.seats[0][row] * fleet.slots + slot
-    by_bus = sparse.csr_array((ones, (at_bus, each)), shape=(load.size, len(row)))
-    by_ev = sparse.csr_array((ones, (row, each)), shape=(len(fleet), len(row)))
+    by_bus = summing(connections.seats[0][row] * fleet.slots + slot, load.size)
+    by_ev = summing(row, len(fleet))
     fixed_kw = connections.by_bus([fleet.dense_fixed_kw]).ravel()
     rules = [
         draw >= 0,

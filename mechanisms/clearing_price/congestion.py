@@ -48,12 +48,12 @@ class Congestion(NamedTuple):
         return Standing(self.operator, rent, best, turnover, self.fee, "price-taking", stake=stake)
 
     def checks(self) -> list[Check]:
-        over, below, above = (float(excess.max(initial=0)) for excess in self.state.excesses)
+        over, off_band = self.state.worst_excesses
         unit, lost = self.operator.capacity.price_unit, 1 - self.state.flow.carried.min()
         return [
             Check("feeder: the power flow converges", float(lost), 0.0),
             Check("feeder: ratings of lines and transformers", over, ROUNDING),
-            Check("feeder: voltages", max(below, above), ROUNDING),
+            Check("feeder: voltages", off_band, ROUNDING),
             Check.within("feeder: no limit has a negative price", self.limit_prices, 0, scale=unit),
         ]
 
@@ -79,9 +79,9 @@ class CongestionRounds(PriceRounds):
         self.limits = LinearLimits(connections.feeder, connections.buses, connections.power_flow)
         require_relief(connections, self.limits, cast)
         self._capacity = Capacity(self.limits, game.market.price_unit)
-        seats = dict(zip(cast.names, connections.seats, strict=True))
-        self.network_operator = model.agent_classes[FeederOperator](model, self._capacity, seats)
-        self.network_operator.crowds = {crowd.name for crowd in cast.crowds}
+        role = model.agent_classes[FeederOperator]
+        self.network_operator = role(model, self._capacity, connections.seats)
+        self.network_operator.audience = self.operator.audience
         model.post.connect(self.network_operator, *cast.parties)
         self.operators.append(self.network_operator)
         self._suspicious_fee = SUSPICIOUS_FEE * game.market.price_unit

@@ -47,6 +47,6 @@ def unguided_outcome(
 
 
 def _harm(state: FeederState) -> float:
-    over, below, above = (float(excess.max(initial=0)) for excess in state.excesses)
-    harm = max(over / HARMLESS_LOADING, max(below, above) / HARMLESS_PU)
+    over, off_band = state.worst_excesses
+    harm = max(over / HARMLESS_LOADING, off_band / HARMLESS_PU)
     return round(harm, 6) if state.flow.solved.all() else np.inf

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
 
+from gridgames.agents.participants.exchange import summing
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.evs.fleet import Fleet
@@ -54,9 +54,7 @@ class Connections:
             if len(seats) == 1:
                 total_kw[seats[0]] += draw_kw[0]
             else:
-                cells = seats, np.arange(len(seats))
-                shape = len(self.buses), len(seats)
-                total_kw += sparse.csc_array((np.ones(len(seats)), cells), shape=shape) @ draw_kw
+                total_kw += summing(seats, len(self.buses)) @ draw_kw
         return total_kw
 
     def state(self, by_bus_kw: Floats) -> FeederState:
