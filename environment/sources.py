@@ -39,6 +39,9 @@ class FileOptions(Section):
     """The line that names the columns, counted from 1; 0 if there is none."""
     sheet: str | int | None = None
     """A workbook's sheet or a JSON file's list, by name or by position counted from 1."""
+    outliers: Literal["skip", "keep"] | None = None
+    """What to do with a few rows that cannot be true, such as those of a clock that was never set.
+    Default: they are skipped, with a warning."""
 
 
 class SeriesFile(FileOptions):
@@ -54,6 +57,11 @@ class SeriesFile(FileOptions):
     """Whether a time marks the start or the end of its slot."""
     fill: Literal["previous", "linear", "zero"] | None = None
     """Fills gaps with the last value, a straight line, or zero. Default: a gap is an error."""
+    cumulative: bool | None = None
+    """Whether the values are a meter's readings, whose differences are the energy in each slot.
+    Default: only if they rise as readings do."""
+    zeros: Literal["values", "gaps"] | None = None
+    """What a day or more of zeros stands for. Default: gaps in prices, and values elsewhere."""
     move_weeks: Annotated[int, Field(ge=-5000, le=5000)] | None = None
     """Moves its dates later by this many weeks, or earlier if negative, and keeps its clock times.
     Default: none, but `time-of-use` takes the same season of another year where it must."""

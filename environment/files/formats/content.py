@@ -13,18 +13,10 @@ from typing import IO, Literal, cast
 
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.formats import limits
-from gridgames.environment.files.notes import Notes, quoted, setting
+from gridgames.environment.files.notes import quoted
 
 ZIP, OLD_EXCEL, GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _BLOCK = 1 << 19
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_ZERO_BYTES = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
-_WESTERN = re.compile(r"[\x00-\x7f\xa0°²³µ·£€–’“”ßÀ-ÏÑ-ÖØ-Üà-ïñ-öø-ü]*")
 MIXED = "utf-8+cp1252"
 """UTF-8 with stray bytes, as when rows were added in another program."""
 _SAVE_AS = "Give a CSV, TSV, xlsx or JSON file; it may be packed with gzip or zip."
@@ -90,6 +82,12 @@ class Content:
                 limit.check(size)
                 yield block
 
+    def check_is_text(self) -> None:
+        head = self.head()
+        controls = len(re.findall(rb"[\x01-\x08]", head)) + head.count(0) / 10
+        if head.startswith((b"%PDF", b"PAR1", GZIP)) or controls > 1 + len(head) / 100:
+            raise InputError("", "it is not a table of text", _SAVE_AS)
+
     def check_lines(self) -> None:
         """Refuse too many lines, or too long a line, without keeping any."""
         feeds = returns = open_line = 0
@@ -108,67 +106,3 @@ def open_member(archive: zipfile.ZipFile, name: str) -> IO[bytes]:
     if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError("", "it is encrypted or packed in an unusual way", "Unpack it first.")
     return archive.open(entry)
-
-
-def wide_encoding(head: bytes) -> str | None:
-    """UTF-16 or UTF-32, from a byte-order mark or from where the zero bytes fall."""
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    lanes = (head[lane::4] for lane in range(4))
-    return _ZERO_BYTES.get("".join(str(int(2 * lane.count(0) > len(lane))) for lane in lanes))
-
-
-def find_encoding(content: Content, given: str | None, notes: Notes) -> str:
-    head = content.head()
-    encoding = _known(given) if given else wide_encoding(head)
-    if encoding is None:
-        controls = len(re.findall(rb"[\x01-\x08]", head)) + head.count(0) / 10
-        if head.startswith((b"%PDF", b"PAR1", GZIP)) or controls > 1 + len(head) / 100:
-            raise InputError("", "it is not a table of text", _SAVE_AS)
-        foreign = _lines_beyond_utf8(content)
-        encoding = _code_page(foreign) if foreign else "utf-8"
-        if foreign:
-            decoding = ("utf-8", MIXED) if encoding == MIXED else (encoding, "replace")
-            word = re.search(r"\w*[^\x00-\xa0\ufeff]+\w*", foreign.decode(*decoding))
-            notes.warn(
-                f"The file is not UTF-8 and was read as {encoding}, which gives "
-                f"{quoted(word[0] if word else '')}. If that is wrong, give {setting('encoding')}."
-            )
-    notes.read_as["encoding"] = encoding
-    return encoding
-
-
-def _known(encoding: str) -> str:
-    try:
-        "a".encode(encoding.replace(MIXED, "utf-8"))
-    except (LookupError, ValueError):
-        remedy = f"Give one such as {setting('encoding', 'cp1252')}."
-        raise InputError("", f"{quoted(encoding)} is not an encoding", remedy) from None
-    return encoding
-
-
-def _lines_beyond_utf8(content: Content) -> bytes:
-    """Nothing if the whole file is UTF-8, else some lines that are not ASCII."""
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    for block in content.blocks():
-        try:
-            decoder.decode(block)
-        except UnicodeDecodeError:
-            return b"\n".join([line for line in block.splitlines() if not line.isascii()][:200])
-    return b""
-
-
-def _code_page(lines: bytes) -> str:
-    """A few accents are too little for statistics, so Western text is taken as Windows saves it."""
-    from charset_normalizer import from_bytes
-
-    beyond_ascii = re.sub(r"[\x00-\x7f]", "", lines.decode("utf-8", "replace"))
-    if 2 * beyond_ascii.count("\ufffd") <= len(beyond_ascii):
-        return MIXED
-    western = lines.decode("cp1252", "replace")
-    if _WESTERN.fullmatch(western) and not re.search(r"[À-ÿ]{4}", western):
-        return "cp1252"
-    usual = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949"]
-    best = from_bytes(lines, cp_isolation=usual).best()
-    return best.encoding if best else "latin-1"

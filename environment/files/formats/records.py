@@ -11,7 +11,8 @@ from typing import Any
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.cells import Kind, kind_of
 from gridgames.environment.files.formats import limits
-from gridgames.environment.files.formats.content import Content, find_encoding
+from gridgames.environment.files.formats.content import Content
+from gridgames.environment.files.formats.encodings import find_encoding
 from gridgames.environment.files.formats.grid import Grid, cell_text, in_blocks
 from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import Notes, printable, quoted, setting

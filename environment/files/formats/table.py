@@ -13,14 +13,9 @@ from gridgames.environment.arrays import Ints
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import Characters, Kind, Texts, kind_of, packed
 from gridgames.environment.files.formats import limits
-from gridgames.environment.files.formats.content import (
-    OLD_EXCEL,
-    ZIP,
-    Content,
-    find_encoding,
-    wide_encoding,
-)
+from gridgames.environment.files.formats.content import OLD_EXCEL, ZIP, Content
 from gridgames.environment.files.formats.delimited import delimited_grid
+from gridgames.environment.files.formats.encodings import find_encoding, wide_encoding
 from gridgames.environment.files.formats.grid import BLOCK_ROWS, Block, Grid, Row
 from gridgames.environment.files.formats.layout import Layout, find_layout
 from gridgames.environment.files.formats.records import check_json_size, json_grid, looks_like_json
