@@ -40,8 +40,8 @@ class FileOptions(Section):
     sheet: str | int | None = None
     """A workbook's sheet or a JSON file's list, by name or by position counted from 1."""
     outliers: Literal["skip", "keep"] | None = None
-    """What to do with a few rows that cannot be true, such as those of a clock that was never set.
-    Default: they are skipped, with a warning."""
+    """What to do with a few rows far from the rest, such as those of a clock that was never set.
+    Default: those that cannot be true are skipped, and the others kept, with a warning."""
 
 
 class SeriesFile(FileOptions):

@@ -30,7 +30,7 @@ def inspect_file(keys: Mapping[str, Any], kind: str | None = None) -> dict[str, 
     """How a file is read, given the keys that a scenario would have for it."""
     shared = {key: keys[key] for key in keys if key == "file" or key in FileOptions.model_fields}
     source = _validated(SeriesFile, shared)
-    only_series = keys.keys() & {"time_column", "stamps"}
+    only_series = keys.keys() & {"time_column", "stamps", "cumulative", "zeros"}
     only_log = keys.keys() - SeriesFile.model_fields.keys() - _ONLY_FEEDER
     only_feeder, table = keys.keys() & _ONLY_FEEDER, None
     if kind is None:
@@ -52,16 +52,33 @@ def inspect_file(keys: Mapping[str, Any], kind: str | None = None) -> dict[str, 
         found = kind or kind_of_file(table or open_table(source.file, source))
     del table  # A workbook's sheet is large, and is about to be opened again.
     try:
-        if found == "sessions":
-            named = {"energy_column" if key == "column" else key: keys[key] for key in keys}
-            return deepcopy(log_in(_validated(LogSource, named), None).reading)
-        return deepcopy(series_in(_validated(SeriesFile, keys), None, None).reading)
+        return _reading(keys, found)
     except InputError as error:
-        if kind or not re.search("no column says|several areas", str(error)):
-            raise
         what, other = ("series", "series") if found == "sessions" else ("log", "sessions")
+        in_doubt = kind is None and re.search("no column says|for the same time", error.cause)
+        if not in_doubt or not _reads_well(keys, other):
+            raise
         remedy = f"{error.remedy} If the file is a {what}, give {setting('kind', other)}."
         raise InputError(error.where, error.cause, remedy) from None
+
+
+def _reading(keys: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    if kind == "sessions":
+        named = {"energy_column" if key == "column" else key: keys[key] for key in keys}
+        return deepcopy(log_in(_validated(LogSource, named), None).reading)
+    return deepcopy(series_in(_validated(SeriesFile, keys), None, None).reading)
+
+
+def _reads_well(keys: Mapping[str, Any], kind: str) -> bool:
+    """Whether another kind is worth suggesting. Any log would pass for an uneven series."""
+    try:
+        reading = _reading(keys, kind)
+    except InputError:
+        return False
+    if kind == "sessions":
+        return True
+    uneven = any("uneven" in warning for warning in reading["warnings"])
+    return 2 * reading["missing"] < reading["slots"] and not uneven
 
 
 def _inspect_feeder(keys: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gridgames.environment.arrays import Bools, Floats, Ints
+from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.cells import Kind, Numbers, Unit, find_unit, parse_numbers
 from gridgames.environment.files.formats import Cells, Table
 from gridgames.environment.files.lookup import choose, folded, matching
 from gridgames.environment.files.notes import quoted, setting
-from gridgames.environment.files.synonyms import means
+from gridgames.environment.files.synonyms import words_of
+
+_MOST_COMPARED = 5000
 
 
 @dataclass(frozen=True)
@@ -80,19 +82,6 @@ def given_unit(text: str) -> Unit:
     return unit
 
 
-def unit_columns(table: Table) -> list[int]:
-    return [at for at in table.of_kind(Kind.TEXT) if means(table.names[at], "unit", "currency")]
-
-
-def sole_value(table: Table, cells: Cells, column: int, rows: Bools | Ints) -> str:
-    """What a column of units says, which must be the same in all these rows."""
-    written = sorted(set(cells[column].only(rows)) - {""})
-    if len({folded(text).rstrip(".") for text in written}) > 1:
-        cause = f"{quoted(table.names[column])} varies: {abridge(list(map(quoted, written)))}"
-        raise InputError("", cause, f"Pick one with {setting('where')}.")
-    return "".join(written[:1])
-
-
 def filter_columns(table: Table) -> list[int]:
     return [choose(name, table.names) for name in table.options.where or {}]
 
@@ -114,9 +103,21 @@ def wanted_rows(table: Table, cells: Cells) -> Bools:
                 cause = f"{quoted(value)} fits {fits} of {quoted(table.names[column])}"
                 raise InputError("", cause, f"Choose from {known}.")
             chosen.update(text for text in present if folded(text) == folded(found[0]))
+        _name_near_misses(table, column, chosen, present)
         keep &= np.fromiter(map(chosen.__contains__, texts), dtype=bool)
         table.notes.read_as.setdefault("where", {})[table.names[column]] = sorted(chosen)
     if not keep.any():
         raise InputError("", "no row meets every condition", f"Loosen {setting('where')}.")
     table.notes.ignore("filtered_out", cells.lines[~keep])
     return keep
+
+
+def _name_near_misses(table: Table, column: int, chosen: set[str], present: list[str]) -> None:
+    """'Depot-1' beside 'Depot 1' is most likely the same place, typed in another way."""
+    wanted = {words_of(text).replace(" ", "") for text in chosen if not text[:1].isdecimal()}
+    others = (text for text in present[:_MOST_COMPARED] if text not in chosen)
+    if near := [quoted(text) for text in others if words_of(text).replace(" ", "") in wanted]:
+        table.notes.warn(
+            f"Rows whose {quoted(table.names[column])} is {abridge(near)} were left out. "
+            f"To keep them, add that to {setting('where')}."
+        )

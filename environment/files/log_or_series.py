@@ -5,9 +5,9 @@ from typing import Literal
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.files.cells import HOUR, Kind, parse_numbers
+from gridgames.environment.files.cells import DAY, HOUR, Kind, parse_numbers, zone_named_in
 from gridgames.environment.files.formats import Table
-from gridgames.environment.files.logs import quantity_in
+from gridgames.environment.files.logs import may_be_energy, quantity_in
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.times import (
     Moment,
@@ -21,22 +21,24 @@ from gridgames.environment.files.times import (
 
 def kind_of_file(table: Table) -> Literal["sessions", "series"]:
     """Stays have an end and an energy, and start whenever they like; slots keep a beat."""
-    moments = find_moments(table)
-    if not moments:
+    every = find_moments(table)
+    if not every:
         return "series"
-    names, timed = table.names, {at for moment in moments for at in moment.columns}
+    names, timed = table.names, {at for moment in every for at in moment.columns}
+    moments = every[:1] + [m for m in every[1:] if not _is_in_another_zone(table, m, every[0])]
     durations = [at for at in range(len(names)) if at not in timed and lasts(table, at)]
     ends = len(moments) > 1 or moments[0].is_range or bool(durations)
-    energy = any(
-        quantity_in(table, at) == "energy" or means(names[at], "energy", "meter")
-        for at in table.of_kind(Kind.NUMBER)
-    )
+    energy = any(may_be_energy(table, at) for at in table.of_kind(Kind.NUMBER))
     if not energy and any(quantity_in(table, at) == "price" for at in table.of_kind(Kind.NUMBER)):
         return "series"
     plugs = any(means(name, "plug_in", "plug_out", "session") for name in names)
     uneven = any(len(set(table.sample[at])) > 2 for at in durations)
     if (plugs and (ends or energy)) or (uneven and energy and moments[0].has_clock):
         return "sessions"
+    if not ends and any(
+        _never_falls(table, at) for at in table.of_kind(Kind.NUMBER) if may_be_energy(table, at)
+    ):
+        return "series"
     start = next((m for m in moments if role_of(m.label(table)) == "start"), moments[0])
     clock_s = _clock_s(table, start)
     steps = np.diff(np.unique(clock_s[np.isfinite(clock_s)]))
@@ -47,9 +49,27 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
     beat = bool(np.unique(steps, return_counts=True)[1].max() >= 0.8 * len(steps))
     if beat and ends and energy and len(moments) > 1:
         finish = _clock_s(table, moments[-1])
-        lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % 86400
+        lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % DAY
         beat = not len(lengths) or bool(np.mean(lengths <= np.median(steps)) >= 0.8)
     return "series" if beat or not (ends or energy) else "sessions"
+
+
+def _never_falls(table: Table, at: int) -> bool:
+    """As a meter's readings, which may be taken at any time."""
+    parsed = parse_numbers(table.sample[at])
+    steps = np.diff(np.fmin(parsed.with_point, parsed.with_comma))
+    return bool(len(steps) > 3 and not ((steps < 0).any() and (steps > 0).any()))
+
+
+def _is_in_another_zone(table: Table, moment: Moment, first: Moment) -> bool:
+    """Whether it is the first time again. Summer time gives it a second difference."""
+    labels = first.label(table), moment.label(table)
+    if role_of(labels[0]) != role_of(labels[1]):
+        return False
+    apart = (_clock_s(table, moment) - _clock_s(table, first)) % DAY
+    apart = np.unique(apart[np.isfinite(apart)])
+    zoned = any(zone_named_in(label) or means(label, "local") for label in labels)
+    return bool((zoned or role_of(labels[0])) and len(apart) <= 2 and not (apart % 900).any())
 
 
 def _clock_s(table: Table, moment: Moment) -> Floats:

@@ -1,4 +1,5 @@
-"""What columns are called, in English, German, Dutch, French, Spanish and the Nordic languages.
+"""What columns are called, in English, German, Dutch, French, Spanish and the Nordic languages,
+and the commonest names in some others.
 
 Words are written without accents. A `*` stands for the rest of a compound: `*beginn` fits
 Ladebeginn. A space also fits no space: `plug in` fits Plugin, plug_in and PlugIn.
@@ -45,6 +46,9 @@ _WORDS = {
     "requested": "request*, requir*, demand*, need, needed, angefordert*, *bedarf",
     "meter": """meter*, zahler*, compteur, index, contador, lectura, maler*, matar*, mittari*,
         start value, stop value""",
+    "readings": """reading*, cumul*, accumul*, kumul*, lifetime, counter, register*, odometer,
+        today, to date, so far, *stand, *standen, *stallning, *stilling, index, lectura, acumul*,
+        *lukema, 1 8 0, 2 8 0""",
     "power": """power*, pmax, *leistung, *vermogen, puissance, potencia, *effekt, *teho, load,
         *load, *last, demand, generation, *erzeugung, production, pv""",
     "peak": "max*, pmax, peak, rated, nominal*, nenn*, spitze*, piek*, maks*",
@@ -61,6 +65,10 @@ _WORDS = {
     "not_the_driver": """type, typ, group*, gruppe, categor*, class, input*, zip, post*, region,
         country, state, city, status, count, cost*, price*, fee""",
     "id": "id, nr, no, number, nummer, numero, index, row",
+    "identifier": """id, uid, uuid, ptid, mpan, mprn, nmi, ean, gsrn, cups, pod, pdl, prm, icp,
+        esiid, malo, serial*, account*, postcode, zip, zip code, plz, zahlpunkt*, marktlokation*,
+        messlokation*, malepunkt*, *nummer, kayttopaik*""",
+    "code": "code, node, pnode, bus, station, customer, kunde*, zone, area",
     "value": "value, wert, waarde, valeur, valor, verdi, vaerdi, varde, arvo",
     "of_the_market": """settlement, delivery, trading, market, opr, operating, local, of day, no,
         nr, number""",
@@ -72,7 +80,8 @@ _WORDS = {
     "currency": "currency, wahrung, valuta, devise, moneda, valuutta",
     "price": """price*, *price, *preis*, *prijs, prix, precio*, *pris, *hinta, tarif*, lmp, lbmp,
         rrp, prezzo, preco, cena""",
-    "temperature": "temp, temperat*, *temperatur, t2m, lampotila",
+    "cost": "cost*, *kosten, amount, betrag, bedrag, montant, importe, belop*, kostnad*, charges",
+    "temperature": "temp, temperat*, *temperatur, t2m, lampotila, dry bulb, dew point",
     "irradiance": "irradia*, *strahlung, *straling, radiation, radiacion, rayonnement, ghi",
     "speed": "wind speed, windgeschw*, windsnelheid, vitesse, velocidad, vindhast*, ws10m",
     "year": "year, yr, jahr, jaar, annee, ano, ar, vuosi",
@@ -86,6 +95,26 @@ _WORDS = {
     "min": "min, mins, minut*, minuut*",
     "h": "h, hr, hrs, hour*, std, stunde*, uur, uren, heure*, hora*, timer, timmar, tunti*",
     "d": "d, days, tage, dagen, jours, dias, dager, dagar",
+}
+
+# Italian, Portuguese, Polish, Russian, Chinese (simplified and traditional), Japanese and Korean.
+_FURTHER_WORDS = {
+    "start": "inizio, poczatek, rozpocz*, начал*, *开始*, *開始*, *시작*",
+    "end": "fine, fim, koniec, zakoncz*, конец, окончани*, *结束*, *結束*, *終了*, *종료*",
+    "time": """data, czas, дата, время, *时间*, *時間*, *日期*, *时刻*, *時刻*, *日時*, *日付*,
+        *年月日*, *날짜*, *일시, *일자, *시간*, *시각*""",
+    "duration": "durata, duracao, длительность, *时长*, *時長*",
+    "energy": """zuzycie, *энерги*, потреблени*, *电量*, *電量*, *电能*, *電力量*, *使用量*,
+        *충전량*, *전력량*, *사용량*""",
+    "readings": """lettura, leitura, odczyt, показани*, *示数*, *读数*, *累计*, *累計*, *積算*,
+        *누적*""",
+    "power": """potenza, moc, мощность, нагрузка, *功率*, *负荷*, *負荷*, *負載*, *需要*, *出力*,
+        *부하*, *수요*""",
+    "price": """цена, тариф, *电价*, *電價*, *价格*, *價格*, *価格*, *単価*, *プライス*, *가격*,
+        *단가*""",
+    "temperature": "температура, *温度*, *溫度*, *气温*, *気温*, *氣溫*, *기온*, *온도*",
+    "unit": "unita, unidade, jednostka, единица, 单位, 單位, 単位, 단위",
+    "value": "valore, wartosc, значение, 数值, 數值",
 }
 
 _MONTHS = [
@@ -108,14 +137,18 @@ _MONTHS = [
 def words_of(name: str) -> str:
     """'Début_chargeTime' as 'debut charge time'."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})", " ", name[:200])
-    letters = unicodedata.normalize("NFKD", spaced.casefold().replace("ø", "o").replace("æ", "ae"))
-    bare = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return " ".join(re.findall(r"[^\W_]+", bare))
+    return " ".join(re.findall(r"[^\W_]+", _unaccented(spaced)))
+
+
+def _unaccented(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ø", "o").replace("æ", "ae"))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 @lru_cache
 def _pattern(meaning: str) -> re.Pattern[str]:
-    words = (word.strip() for word in _WORDS[meaning].split(","))
+    listed = _unaccented(f"{_WORDS[meaning]},{_FURTHER_WORDS.get(meaning, '')}")
+    words = filter(None, map(str.strip, listed.split(",")))
     choices = "|".join(word.replace("*", r"\w*").replace(" ", " ?") for word in words)
     return re.compile(rf"\b(?:{choices})\b")
 
@@ -123,6 +156,10 @@ def _pattern(meaning: str) -> re.Pattern[str]:
 def means(name: str, *meanings: str) -> bool:
     """Whether a column's name has a word with any of these meanings."""
     return any(_pattern(meaning).search(words_of(name)) for meaning in meanings)
+
+
+def is_known(name: str) -> bool:
+    return means(name, *_WORDS)
 
 
 def is_called(name: str, meaning: str) -> bool:

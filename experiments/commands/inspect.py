@@ -24,7 +24,7 @@ class Kind(StrEnum):
 
 
 _SPOKEN = {"sessions": "a charging log", "series": "a time series", "feeder": "a feeder"}
-_NO_FLAG = {"format", "times_count", "midnight_is", "row_per_day", "conversions"}
+_NO_FLAG = {"format", "times_count", "midnight_is", "row_per_day", "slot_minutes", "conversions"}
 _NO_FLAG |= {"columns_of_buses", "columns_of_lines"}
 
 
@@ -53,8 +53,13 @@ def inspect(
     encoding: Annotated[str | None, _flag("NAME", "Such as cp1252.")] = None,
     header_row: Annotated[int | None, _flag("N", "The line of names; 0 for none.")] = None,
     sheet: Annotated[str | None, _flag("NAME", "A workbook's sheet, or a JSON list.")] = None,
+    outliers: Annotated[str | None, _flag("skip|keep", "A few rows far from the rest.")] = None,
     time_column: Annotated[str | None, _flag("C", "Series: the times.")] = None,
     stamps: Annotated[str | None, _flag("start|end", "Series: what a time marks.")] = None,
+    cumulative: Annotated[
+        bool | None, typer.Option(help="Series: the values are a meter's readings.")
+    ] = None,
+    zeros: Annotated[str | None, _flag("values|gaps", "Series: what days of zeros are.")] = None,
     start_column: Annotated[str | None, _flag("C", "Log: plug-in times.")] = None,
     end_column: Annotated[str | None, _flag("C", "Log: plug-out times.")] = None,
     duration_column: Annotated[str | None, _flag("C", "Log: time plugged in.")] = None,

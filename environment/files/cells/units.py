@@ -107,10 +107,16 @@ def find_unit(text: str) -> Unit | None:
         if found := re.search(_WHOLE.format(pattern), plain):
             kilo = unit.quantity == "irradiance" and found[0].startswith("k")
             return Unit("kW/m2", "irradiance", 1e3) if kilo else unit
-    # In 'Wind W (MW)' the unit is the longer one.
-    if every := sorted(_ENERGY_OR_POWER.findall(plain), key=lambda parts: -len("".join(parts))):
-        return _energy_or_power(*every[0])
+    if found := max(_ENERGY_OR_POWER.finditer(plain), key=_merit, default=None):
+        return _energy_or_power(found[1], found[2])
     return None
+
+
+def _merit(found: re.Match[str]) -> tuple[bool, bool, int]:
+    """In 'Heat pump 5 kW (W)' the first unit is a rating's, and in 'Wind (W) MW' a direction."""
+    before = found.string[: found.start()]
+    is_rating = re.search(r"(?<![\w.])\d+([.,]\d+)? ?$", before) is not None
+    return not is_rating, before.endswith(("(", "[")) and len(found[0]) > 1, len(found[0])
 
 
 def find_money(text: str) -> tuple[str, float, tuple[str, ...]] | None:

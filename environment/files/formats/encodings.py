@@ -6,6 +6,7 @@ import re
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.formats.content import MIXED, Content
 from gridgames.environment.files.notes import Notes, quoted, setting
+from gridgames.environment.files.synonyms import is_known, words_of
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -14,6 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _ZERO_BYTES = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
+_OTHER_SCRIPTS = ("gb18030", "cp932", "cp949", "cp950", "euc_jp", "cp1251", "koi8_r", "cp866")
 _WESTERN = re.compile(r"[\x00-\x7f\xa0°²³µ·£€–’“”ßÀ-ÏÑ-ÖØ-Üà-ïñ-öø-ü]*")
 
 
@@ -64,10 +66,24 @@ def _lines_beyond_utf8(content: Content) -> bytes:
     return b""
 
 
+def _known_names(lines: bytes, encoding: str) -> int:
+    """How many words in other letters than Latin are names that columns have."""
+    try:
+        text = lines.decode("utf-8", MIXED) if encoding == MIXED else lines.decode(encoding)
+    except UnicodeDecodeError:
+        return 0
+    words = set(re.findall(r"[^\x00-\u036f\W]{2,}", text[:2000]))
+    return sum(not words_of(word).isascii() and is_known(word) for word in words)
+
+
 def _code_page(lines: bytes) -> str:
-    """A few accents are too little for statistics, so Western text is taken as Windows saves it."""
+    """A short header is too little for statistics. So a known name decides, and Western text is
+    taken as Windows saves it."""
     from charset_normalizer import from_bytes
 
+    known = {page: _known_names(lines, page) for page in (MIXED, *_OTHER_SCRIPTS)}
+    if any(known.values()):
+        return max(known, key=known.__getitem__)
     beyond_ascii = re.sub(r"[\x00-\x7f]", "", lines.decode("utf-8", "replace"))
     if 2 * beyond_ascii.count("\ufffd") <= len(beyond_ascii):
         return MIXED

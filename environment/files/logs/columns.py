@@ -1,14 +1,18 @@
 """Decides which of a log's columns hold a stay's times, energy, power, name, driver and bus."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.cells import Kind, find_unit, parse_numbers
-from gridgames.environment.files.column_values import unit_columns
+from gridgames.environment.files.cells import Kind
 from gridgames.environment.files.formats import Table
-from gridgames.environment.files.lookup import choose, listed
+from gridgames.environment.files.logs.amount_columns import (
+    energy_columns,
+    power_column,
+    quantity_in,
+    unrounded_column,
+)
+from gridgames.environment.files.logs.choices import best_of, no_column_for
+from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.synonyms import is_called, means, plainest
 from gridgames.environment.files.times import (
@@ -17,11 +21,10 @@ from gridgames.environment.files.times import (
     chosen_moment,
     find_moments,
     lasts,
+    length_unit,
     role_of,
 )
 from gridgames.environment.sources import DriversLog, LogSource, PlacedLog
-
-Choice = TypeVar("Choice")
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class LogColumns:
     energy: int
     meter_at_start: int | None
     """Set if `energy` is a meter's reading at the end."""
+    unrounded: bool
+    """Set if `energy` was taken for holding in full what another column rounds."""
     power: int | None
     name: int | None
     driver: int | None
@@ -46,37 +51,37 @@ def find_log_columns(table: Table, source: LogSource) -> LogColumns:
     free = [at for at in range(len(table.names)) if at not in timed]
     # A clock time alone cannot show that a stay took days; a duration can.
     if duration is None and (end is None or (end.date is None and source.end_column is None)):
-        duration = _duration(table, free, has_end=end is not None or start.is_range)
+        has_end = end is not None or start.is_range
+        duration = _duration(table, free, source.duration_unit, has_end=has_end)
     if duration is not None:
         end = None
     elif end is None and not start.is_range:
-        raise _missing(table, "when a stay ends", "end_column", "duration_column")
+        raise no_column_for(table, "when a stay ends", "end_column", "duration_column")
     numeric = [at for at in free if table.kinds[at] is Kind.NUMBER and at != duration]
     energy, meter = _given(table, source.energy_column), None
+    full = None
     if energy is None:
-        energy, meter = _energy(table, numeric)
+        energy, meter = energy_columns(table, numeric)
+        full = unrounded_column(table, energy, numeric) if meter is None else None
+        energy = energy if full is None else full
     power = _given(table, source.power_column)
     if source.power_column is None:
-        power = _power(table, [at for at in numeric if at != energy])
+        power = power_column(table, [at for at in numeric if at != energy], energy)
     name = _name(table, free) if source.name_column is None else _given(table, source.name_column)
     driver = None
     if isinstance(source, DriversLog):
         wanted = source.driver_column
         driver = _driver(table, free) if wanted is None else _given(table, wanted)
     bus = _given(table, source.bus_column) if isinstance(source, PlacedLog) else None
-    found = LogColumns(start, end, duration, energy, meter, power, name, driver, bus)
+    found = LogColumns(
+        start, end, duration, energy, meter, full is not None, power, name, driver, bus
+    )
     _note(table, found)
     return found
 
 
 def _given(table: Table, wanted: str | int | None) -> int | None:
     return None if wanted in (None, 0, "0") else choose(wanted, table.names)
-
-
-def _missing(table: Table, what: str, *keys: str) -> InputError:
-    options = " or ".join(map(setting, keys))
-    columns = listed(table.names, range(len(table.names)))
-    return InputError("", f"no column says {what}", f"Give {options}, one of {columns}.")
 
 
 def _moment_for(
@@ -86,7 +91,7 @@ def _moment_for(
         return chosen_moment(table, moments, wanted)
     labels = {m: label for m in moments if not means(label := m.label(table), "not_the_stay")}
     exact = "plug_in" if role == "start" else "plug_out"
-    best = _best(
+    best = best_of(
         [moment for moment, label in labels.items() if role_of(label) == role],
         lambda m: (m.has_clock, means(labels[m], exact), m.date is not None),
     )
@@ -113,7 +118,7 @@ def _start_and_end(
     # A charger's own log creates its record when the car is plugged in.
     start = start or next((m for m in moments if means(m.label(table), "created")), None)
     if start is None:
-        raise _missing(table, "when a stay starts", "start_column")
+        raise no_column_for(table, "when a stay starts", "start_column")
     if end is None and len(spare) == 1 and spare[0].date is not None and not lasting:
         end = spare[0]
         table.notes.warn(
@@ -127,7 +132,7 @@ def _start_and_end(
     return start, end
 
 
-def _duration(table: Table, free: list[int], *, has_end: bool) -> int | None:
+def _duration(table: Table, free: list[int], unit: str | None, *, has_end: bool) -> int | None:
     names = table.names
     fitting = [at for at in free if lasts(table, at) and not means(names[at], "idle")]
     best = min(
@@ -135,6 +140,12 @@ def _duration(table: Table, free: list[int], *, has_end: bool) -> int | None:
         key=lambda at: (means(names[at], "charging_only"), table.kinds[at] is Kind.TEXT),
         default=None,
     )
+    if best is not None and has_end and not length_unit(table, best, unit):
+        table.notes.warn(
+            f"{quoted(names[best])} has no unit and was not used, so no stay lasts over a day. "
+            f"To use it, give {setting('duration_unit')}."
+        )
+        return None
     if best is not None and means(names[best], "charging_only"):
         if has_end:
             return None
@@ -143,75 +154,6 @@ def _duration(table: Table, free: list[int], *, has_end: bool) -> int | None:
             "spent charging, the stays seem less flexible than they were."
         )
     return best
-
-
-def quantity_in(table: Table, at: int) -> str | None:
-    """What a column's name, or else its cells, give as its unit: `energy`, `power` and so on."""
-    written = " ".join(parse_numbers(table.sample[at]).units)
-    unit = find_unit(table.names[at]) or find_unit(written)
-    return unit.quantity if unit else "money" if written else None
-
-
-def energy_unit_columns(table: Table) -> list[int]:
-    """Columns whose cells say 'kWh' or the like."""
-    return [
-        at
-        for at in unit_columns(table)
-        if (unit := find_unit(table.sample[at][0])) and unit.quantity == "energy"
-    ]
-
-
-def _energy(table: Table, numeric: list[int]) -> tuple[int, int | None]:
-    names = table.names
-    fitting = [
-        at
-        for at in numeric
-        if (quantity := quantity_in(table, at)) == "energy"
-        or (quantity is None and means(names[at], "energy", "meter"))
-        if not means(names[at], "not_delivered")
-    ]
-    fitting = [at for at in fitting if not means(names[at], "requested")] or fitting
-    readings = {role_of(names[at]): at for at in fitting}
-    amounts = [at for at in fitting if not role_of(names[at]) and not means(names[at], "meter")]
-    if not amounts and "start" in readings and "end" in readings:
-        return readings["end"], readings["start"]
-    amounts = amounts or [at for at in fitting if not role_of(names[at])]
-    if not amounts and len(numeric) == 1 and not table.named[numeric[0]]:
-        return numeric[0], None
-    if not amounts:
-        raise _missing(table, "how much energy a stay took", "energy_column")
-    best = _best(
-        amounts,
-        lambda at: (
-            quantity_in(table, at) == "energy",
-            means(names[at], "session"),
-            means(names[at], "delivered"),
-            means(names[at], "energy"),
-        ),
-    )
-    if (plain := plainest([names[at] for at in best])) is None:
-        cause = f"several columns may hold the energy: {listed(names, best)}"
-        raise InputError("", cause, f"Give {setting('energy_column')}.")
-    if means(names[best[plain]], "requested"):
-        table.notes.warn(f"{quoted(names[best[plain]])} was taken as the energy delivered.")
-    return best[plain], None
-
-
-def _best(choices: list[Choice], merit: Callable[[Choice], tuple[bool, ...]]) -> list[Choice]:
-    merits = {choice: merit(choice) for choice in choices}
-    return [choice for choice in choices if merits[choice] == max(merits.values())]
-
-
-def _power(table: Table, numeric: list[int]) -> int | None:
-    names = table.names
-    fitting = [
-        at
-        for at in numeric
-        if (quantity := quantity_in(table, at)) == "power"
-        or (quantity is None and means(names[at], "power") and not means(names[at], "id"))
-        if not means(names[at], "not_the_limit")
-    ]
-    return max(fitting, key=lambda at: means(names[at], "peak"), default=None)
 
 
 def _name(table: Table, free: list[int]) -> int | None:

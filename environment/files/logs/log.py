@@ -7,21 +7,18 @@ import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.cells import HOUR, Texts, Unit, find_unit
+from gridgames.environment.files.cells import HOUR, Texts
 from gridgames.environment.files.column_values import (
     filter_columns,
-    given_unit,
-    read_values,
-    sole_value,
     wanted_rows,
 )
-from gridgames.environment.files.formats import Cells, Table
+from gridgames.environment.files.formats import Table
+from gridgames.environment.files.logs.amounts import read_energy, read_power
 from gridgames.environment.files.logs.columns import (
-    LogColumns,
-    energy_unit_columns,
     find_log_columns,
 )
-from gridgames.environment.files.notes import Notes, counted, quoted, setting
+from gridgames.environment.files.notes import Notes, counted, quoted
+from gridgames.environment.files.outliers import far_above, stray_times, to_skip
 from gridgames.environment.files.times import (
     Clock,
     Times,
@@ -33,10 +30,10 @@ from gridgames.environment.files.times import (
     stated_zone,
     zone_in_column,
 )
+from gridgames.environment.files.unit_columns import unit_columns
 from gridgames.environment.sources import LogSource
 
-_USUAL = {"energy": (0.5, 300), "power": (1, 600)}
-"""Where the median stay's kWh and kW lie, from scooters to lorries."""
+_LARGEST_CAR_KWH, _LARGEST_BATTERY_KWH = 200, 1000
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         [at for at in (*plain, found.driver, found.bus) if at is not None]
         + columns_for(table, found.start, found.end)
         + filter_columns(table)
-        + energy_unit_columns(table)
+        + unit_columns(table)
     )
     wanted = wanted_rows(table, cells)
     rows = int(wanted.sum()) + sum(notes.skipped.values())
@@ -83,13 +80,11 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
     else:
         assert times.end is not None
         start, end = _instants(clock, times.start, times.end)
-    energy_kwh = _energy(table, cells, found, wanted)
-    power_kw = np.full(len(cells), np.nan)
-    if found.power is not None:
-        power = read_values(table, cells, found.power)
-        stated = f"{table.names[found.power]} {power.written_unit}"
-        power_kw = _converted(table, power.numbers, stated, source.power_unit, "power")
+    energy_kwh = read_energy(table, cells, found, wanted)
     usable = _usable(notes, cells.lines, wanted, start, end, energy_kwh)
+    usable &= ~_absurd(table, cells.lines, usable, start, end, energy_kwh)
+    mean_kw = energy_kwh[usable] / ((end - start)[usable] / HOUR)
+    power_kw = read_power(table, cells, found, source, usable, mean_kw)
     start, end, energy_kwh, lines = (
         start[usable],
         end[usable],
@@ -113,7 +108,7 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         start,
         end,
         energy_kwh,
-        power_kw[usable],
+        power_kw,
         lines,
         None if found.name is None else cells[found.name].only(usable),
         None if found.driver is None else cells[found.driver].only(usable),
@@ -133,46 +128,6 @@ def _instants(clock: Clock, starts: Times, ends: Times) -> tuple[Floats, Floats]
     start[odd] = np.minimum(start[odd], clock.instants(starts.only(odd), fold=1))
     end[odd] = np.maximum(end[odd], clock.instants(ends.only(odd), fold=1))
     return start, end
-
-
-def _energy(table: Table, cells: Cells, found: LogColumns, wanted: Bools) -> Floats:
-    energy = read_values(table, cells, found.energy)
-    amounts = energy.numbers
-    if found.meter_at_start is not None:
-        amounts = amounts - read_values(table, cells, found.meter_at_start).numbers
-    stated = f"{table.names[found.energy]} {energy.written_unit}"
-    for at in energy_unit_columns(table) if not find_unit(stated) else ():
-        stated += f" {sole_value(table, cells, at, wanted)}"
-    return _converted(table, amounts, stated, table.options.unit, "energy")
-
-
-def _converted(table: Table, values: Floats, name: str, given: str | None, quantity: str) -> Floats:
-    """A column in kWh or kW. With no unit it is taken as such only if its size fits."""
-    key, usual = ("unit", "kWh") if quantity == "energy" else ("power_unit", "kW")
-    unit: Unit | None = given_unit(given) if given else find_unit(name)
-    choices = f"{setting(key, usual)}, or {usual[1:]} or M{usual[1:]}"
-    if unit and unit.quantity != quantity:
-        raise InputError("", f"{unit.name} is not a unit of {quantity}", f"Give {choices}.")
-    if given and unit and (stated := find_unit(name)) and stated != unit:
-        table.notes.warn(f"{quoted(name)} was read as {unit.name}, though it says {stated.name}.")
-    positive = values[values > 0]
-    median = float(np.median(positive)) if len(positive) else np.nan
-    low, high = _USUAL[quantity]
-    size = median * (unit.factor if unit else 1)
-    if unit is None and (size < low or size > high):
-        cause = f"{quoted(name)} has no unit, and its median of {median:g} is unusual in {usual}"
-        raise InputError("", cause, f"Give {setting(key, usual[1:])}, or {usual} or M{usual[1:]}.")
-    if unit is None:
-        table.notes.warn(
-            f"{quoted(name)} has no unit and was read as {usual}. If not, give {setting(key)}."
-        )
-    elif size < low or size > high:
-        table.notes.warn(
-            f"The median stay's {quantity} is {size:g} {usual}, which is implausible. "
-            f"If {quoted(name)} is not in {unit.name}, give {setting(key)}."
-        )
-    table.notes.read_as[key] = unit.name if unit else usual
-    return values * (unit.factor if unit else 1)
 
 
 def _usable(
@@ -197,6 +152,29 @@ def _usable(
         cause = f"no row is usable. {notes.report()['warnings'][-1]}"
         raise InputError("", cause, f"Check that these are right: {', '.join(read)}.")
     return usable
+
+
+def _absurd(
+    table: Table, lines: Ints, usable: Bools, start: Floats, end: Floats, energy_kwh: Floats
+) -> Bools:
+    """The rows that are left out because one of them would outweigh all the rest."""
+    start, end, energy = (np.where(usable, values, np.nan) for values in (start, end, energy_kwh))
+    stray = stray_times(table, lines, start)
+    stray |= stray_times(table, lines, np.where(stray, np.nan, end))
+    energy[stray] = np.nan
+    beyond_any_vehicle = energy > max(_LARGEST_BATTERY_KWH, 10 * np.nanmedian(energy))
+    sure = beyond_any_vehicle | far_above(energy, 10, _LARGEST_CAR_KWH)
+    doubtful = far_above(np.where(sure, np.nan, energy), 3, _LARGEST_CAR_KWH)
+    large = np.zeros(len(lines), dtype=bool)
+    for odd in (sure, doubtful):
+        what = (
+            f"far more energy than the others, up to {energy[odd].max(initial=0):,.0f} kWh, which "
+            "may be a meter's lifetime reading"
+        )
+        large |= to_skip(table, lines, odd, what, sure=odd is sure)
+    table.notes.skip("date_far_from_the_others", lines[stray])
+    table.notes.skip("energy_far_above_the_others", lines[large])
+    return stray | large
 
 
 def _name_oddities(notes: Notes, lines: Ints, start: Floats, end: Floats, energy: Floats) -> None:

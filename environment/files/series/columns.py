@@ -1,10 +1,12 @@
 """Decides which of a series' columns hold its times and its values."""
 
+import re
+
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.environment.errors import InputError
-from gridgames.environment.files.cells import Kind, zone_named_in
+from gridgames.environment.errors import InputError, abridge
+from gridgames.environment.files.cells import Kind, find_money, find_unit, zone_named_in
 from gridgames.environment.files.formats import Table
 from gridgames.environment.files.lookup import choose, folded, listed
 from gridgames.environment.files.notes import quoted, setting
@@ -18,9 +20,11 @@ from gridgames.environment.files.times import (
     role_of,
     stamps_have_offsets,
 )
+from gridgames.environment.files.unit_columns import first_said, unit_columns_of
 from gridgames.environment.sources import Measure, SeriesFile
 
 _CALENDAR = ("year", "month", "day", "hour", "period")
+_MEASURED = ("price", "power", "energy", "temperature", "irradiance", "speed")
 
 
 def time_columns(table: Table, source: SeriesFile) -> tuple[Moment, Moment | None, set[int]]:
@@ -44,6 +48,7 @@ def time_columns(table: Table, source: SeriesFile) -> tuple[Moment, Moment | Non
         if role_of(moment.label(table)) == "end" != role_of(label)
         and zone_named_in(moment.label(table)) in (None, zone_named_in(label))
     ]
+    ends.sort(key=lambda moment: zone_named_in(moment.label(table)) != zone_named_in(label))
     timed = {at for moment in (*moments, start) for at in moment.columns}
     return start, None if start.is_range else next(iter(ends), None), timed
 
@@ -59,24 +64,65 @@ def _merit(table: Table, moment: Moment) -> tuple[bool, ...]:
     )
 
 
-def value_columns(table: Table, timed: set[int]) -> list[int]:
+def value_columns(table: Table, timed: set[int], *, named: bool) -> list[int]:
     """The columns that may hold values. One that starts blank may have them further down."""
     free = [at for at in table.of_kind(Kind.NUMBER, Kind.BLANK) if at not in timed]
     free = [at for at in free if at != finer_column(table)]
     proper = [at for at in free if not _only_counts(table, at)]
-    return proper or free
+    if proper or named or not free:
+        return proper or free
+    if not (counts := [at for at in free if not _identifies(table, at)]):
+        texts = [
+            f"{quoted(table.names[at])} has {quoted(table.sample[at][0])}"
+            for at in table.of_kind(Kind.TEXT)
+        ]
+        raise InputError(
+            "",
+            f"its only numbers are IDs, in {listed(table.names, free)}"
+            + f"; {abridge(texts)}" * bool(texts),
+            f"Export the values as plain numbers. If these are they, give {setting('column')}.",
+        )
+    table.notes.warn(
+        f"The only numbers are in {listed(table.names, counts)}, which seems to count the rows."
+    )
+    return counts
+
+
+def _identifies(table: Table, at: int) -> bool:
+    """Whether a column numbers a meter, a node or a customer."""
+    name, cells = table.names[at], set(table.sample[at]) - {""}
+    if not cells or find_unit(name) or find_money(name):
+        return False
+    # A spreadsheet writes the longest as 8.71E+17.
+    if not all(re.fullmatch(r"\d+(\.0)?|\d[.,]\d+E\+[12]\d", cell, re.I) for cell in cells):
+        return False
+    last_word = "".join(words_of(name).split()[-1:])
+    if is_called(last_word, "identifier") or (means(name, "identifier") and len(cells) == 1):
+        return True
+    if means(name, "price", "power", "energy", "readings", "value", "temperature"):
+        return False
+    constant = len(cells) == 1 and len(table.sample) > 2
+    labels = (
+        (is_called(last_word, "id") and name != "NO")
+        or is_called(name, "meter")
+        or means(name, "site", "code")
+    )
+    digits = min(len(cell.removesuffix(".0")) for cell in cells)
+    return digits >= 10 or (constant and (digits >= 6 or labels))
 
 
 def _only_counts(table: Table, at: int) -> bool:
     name, cells = table.names[at], list(table.sample[at])
     if any(is_called(without(name, "of_the_market"), word) for word in _CALENDAR):
         return True
+    if _identifies(table, at):
+        return True
     if not all(map(str.isdecimal, cells)):
         return False
     # 'NO' may number the rows, or hold Norway's prices.
     numbers_rows = is_called(name, "id") or (at == 0 and not table.named[at])
     counts_up = bool((np.abs(np.diff(np.array(cells, float))) == 1).all())
-    return (numbers_rows and counts_up) or words_of(name).split()[-1:] == ["id"]
+    return numbers_rows and counts_up
 
 
 def named_columns(
@@ -113,10 +159,20 @@ def without_total(table: Table, columns: list[int], values: Floats) -> list[int]
     return parts
 
 
-def the_column(table: Table, filled: list[int], measure: Measure | None) -> int:
-    """The one column that can be meant. With no measure to go by, the first, and a warning."""
+def the_column(
+    table: Table, filled: list[int], candidates: list[int], measure: Measure | None
+) -> int:
+    """The one column that can be meant. With no measure to go by, the likeliest, and a warning."""
+    if len(filled) == 1:
+        return filled[0]
     names = table.names
-    fitting = [at for at in filled if measure and fits(unit_in_file(table, at), names[at], measure)]
+    units = {
+        at: unit_in_file(
+            table, at, beside=first_said(table, unit_columns_of(table, at, candidates))
+        )
+        for at in filled
+    }
+    fitting = [at for at in filled if measure and fits(units[at], names[at], measure)]
     fitting = fitting or [at for at in filled if is_called(names[at], "value")] or filled
     if len(fitting) == 1:
         return fitting[0]
@@ -124,5 +180,7 @@ def the_column(table: Table, filled: list[int], measure: Measure | None) -> int:
     remedy = f"Give {setting('column')}: a name, a part of one, or a position."
     if measure:
         raise InputError("", several, remedy)
-    table.notes.warn(f"{several}. Shown is the first, {quoted(names[fitting[0]])}. {remedy}")
-    return fitting[0]
+    shown = next((at for at in fitting if units[at] or means(names[at], *_MEASURED)), fitting[0])
+    which = "the first, " * (shown == fitting[0]) + quoted(names[shown])
+    table.notes.warn(f"{several}. Shown is {which}. {remedy}")
+    return shown

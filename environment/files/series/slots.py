@@ -5,16 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
-from gridgames.environment.errors import InputError, abridge
-from gridgames.environment.files.cells import DAY, HOUR, Kind
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.cells import DAY, HOUR
 from gridgames.environment.files.formats import Table
-from gridgames.environment.files.notes import Notes, counted, quoted, setting
-from gridgames.environment.files.times import Clock, Times, offsets_of_wall, readable
+from gridgames.environment.files.notes import Notes, setting
+from gridgames.environment.files.series.repeats import without_repeats
+from gridgames.environment.files.series.resolution import (
+    held_until,
+    padding,
+    slot_lengths,
+    usual_step,
+)
+from gridgames.environment.files.times import Clock, Times, offsets_of_wall
 
 _EUROPE = ("Europe/London", "Europe/Berlin", "Europe/Helsinki")
 _MOST_TARIFF_STEPS = 12
-_SETTLED_RUN = 20
-"""So many equal steps in a row are a change of resolution, not gaps."""
 
 
 @dataclass(frozen=True)
@@ -25,12 +30,6 @@ class Slots:
     end: Floats
     disputed: Bools
     """Slots for which rows give different values."""
-
-
-def usual_step(wall: Floats) -> float:
-    """The commonest time from one row to the next; an hour if there is only one time."""
-    steps, counts = np.unique(np.diff(np.unique(wall)), return_counts=True)
-    return steps[np.argmax(counts)] if len(steps) else HOUR
 
 
 def is_newest_first(wall: Floats) -> bool:
@@ -67,6 +66,9 @@ def zone_by_clock_changes(wall: Floats) -> str | None:
 
     All of Europe changes at 01:00 UTC, so the hour at which a file does so gives its zone away.
     """
+    # Whole hours are common to every resolution that a file may change between.
+    on_the_hour = wall[wall % HOUR == 0]
+    wall = on_the_hour if usual_step(on_the_hour) == HOUR and len(on_the_hour) > 1 else wall
     step = usual_step(wall) if len(wall) else DAY
     if step > HOUR or np.ptp(wall) / step > 3 * len(wall):
         return None
@@ -83,9 +85,10 @@ def zone_by_clock_changes(wall: Floats) -> str | None:
 def counted_from_midnight(times: Times, midnight: Floats, zone: str) -> Times:
     """Hours numbered 1 to 23 or 25 on a day of that length run on through its clock change."""
     early, late = offsets_of_wall(midnight, zone), offsets_of_wall(midnight + DAY, zone)
-    offset_s, step = times.offset_s.copy(), usual_step(times.wall)
+    offset_s = times.offset_s.copy()
     for day in np.unique(midnight[early != late]):
         rows = midnight == day
+        step = usual_step(times.wall[rows])
         if times.wall[rows].max() + step == day + DAY + (early - late)[rows][0]:
             offset_s[rows] = early[rows]
     return Times(times.wall, offset_s)
@@ -96,22 +99,6 @@ def _place(times: Times, clock: Clock) -> Floats:
     early, late = clock.instants(times), clock.instants(times, fold=1)
     second = (late > early) & _repeats(np.where(late > early, times.wall, 0))
     return np.where(late < early, np.nan, np.where(second, late, early))
-
-
-def _steps(instants: Floats) -> Floats:
-    """For sorted times, the length of the slot that starts at each."""
-    gaps = np.diff(instants)
-    if not len(gaps):
-        return np.full(len(instants), float(HOUR))
-    firsts = np.flatnonzero(np.diff(gaps, prepend=-1))
-    runs = np.diff(firsts, append=len(gaps))
-    usual = usual_step(instants)
-    settled = np.repeat(runs >= _SETTLED_RUN, runs) | (gaps == usual)
-    latest = np.maximum.accumulate(np.where(settled, np.arange(len(gaps)), -1))
-    expected = np.where(latest < 0, usual, gaps[latest])
-    # A meter's stamps may come a little late, which leaves no gap.
-    steps = np.where(gaps < 1.5 * expected, gaps, expected)
-    return np.append(steps, steps[-1])
 
 
 def _place_ends(times: Times, clock: Clock) -> Floats:
@@ -143,19 +130,41 @@ def find_slots(
     instants = _place_ends(starts, clock) if mark_ends else _place(starts, clock)
     _skip_lost_hour(np.isnan(instants), values, lines, clock, table.notes)
     rows = np.argsort(instants, kind="stable")[: np.isfinite(instants).sum()]
-    rows, disputed = _without_repeats(rows, instants, starts.wall, values, lines, table)
+    rows, disputed = without_repeats(rows, instants, starts.wall, values, lines, table)
+    if ends is None:
+        return _inferred(rows, instants, starts.wall, values, disputed, table.notes, mark_ends)
     at = instants[rows]
-    if mark_ends:
-        return Slots(rows, at - _steps(-at[::-1])[::-1], at, disputed)
-    end = at + _steps(at)
-    if ends is not None:
-        both = np.array([clock.instants(ends, fold=fold)[rows] for fold in (0, 1)])
-        # 23:59 and 23:59:59 are ways to write the end of the day.
-        both = np.where((both + 1) % 60 == 0, both + 1, both)
-        both = np.where((both + 60) % 300 == 0, both + 60 * (step >= 300), both)
-        stated = np.where(both > at, both, np.inf).min(axis=0)
-        end = np.minimum(np.where(np.isfinite(stated), stated, end), np.append(at[1:], np.inf))
-    return Slots(rows, at, end, disputed)
+    both = np.array([clock.instants(ends, fold=fold)[rows] for fold in (0, 1)])
+    # 23:59 and 23:59:59 are ways to write the end of the day.
+    both = np.where((both + 1) % 60 == 0, both + 1, both)
+    both = np.where((both + 60) % 300 == 0, both + 60 * (step >= 300), both)
+    stated = np.where(both > at, both, np.inf).min(axis=0)
+    end = np.where(np.isfinite(stated), stated, at + slot_lengths(at))
+    return Slots(rows, at, np.minimum(end, np.append(at[1:], np.inf)), disputed)
+
+
+def _inferred(
+    rows: Ints,
+    instants: Floats,
+    wall: Floats,
+    values: Floats,
+    disputed: Bools,
+    notes: Notes,
+    mark_ends: bool,
+) -> Slots:
+    """Slots from one time each. Ends are starts with time running backwards."""
+    way = -1 if mark_ends else 1
+    rows, disputed = rows[::way], disputed[::way]
+    kept = ~padding(way * instants[rows], np.isfinite(values[rows]).sum(axis=1) > 0)
+    rows, disputed = rows[kept], disputed[kept]
+    at = way * instants[rows]
+    if (other := held_until(at, way * wall[rows])) is not None:
+        reach = "since the row before" if mark_ends else "until the next row"
+        notes.warn(f"The times are uneven, so each value was taken to hold {reach}.")
+    else:
+        other = at + slot_lengths(at)
+    start, end = (-other[::-1], -at[::-1]) if mark_ends else (at, other)
+    return Slots(rows[::way], start, end, disputed[::way])
 
 
 def _skip_lost_hour(lost: Bools, values: Floats, lines: Ints, clock: Clock, notes: Notes) -> None:
@@ -170,36 +179,3 @@ def _skip_lost_hour(lost: Bools, values: Floats, lines: Ints, clock: Clock, note
             f"({notes.at(lines[filled])}), so the file may be in another zone, or ignore summer "
             f"time. If so, give {setting('zone')}, such as UTC or Etc/GMT-1 (which is UTC+1)."
         )
-
-
-def _without_repeats(
-    rows: Ints, instants: Floats, wall: Floats, values: Floats, lines: Ints, table: Table
-) -> tuple[Ints, Bools]:
-    notes = table.notes
-    again = np.diff(instants[rows], prepend=-np.inf) == 0
-    slot = np.cumsum(~again) - 1
-    kept = rows[~again]
-    ours, first = values[rows[again]], values[kept[slot[again]]]
-    differs = ~((ours == first) | np.isnan(ours)).all(axis=1)
-    notes.skip("repeats_another_row", np.sort(lines[rows[again][~differs]]))
-    clashing = rows[again][differs]
-    disputed = np.zeros(len(kept), dtype=bool)
-    disputed[slot[again][differs]] = True
-    if len(clashing):
-        clash = (
-            f"rows give other values for the same time in {counted(int(disputed.sum()), 'slot')}, "
-            f"such as {readable(wall[clashing[0]])} ({notes.at(lines[clashing])})"
-        )
-        if disputed.mean() > 0.2:
-            raise InputError("", clash, _how_to_pick(table))
-        notes.skip("contradicts_another_row", np.sort(lines[clashing]))
-        notes.warn(f"Some {clash}. These count as gaps. If clocks changed, give {setting('zone')}.")
-    return kept, disputed
-
-
-def _how_to_pick(table: Table) -> str:
-    for at in table.of_kind(Kind.TEXT):
-        if 1 < len(values := sorted(set(table.sample[at]))) <= len(table.sample) / 2:
-            choices = f"{quoted(table.names[at])} has {abridge(list(map(quoted, values)))}"
-            return f"Pick the rows of one kind with {setting('where')}: {choices}."
-    return f"If the rows are of several areas or meters, pick one with {setting('where')}."

@@ -60,8 +60,8 @@ def _too_large(prices: Floats, currency: str) -> bool:
 def unit_in_file(table: Table, column: int, written: str = "", beside: str = "") -> Unit | None:
     """The unit in a column's name or cells, in columns of units, in a legend, or in a title."""
     name = table.names[column]
-    own = re.compile(rf"{re.escape(name)}\s*[:=]")
-    legend = [text.removeprefix(name) for text in table.remarks if own.match(text)]
+    explained = re.compile(rf"{re.escape(name)}\s*[:=]")
+    legend = [text.removeprefix(name) for text in table.remarks if explained.match(text)]
     # A line such as 'Nominal power (kWp): 5' states one figure, not the table's unit.
     titles = [text for text in table.remarks if not re.search(r"[:=]\s*-?\d[\d.,]*$", text)]
     titles = [] if legend else [text for text in titles if not _explains_a_column(table, text)]
@@ -72,7 +72,10 @@ def unit_in_file(table: Table, column: int, written: str = "", beside: str = "")
         *legend,
         *(general.values() if len(general) == 1 else ()),
     ]
-    unit = next(filter(None, map(find_unit, nearby)), None)
+    own, *borrowed = map(find_unit, nearby)
+    unit = (
+        own or _temperature_in(name) or next((u for u in borrowed if u and _may_be(name, u)), None)
+    )
     money = find_money(f"{written} {name}")
     if money is None and (means(name, "price") or not means(name, *_STANDARD, "energy")):
         labelled = [text for text in table.remarks if means(text, "currency")]
@@ -87,6 +90,30 @@ def unit_in_file(table: Table, column: int, written: str = "", beside: str = "")
             unit, name=money[0] + unit.name, factor=unit.factor * money[1], currencies=money[2]
         )
     return unit
+
+
+def _temperature_in(name: str) -> Unit | None:
+    """Elsewhere (C) is a phase, or cents."""
+    letter = re.search(r"[(\[]([CF])[)\]]", name)
+    return given_unit(letter[1]) if letter and means(name, "temperature") else None
+
+
+def _may_be(name: str, unit: Unit) -> bool:
+    """A unit in a title or in another column is not that of a column named as something else."""
+    weather = [it for it in ("temperature", "irradiance", "speed") if means(name, it)]
+    if weather and not means(name, "energy", "power"):
+        return unit.quantity in (*weather, "plain")
+    if means(name, "price"):
+        return unit.quantity in ("price", "energy")
+    if means(name, "energy", "power", "readings"):
+        return unit.quantity in ("energy", "power", "plain", "irradiance")
+    return not means(name, "cost")
+
+
+def is_price(unit: Unit | None, name: str, measure: Measure | None) -> bool:
+    if unit:
+        return unit.quantity == "price"
+    return measure == "price" or (measure is None and means(name, "price"))
 
 
 def _explains_a_column(table: Table, text: str) -> bool:
@@ -107,18 +134,8 @@ def size_of(values: Floats) -> float:
     return float(np.quantile(sizes, 0.9)) if len(sizes) else 0.0
 
 
-def _only_grows(values: Floats) -> bool:
-    steps = np.diff(values)
-    return bool((steps >= 0).all() and (steps > 0).sum() > 20)
-
-
 def doubt_about(unit: Unit, values: Floats, name: str, scale: float = 1) -> list[str]:
     """A warning if the values are implausible in the unit."""
-    if unit.quantity == "energy" and _only_grows(values[np.isfinite(values)]):
-        return [
-            f"{quoted(name)} never falls, as a meter's readings do, but was read as the energy in "
-            "each slot. If it holds readings, give their differences."
-        ]
     low, high = _PLAUSIBLE.get(unit.quantity, (0, np.inf))
     size = size_of((values * unit.factor + unit.offset) * scale)
     levels = [PRICE_LEVEL[code] for code in unit.currencies] or [1]

@@ -8,7 +8,7 @@ from gridgames.environment.files.times.clock import (
 )
 from gridgames.environment.files.times.counted_clocks import finer_column, is_decimal_clock
 from gridgames.environment.files.times.day_rows import reshaped
-from gridgames.environment.files.times.durations import read_durations
+from gridgames.environment.files.times.durations import length_unit, read_durations
 from gridgames.environment.files.times.row_times import (
     Times,
     columns_for,
@@ -49,6 +49,7 @@ __all__ = [
     "is_decimal_clock",
     "iso",
     "lasts",
+    "length_unit",
     "offsets_of_utc",
     "offsets_of_wall",
     "read_durations",

@@ -1,4 +1,4 @@
-"""Turns the fields of dates into days: decides their order, and spots swapped days and months."""
+"""Turns the fields of dates into days, and decides their order."""
 
 from collections.abc import Sequence
 
@@ -87,32 +87,11 @@ def find_order(columns: Sequence[Stamps], lines: Ints, notes: Notes, *, daily: b
 def _order_without_gaps(stamps: Stamps) -> str | None:
     fitting = []
     for order in ("day-first", "month-first"):
-        days = _distinct(days_of(stamps, order))
+        days = distinct(days_of(stamps, order))
         if 1 < len(days) < len(stamps.day) and (np.diff(days) == 1).all():
             fitting.append(order)
     return fitting[0] if len(fitting) == 1 else None
 
 
-def looks_swapped(written: Floats, mended: Floats) -> bool:
-    """Whether swapping the days up to 12 with their months puts scattered dates in order.
-
-    A spreadsheet set to the other order does this damage: it swaps the dates that it can, and
-    leaves the rest. They then lie all over the year, and jump back and forth in the file.
-    """
-    known = np.isfinite(written)
-    written, mended = written[known], mended[known]
-    days = _distinct(written)
-    late = (days.astype("M8[D]") - days.astype("M8[D]").astype("M8[M]")).astype(int) >= 12
-    if (days != swapped(days)).sum() < 3 or not late.any():
-        return False
-    smoother = 3 * np.abs(np.diff(mended)).sum() < np.abs(np.diff(written)).sum()
-    return bool(smoother or 3 * _runs(swapped(days)) <= _runs(days) - 2)
-
-
-def _distinct(days: Floats) -> Floats:
+def distinct(days: Floats) -> Floats:
     return np.unique(days[np.isfinite(days)])
-
-
-def _runs(days: Floats) -> int:
-    """The stretches of dates with no empty week between them."""
-    return 1 + int((np.diff(_distinct(days)) > 7).sum())

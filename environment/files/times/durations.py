@@ -13,21 +13,35 @@ from gridgames.environment.files.formats import Cells, Table
 from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.synonyms import means
 
+_USUAL_STAY_S = 3 * SECONDS["h"]
+
+
+def length_unit(table: Table, column: int, given: str | None) -> str | None:
+    """The unit of a column of numbers, if known. Other durations are `written` with theirs."""
+    if table.kinds[column] is not Kind.NUMBER:
+        return "written"
+    return given or next((key for key in SECONDS if means(table.names[column], key)), None)
+
 
 def read_durations(table: Table, cells: Cells, column: int, unit: str | None) -> Floats:
     """Seconds; NaN where a cell is no duration."""
     name = table.names[column]
-    if table.kinds[column] is not Kind.NUMBER:
+    unit = length_unit(table, column, unit)
+    if unit == "written":
         return parse_lengths(cells[column], partial(_clock_fields, table, name))
-    unit = unit or next((key for key in SECONDS if means(name, key)), None)
+    lengths = read_values(table, cells, column).numbers
     if unit is None:
+        median = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 1.0
+        likeliest = min(SECONDS, key=lambda key: abs(np.log(median * SECONDS[key] / _USUAL_STAY_S)))
+        others = ", ".join(key for key in SECONDS if key != likeliest)
         raise InputError(
             "",
-            f"{quoted(name)} has no unit, and starts with {quoted(cells[column][0])}",
-            f"Give {setting('duration_unit', 'min')}, or ms, s, h or d.",
+            f"{quoted(name)} has no unit, and its median is {median:g}",
+            f"Give {setting('duration_unit', likeliest)}, which makes that "
+            f"{median * SECONDS[likeliest] / SECONDS['h']:.3g} hours; or {others}.",
         )
     table.notes.read_as["duration_unit"] = unit
-    return np.rint(read_values(table, cells, column).numbers * SECONDS[unit])
+    return np.rint(lengths * SECONDS[unit])
 
 
 def _clock_fields(table: Table, name: str, shapes: list[str]) -> dict[int, tuple[str, ...]]:

@@ -19,12 +19,13 @@ from gridgames.environment.files.cells import (
 )
 from gridgames.environment.files.column_values import read_values
 from gridgames.environment.files.formats import Cells, Table
-from gridgames.environment.files.notes import counted, quoted, setting
+from gridgames.environment.files.notes import quoted, setting
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.times.counted_clocks import finer_column, read_counted_clock
-from gridgames.environment.files.times.dates import days_of, find_order, looks_swapped, swapped
+from gridgames.environment.files.times.dates import days_of, find_order
+from gridgames.environment.files.times.swaps import name_swap_of_all, with_few_swapped_back
 from gridgames.environment.files.times.time_columns import Moment, stamps_of
-from gridgames.environment.files.times.zones import iso, offsets_of_wall, winter_offset
+from gridgames.environment.files.times.zones import offsets_of_wall, winter_offset
 
 _MOST_ZONES = 600
 ANY_DAY = 11_323
@@ -83,12 +84,16 @@ def read_times(
         raise InputError("", cause, f"Check the column, and {setting('date_order')}.")
     if swap:
         table.notes.read_as["swap_dates"] = True
-    damaged = table.options.swap_dates is None and _name_swap(table, cells, days)
+    end_days = days_of(last, order, swap=swap) if last and np.isfinite(last.year).any() else None
+    damaged = False
+    if table.options.swap_dates is None and dated:
+        damaged = name_swap_of_all(days, end_days, cells.lines, table.notes, stays=not daily)
+        if not damaged:
+            days, end_days = with_few_swapped_back(days, end_days, cells.lines, table.notes)
     starts = _times(days + first.clock_s / DAY, first, table, cells, start)
     if last is None:
         return RowTimes(starts, None, days * DAY, dated, damaged)
-    end_days = days_of(last, order, swap=swap)
-    if np.isnan(last.year).all():
+    if end_days is None:
         end_days = days + (last.clock_s < first.clock_s)
     ends = _times(end_days + last.clock_s / DAY, last, table, cells, end or start)
     zones = _own_zones(table, start, end or start)
@@ -159,21 +164,6 @@ def _fill_down(dates: Stamps, texts: Texts) -> None:
         above = np.maximum.accumulate(np.arange(len(texts)) * written)
         for part in (dates.year, dates.month, dates.day, dates.open):
             part[:] = part[above]
-
-
-def _name_swap(table: Table, cells: Cells, days: Floats) -> bool:
-    mended = swapped(days)
-    if not looks_swapped(days, mended):
-        return False
-    rows = np.flatnonzero(np.abs(days - mended) > 0)
-    written, meant = (iso(day[rows[0]] * DAY)[:10] for day in (days, mended))
-    table.notes.warn(
-        f"Day and month appear swapped wherever the day is 12 or less, in "
-        f"{counted(len(rows), 'row')}: {written} in {table.notes.at(cells.lines[rows[:1]])} fits "
-        f"as {meant}. A run swaps them back, as {setting('swap_dates', True)} does; "
-        f"{setting('swap_dates', False)} keeps them as written."
-    )
-    return True
 
 
 def _times(days: Floats, stamps: Stamps, table: Table, cells: Cells, moment: Moment) -> Times:

@@ -1,0 +1,141 @@
+"""One row must not outweigh a file, and a file with no such row must lose none."""
+
+import datetime as dt
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gridgames.environment.files.notes import Notes
+from gridgames.environment.files.outliers import far_above, far_in_time
+from gridgames.environment.files.times.dates import swapped
+from gridgames.environment.files.times.swaps import with_few_swapped_back
+from support.files import hourly, on, warned
+
+
+def log(stays):
+    """From (start, hours, kWh)."""
+    rows = (f"{start},{start + dt.timedelta(hours=hours)},{kwh}" for start, hours, kwh in stays)
+    return "\n".join(["Start,End,Energy (kWh)", *rows])
+
+
+def evenings(count, first="2025-03-13", kwh=12):
+    start = dt.datetime.fromisoformat(first) + dt.timedelta(hours=19)
+    return [(start + dt.timedelta(days=day), 11, kwh + day % 5) for day in range(count)]
+
+
+def with_swaps(text, dates):
+    for date in dates:
+        year, month, day = date.split("-")
+        text = text.replace(date, f"{year}-{day}_{month}")
+    return text.replace("_", "-")
+
+
+@pytest.mark.parametrize("readings", [[640], [18_400], [900, 1300, 2100], [3e9]])
+def test_lifetime_readings_are_left_out(files, readings):
+    stays = evenings(60)
+    for at, kwh in enumerate(readings, 2):
+        stays.insert(at, (dt.datetime(2025, 3, 15, 7, at), 9, kwh))
+    reading = files.inspect(log(stays))
+    assert (reading["usable"], reading["energy_kwh"]) == (60, 60 * 14)
+    assert reading["skipped"] == {"energy_far_above_the_others": len(readings)}
+    assert reading["example_lines"]["energy_far_above_the_others"][0] == 4
+    kept = files.inspect(log(stays), outliers="keep")
+    assert kept["energy_kwh"] == 60 * 14 + sum(readings)
+    assert not warned(kept, "lifetime")
+
+
+def test_a_bus_among_cars_is_kept_and_named(files):
+    text = log([*evenings(20, kwh=60), (dt.datetime(2025, 3, 15, 7), 9, 310)])
+    assert warned(files.inspect(text), "Kept 1 row with far more energy")
+    assert files.inspect(text)["usable"] == 21
+    assert files.inspect(text, outliers="skip")["usable"] == 20
+
+
+def test_a_log_of_ferries_loses_none(files):
+    assert files.inspect(log(evenings(20, kwh=2500)))["usable"] == 20
+
+
+@pytest.mark.parametrize(
+    ("first", "count"), [("1970-01-01", 1), ("1970-02-20", 9), ("2000-01-01", 4), ("2052-03-14", 1)]
+)
+def test_a_clock_that_was_not_set(files, first, count):
+    text = log(evenings(count, first) + evenings(10))
+    stays = files.stays(text, inputs := on())
+    assert stays.weight @ stays.energy_kwh == pytest.approx(14)
+    assert warned(inputs, first)
+    assert files.inspect(text, outliers="keep")["usable"] == 10 + count
+
+
+def test_an_end_that_is_years_late(files):
+    reading = files.inspect(log([*evenings(10), (dt.datetime(2025, 3, 15, 7), 24 * 4700, 9)]))
+    assert reading["skipped"] == {"date_far_from_the_others": 1}
+
+
+def test_two_campaigns_years_apart_are_both_kept(files):
+    assert files.inspect(log(evenings(10, "2021-05-13") + evenings(30)))["usable"] == 40
+
+
+def test_a_series_with_a_row_at_1970(files):
+    reading = files.inspect(hourly([3, 5] * 12, "time,kW") + "1970-01-01 00:00,900\n")
+    assert (reading["slots"], reading["missing"], reading["mean"]) == (24, 0, 4)
+
+
+def test_an_absurd_value_in_a_series(files):
+    loads = [3, 5] * 12
+    assert files.inspect(hourly([*loads, 4294967295], "time,kW"))["mean"] == 4
+    spike = hourly([*loads, 804], "time,kW")
+    assert files.inspect(spike)["mean"] == 36
+    assert warned(files.inspect(spike), "up to 804")
+    assert files.inspect(spike, outliers="skip")["mean"] == 4
+    scarcity = files.inspect(hourly([*loads, 17_500], "time,AUD/MWh"))
+    assert scarcity["max"] == 17_500
+    assert not warned(scarcity, "far above")
+
+
+@pytest.mark.parametrize(
+    ("first", "count", "dates"),
+    [
+        ("2025-08-22", 12, ["2025-09-01", "2025-09-02", "2025-09-03"]),
+        ("2025-08-22", 10, ["2025-09-01"]),
+        ("2025-08-01", 33, ["2025-09-01", "2025-09-02", "2025-09-03"]),
+        ("2025-01-01", 300, ["2025-03-07"]),
+        ("2025-09-01", 5, [f"2025-09-0{day}" for day in range(1, 7)]),
+    ],
+    ids=["at the end", "one end alone", "beside right ones", "within a year", "all"],
+)
+def test_a_few_swapped_dates_run_as_the_true_ones(files, first, count, dates):
+    true = log(evenings(count, first))
+    stays = files.stays(damaged := with_swaps(true, dates), inputs := on())
+    assert warned(inputs, "Day and month appear swapped")
+    assert inputs.readings["fleet"]["last_start"] == files.inspect(true)["last_start"]
+    assert stays.departure_h - stays.arrival_h == pytest.approx([11] * count)
+    assert stays.weight == pytest.approx([1 / count] * count)
+    assert not warned(files.inspect(damaged, swap_dates=False), "swapped")
+
+
+def test_swapped_dates_in_a_shuffled_log(files):
+    stays = evenings(33, "2025-08-01")
+    np.random.default_rng(0).shuffle(stays)
+    reading = files.inspect(with_swaps(log(stays), ["2025-09-01", "2025-09-02", "2025-09-03"]))
+    assert (reading["first_start"][:10], reading["last_start"][:10]) == ("2025-08-01", "2025-09-02")
+
+
+def test_a_swapped_day_in_a_series(files):
+    text = with_swaps(hourly([1, 2] * 120, start="2025-08-23"), ["2025-09-01"])
+    assert (files.inspect(text)["slots"], files.inspect(text)["missing"]) == (240, 0)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.integers(0, 2**32), st.integers(1, 400), st.integers(20, 900), st.booleans())
+def test_a_sound_log_is_left_alone(seed, span, count, ordered):
+    rng = np.random.default_rng(seed)
+    days = 20_000.0 + rng.integers(0, 365) + rng.integers(0, span, count)
+    days = np.sort(days) if ordered else days
+    ends = days + rng.integers(0, 3, count)
+    mended = with_few_swapped_back(days, ends, np.arange(count), Notes())
+    assert np.array_equal(mended, (days, ends))
+    assert not far_in_time(days * 86400).any()
+    assert not far_above(rng.gamma(2, 12, count), 3, 200).any()
+    assert np.array_equal(swapped(swapped(days)), days)
