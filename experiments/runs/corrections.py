@@ -11,6 +11,8 @@ from gridgames.experiments.runs.differences import Part
 from gridgames.mechanisms.core.result import Result
 
 EVERYTHING: tuple[Part, ...] = ("scope", "regret", "results")
+_FIGURES = ("usable", "energy_kwh", "first_start", "last_start", "slots", "missing", "unit", "max")
+_CHOICES = ("sheet", "column", "energy_column", "power_column", "stamps")
 _FLEETS = {
     "retail-pricing": attrgetter("fleet"),
     "building-response": attrgetter("fleet"),
@@ -46,8 +48,26 @@ def _has_bounds_out_of_reach(saved: Result, mechanism: Any) -> bool:
     return bool((stated[0] < floor - 1e-9).any() or (stated[1] > cap + 1e-9).any())
 
 
+def _reads_otherwise(saved: Result, mechanism: Any) -> bool:
+    def figures(reading: dict[str, Any]) -> list[Any]:
+        read_as = reading["read_as"]
+        return [*map(reading.get, _FIGURES), *map(read_as.get, _CHOICES)]
+
+    now = mechanism.model.inputs.readings
+    return any(
+        figures(was) != figures(now[key]) for key, was in saved.readings.items() if key in now
+    )
+
+
 # A difference is put down to the first of these that can explain it.
 CORRECTIONS = (
+    Correction(
+        ["0.1.0"],
+        [*_FLEETS, "microgrid-trading"],
+        EVERYTHING,
+        "A file of this run was misread. `gridgames inspect` shows how it is read now.",
+        _reads_otherwise,
+    ),
     Correction(
         ["0.1.0"],
         ["microgrid-trading"],

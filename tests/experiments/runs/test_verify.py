@@ -143,6 +143,7 @@ def test_a_folder_that_is_no_run_is_bad_input(gridgames, tmp_path):
         ("night-shop", "price-taking", "'certificate.scope' is global"),
         ("commuters", "one whole trip a day", "'total_cost' is"),
         ("sunk-costs", "without sunk costs", "the status is not equilibrium"),
+        ("unset-clock", "was misread", "do not fit"),
         ("no-cap", "cap such as 1e9", "'cap_price'"),
     ],
 )
