@@ -55,7 +55,7 @@ def inspect_file(keys: Mapping[str, Any], kind: str | None = None) -> dict[str, 
         return _reading(keys, found)
     except InputError as error:
         what, other = ("series", "series") if found == "sessions" else ("log", "sessions")
-        in_doubt = kind is None and re.search("no column says|for the same time", error.cause)
+        in_doubt = kind is None and re.search("[Nn]o column (says|tells)", str(error))
         if not in_doubt or not _reads_well(keys, other):
             raise
         remedy = f"{error.remedy} If the file is a {what}, give {setting('kind', other)}."

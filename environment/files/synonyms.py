@@ -68,6 +68,7 @@ _WORDS = {
     "identifier": """id, uid, uuid, ptid, mpan, mprn, nmi, ean, gsrn, cups, pod, pdl, prm, icp,
         esiid, malo, serial*, account*, postcode, zip, zip code, plz, zahlpunkt*, marktlokation*,
         messlokation*, malepunkt*, *nummer, kayttopaik*""",
+    "flag": "status, flag, flags, quality, version, revision, valid, dst, holiday, weekday",
     "code": "code, node, pnode, bus, station, customer, kunde*, zone, area",
     "value": "value, wert, waarde, valeur, valor, verdi, vaerdi, varde, arvo",
     "of_the_market": """settlement, delivery, trading, market, opr, operating, local, of day, no,

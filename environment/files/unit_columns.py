@@ -1,5 +1,6 @@
 """Columns that give each row's unit or currency, and the column of numbers that each is about."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,7 +35,8 @@ def unit_columns(table: Table) -> list[int]:
     def holds_units(at: int) -> bool:
         # Flags such as P or W are spelled like units too.
         written = _written(table.sample[at])
-        return bool(written) and all(len(text) > 1 and is_unit(text) for text in written)
+        bare = (re.sub(r"^.*[(\[](.+)[)\]]$", r"\1", text) for text in written)
+        return bool(written) and all(len(text) > 1 and is_unit(text) for text in bare)
 
     named = [at for at, name in enumerate(table.names) if means(name, "unit", "currency")]
     late = [at for at in table.of_kind(Kind.BLANK) if at in named]

@@ -164,7 +164,7 @@ def _absurd(
     energy[stray] = np.nan
     beyond_any_vehicle = energy > max(_LARGEST_BATTERY_KWH, 10 * np.nanmedian(energy))
     sure = beyond_any_vehicle | far_above(energy, 10, _LARGEST_CAR_KWH)
-    doubtful = far_above(np.where(sure, np.nan, energy), 3, _LARGEST_CAR_KWH)
+    doubtful = far_above(np.where(sure, np.nan, energy), 3, _LARGEST_CAR_KWH / 2)
     large = np.zeros(len(lines), dtype=bool)
     for odd in (sure, doubtful):
         what = (

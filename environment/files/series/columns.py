@@ -122,6 +122,10 @@ def _only_counts(table: Table, at: int) -> bool:
     # 'NO' may number the rows, or hold Norway's prices.
     numbers_rows = is_called(name, "id") or (at == 0 and not table.named[at])
     counts_up = bool((np.abs(np.diff(np.array(cells, float))) == 1).all())
+    if not (find_unit(name) or means(name, *_MEASURED, "value")):
+        numbers_rows |= len(cells) > 3 and (len(cells[0]) > 3 or words_of(name).endswith(" no"))
+        if is_called("".join(words_of(name).split()[-1:]), "flag"):
+            return True
     return numbers_rows and counts_up
 
 

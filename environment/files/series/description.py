@@ -19,7 +19,7 @@ def describe(
 ) -> dict[str, Any]:
     seconds = slots.end - slots.start
     lengths, counts = np.unique(seconds, return_counts=True)
-    step = lengths[np.argmax(counts)]
+    step = lengths[np.argmax(counts)] if 4 * counts.max() > len(seconds) else np.median(seconds)
     absent = 0 if repeats == "yearly" else _absent(slots, step)
     ends = [np.argmin(slots.rows), np.argmax(slots.rows)] if repeats == "yearly" else [0, -1]
     utc = [iso(slots.start[at]) + "Z" if clock.anchored else None for at in ends]

@@ -159,8 +159,7 @@ def _inferred(
     rows, disputed = rows[kept], disputed[kept]
     at = way * instants[rows]
     if (other := held_until(at, way * wall[rows])) is not None:
-        reach = "since the row before" if mark_ends else "until the next row"
-        notes.warn(f"The times are uneven, so each value was taken to hold {reach}.")
+        notes.warn("The times are uneven, so each slot was taken to last from one row to the next.")
     else:
         other = at + slot_lengths(at)
     start, end = (-other[::-1], -at[::-1]) if mark_ends else (at, other)

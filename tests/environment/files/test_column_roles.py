@@ -23,11 +23,17 @@ def log(header, *rows):
         ("EAN", "8.71687E+17"),
         ("Load zone id", "4001"),
         ("Zählernummer", "12"),
+        ("Quality flag", "0"),
     ],
 )
 def test_an_id_is_no_value(files, name, cell):
     text = hourly([f"{cell},{kw}" for kw in [2, 4] * 12], f"time,{name},Messung")
     assert files.series(text, on(), "power") == pytest.approx([2, 4] * 12)
+    assert files.inspect(text)["columns"] == ["Messung"]
+
+
+def test_a_running_number_is_no_value(files):
+    text = hourly([f"{70_000 + at},{at % 2}" for at in range(48)], "time,Record,Messung")
     assert files.inspect(text)["columns"] == ["Messung"]
 
 
@@ -49,6 +55,7 @@ def test_ids_alone_are_refused_and_the_text_is_shown(files):
         ("Meter ID,Unit,A,B", "7,kW,2,3", ["kW", "kW"]),
         ("A,B temperature,Unit", "2,3,kW", ["kW", "degC"]),
         ("A,Measure,B cost,Currency", "2,kW,0.3,EUR", ["kW", "EUR/kWh"]),
+        ("A,Read type,B", "2,Import (kW),3", ["kW", None]),
         ("A heat pump 5 kW (W),B (W) MW", "2,3", ["W", "MW"]),
     ],
 )
