@@ -66,7 +66,7 @@ class Inputs:
         if isinstance(source, SeriesFile):
             values = self._read_series(key, source, measure)
         elif isinstance(source, DailySeries):
-            values = self._repeat(key, source)
+            values = self._with_offset(key, self._repeat(key, source), source.offset, measure)
         else:
             values = self._spread(key, np.atleast_1d(np.asarray(source, dtype=float)))
         if minimum is not None and (values < minimum).any():
@@ -148,6 +148,17 @@ class Inputs:
         elapsed = np.arange(horizon.slots) * horizon.slot_minutes + horizon.starts_at_minutes
         day = np.rint((elapsed - first) / MINUTES_PER_DAY).astype(int)
         return by_minute[minutes].mean(axis=1) * np.take(source.scale, day, mode="wrap")
+
+    def _with_offset(
+        self, key: str, values: Floats, offset: float | None, measure: Measure
+    ) -> Floats:
+        if not offset:
+            return values
+        from gridgames.environment.files.offsets import doubt_about_offset
+
+        for doubt in doubt_about_offset(offset, values, measure, self.currency):
+            self.warn(f"{key}: {doubt}")
+        return values + offset
 
     def _spread(self, key: str, values: Floats) -> Floats:
         slots, count = self.horizon.slots, len(values)

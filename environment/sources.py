@@ -2,8 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, Tag
+from pydantic import Field, Tag, model_validator
 
+from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Zone
 from gridgames.environment.settings import DataFile, Positive, Section, keys_of, one_of
 
@@ -51,12 +52,15 @@ class SeriesFile(FileOptions):
     """A column's name, an unambiguous part of it, or its position counted from 1."""
     scale: float = 1.0
     """Multiplies every value."""
+    offset: float | None = None
+    """Added after `scale`. It is in currency per kWh, kW or °C, whatever the file's unit."""
     time_column: Column | None = None
     """The column of times. If it holds dates alone, clock times come from a column beside it."""
     stamps: Literal["start", "end"] | None = None
     """Whether a time marks the start or the end of its slot."""
     fill: Literal["previous", "linear", "zero"] | None = None
-    """Fills gaps with the last value, a straight line, or zero. Default: a gap is an error."""
+    """Fills gaps with the last value, a straight line, or zero, before `scale` and `offset`.
+    Default: a gap is an error."""
     cumulative: bool | None = None
     """Whether the values are a meter's readings, whose differences are the energy in each slot.
     Default: only if they rise as readings do."""
@@ -66,12 +70,23 @@ class SeriesFile(FileOptions):
     """Moves its dates later by this many weeks, or earlier if negative, and keeps its clock times.
     Default: none, but `time-of-use` takes the same season of another year where it must."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _has_values(cls, table: Any) -> Any:
+        """As `--set KEY.offset=0.1` leaves it, if the key held a number or a list."""
+        if isinstance(table, dict) and "offset" in table and table.keys() <= {"scale", "offset"}:
+            cause = "it applies only to a file or a daily shape"
+            raise InputError("offset", cause, "Give file or daily beside it.")
+        return table
+
 
 class DailySeries(Section):
     daily: list[float] = Field(min_length=1)
     """Values that cover one day evenly, from midnight, and repeat on every day."""
     scale: float | Annotated[list[float], Field(min_length=1)] = 1.0
     """Multiplies every value. A list has a factor for each day, and starts again when it ends."""
+    offset: float | None = None
+    """Added to every value, after `scale`."""
 
 
 class LogSource(FileOptions):

@@ -14,7 +14,8 @@ from pydantic import BaseModel
 from gridgames.agents.devices.registry import DEVICES
 from gridgames.agents.devices.registry import ENTRY_POINT_GROUP as DEVICE_GROUP
 from gridgames.environment.distributions import Lognormal, Normal, Uniform
-from gridgames.environment.markets.tariff import Factor, Margin
+from gridgames.environment.markets.tariff import FactorAndMargin
+from gridgames.environment.settings import NonNegative
 from gridgames.environment.sources import DailySeries, FileOptions, LogSource, SeriesFile
 from gridgames.mechanisms import IterationSettings, Scenario
 from gridgames.mechanisms.core.registry import ENTRY_POINT_GROUP, find_mechanism
@@ -34,7 +35,8 @@ section adds to the keys of every scenario, and repeats those whose default it c
 
 A **series** is one number, a list that covers the horizon evenly, a
 [daily shape](#daily-shapes) or a [file](#series-files). A **distribution** is one number, a list to
-choose from evenly, or one of [three tables](#distributions).
+choose from evenly, or one of [three tables](#distributions). A price given as
+[`{ factor, margin }`](#prices-tied-to-the-market) takes either key or both.
 """
 FIRST = ("retail-pricing", "time-of-use")
 TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false", "object": "table"}
@@ -45,6 +47,13 @@ Schema = dict[str, Any]
 
 class Common(Scenario):
     mechanism: IterationSettings
+
+
+class Tied(FactorAndMargin):
+    factor: NonNegative = 1.0
+    """Times the market price."""
+    margin: float = 0.0
+    """Added after that."""
 
 
 def schema_of(model: type[BaseModel]) -> Schema:
@@ -85,9 +94,10 @@ def table_in(schema: Schema) -> tuple[str, Schema] | None:
 
 def describe(schema: Schema) -> str:
     members = forms(schema)
+    if tied := [member for member in members if member.get("title") == "FactorAndMargin"]:
+        members = [it for it in members if it.get("title") not in ("Factor", "Margin")]
     titles = {member.get("title") for member in members}
     if {"DailySeries", "SeriesFile"} <= titles:
-        tied = [member for member in members if member.get("title") in ("Factor", "Margin")]
         return " or ".join(["series", *map(describe_form, tied)])
     if {"Normal", "Lognormal"} <= titles:
         return "distribution"
@@ -180,7 +190,7 @@ def page() -> str:
         reference.section("Charging logs", [LogSource], options),
         reference.section("Any series file or charging log", [FileOptions], {}),
         reference.section("Distributions", [Normal, Lognormal, Uniform], {}),
-        reference.section("Prices tied to the market", [Factor, Margin], {}),
+        reference.section("Prices tied to the market", [Tied], {}),
     ]
     return "\n".join([INTRODUCTION, *sections])
 

@@ -35,7 +35,7 @@ def series_in(
 ) -> TimeSeries:
     return _cached(
         source,
-        set(SeriesFile.model_fields) - {"scale", "fill", "move_weeks"},
+        set(SeriesFile.model_fields) - {"scale", "offset", "fill", "move_weeks"},
         (site_zone, measure, many),
         lambda table: read_series(table, source, site_zone, measure, many=many),
     )

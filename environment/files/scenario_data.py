@@ -15,6 +15,7 @@ from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.cells import HOUR
 from gridgames.environment.files.logs import place
 from gridgames.environment.files.notes import quoted, respell, setting
+from gridgames.environment.files.offsets import doubt_about_offset
 from gridgames.environment.files.reader import explained, log_in, mended, series_in
 from gridgames.environment.files.series import TimeSeries, resample, unit_for
 from gridgames.environment.files.shared_days import (
@@ -72,7 +73,7 @@ class ScenarioFile:
     ) -> tuple[dict[str, Floats], Reading]:
         columns: dict[str, Floats] = {}
         in_file: Floats = np.zeros(1)
-        weeks = source.move_weeks or 0
+        weeks, offset = source.move_weeks or 0, source.offset or 0.0
         with located(self.key, source.file):
             series, warnings = mended(
                 source, lambda source: series_in(source, self.horizon.zone, measure, many=many)
@@ -81,15 +82,21 @@ class ScenarioFile:
             for name, stated, raw in zip(series.names, series.units, series.values.T, strict=True):
                 if name in columns:
                     raise InputError("", f"two columns are called {quoted(name)}", "Rename one.")
-                unit, assumed = unit_for(measure, stated, raw, name, currency, source.scale)
+                # Temperatures with no unit may be kelvins that the offset converts.
+                judged = raw + offset * (measure == "temperature")
+                unit, assumed = unit_for(measure, stated, judged, name, currency, source.scale)
                 if unit.quantity == "energy":
                     raw = raw / ((series.end - series.start) / HOUR)
                 values, filled = resample(series, raw, self.horizon, source.fill, weeks)
-                if not signed and (raw < 0).any():
-                    self._refuse_negatives(series, raw * unit.factor * source.scale, name, weeks)
-                columns[name] = (values * unit.factor + unit.offset) * source.scale
-                in_file = in_file + (raw * unit.factor + unit.offset) * source.scale
-                warnings += assumed * (len(columns) == 1) + filled
+                scaled = (raw * unit.factor + unit.offset) * source.scale
+                columns[name] = (values * unit.factor + unit.offset) * source.scale + offset
+                if not signed:
+                    self._refuse_negatives(series, scaled + offset, columns[name], name, weeks)
+                in_file = in_file + scaled + offset
+                if len(columns) == 1:
+                    warnings += assumed
+                    warnings += doubt_about_offset(offset, scaled, measure, currency, unit.factor)
+                warnings += filled
         if (measure == "power" or self.scales_power) and self.horizon.cyclic:
             self._note_mean(series, in_file, np.sum(list(columns.values()), axis=0))
         return columns, self._reading(series.reading, warnings)
@@ -122,14 +129,19 @@ class ScenarioFile:
                 f"{shown(typical_kw.max())}. The file reaches {shown(peak_kw)} on {date}."
             )
 
-    def _refuse_negatives(self, series: TimeSeries, values: Floats, name: str, weeks: int) -> None:
-        """Before averaging can hide them."""
-        negative = resample(series, np.minimum(values, 0), self.horizon, "zero", weeks)[0] < -1e-12
-        if negative.any():
+    def _refuse_negatives(
+        self, series: TimeSeries, values: Floats, means: Floats, name: str, weeks: int
+    ) -> None:
+        """Also those that averaging hides in `means`."""
+        lowest = means
+        if (values < 0).any():
+            below = resample(series, np.minimum(values, 0), self.horizon, "zero", weeks)[0]
+            lowest = np.minimum(means, below)
+        if (negative := lowest < -1e-12).any():
             raise InputError(
                 "",
                 f"the column {quoted(name)} is negative at {self.horizon.describe(negative)}, "
-                f"and falls to {np.nanmin(values):g}",
+                f"and falls to {min(np.nanmin(values), means.min()):g}",
                 f"Mend it, or leave it out with {setting('column')}.",
             )
 

@@ -14,13 +14,13 @@ from gridgames.environment.settings import Section
 
 class PriceLimitSettings(Section):
     floor: Bound = Factor(factor=0.8)
-    """The lowest price in each slot: a series, or `{ factor }` × or `{ margin }` + the seller's
-    reference price."""
+    """The lowest price in each slot: a series, or `factor` × the seller's reference price +
+    `margin`."""
     cap: Bound = Factor(factor=1.2)
     """The highest price in each slot, in the same forms."""
     mean: Level | None = None
-    """A cap on the price's average over time: a number, or `{ factor }` or `{ margin }` on the
-    reference price's. Default: none."""
+    """A cap on the price's average over time: a number, or `factor` × the reference price's +
+    `margin`. Default: none."""
 
 
 @dataclass(frozen=True)

@@ -27,17 +27,31 @@ class Margin(Section):
     """Added to the market price."""
 
 
+class FactorAndMargin(Section):
+    factor: NonNegative
+    """Times the market price."""
+    margin: float
+    """Added to the market price, or with `factor` to their product."""
+
+
 def _bound_form(value: Any) -> str | None:
     keys = keys_of(value)
-    if keys and keys.isdisjoint([*SeriesFile.model_fields, *DailySeries.model_fields]):
-        return "<margin>" if any(key.startswith("m") for key in keys) else "<factor>"
+    tied = keys & {"factor", "margin"} and keys.isdisjoint(["file", "daily"])
+    if tied or (keys and keys.isdisjoint([*SeriesFile.model_fields, *DailySeries.model_fields])):
+        if len(keys) > 1:
+            return "<both>"
+        return "<margin>" if str(*keys).startswith("m") else "<factor>"
     return series_form(value)
 
 
 _Number = Annotated[float, Tag("<number>")]
-_Relative = Annotated[Factor, Tag("<factor>")] | Annotated[Margin, Tag("<margin>")]
+_Relative = (
+    Annotated[Factor, Tag("<factor>")]
+    | Annotated[Margin, Tag("<margin>")]
+    | Annotated[FactorAndMargin, Tag("<both>")]
+)
 Level = Annotated[
-    _Number | _Relative, one_of(_bound_form, "a number, { factor = ... } or { margin = ... }")
+    _Number | _Relative, one_of(_bound_form, "a number, { factor = ... }, { margin = ... } or both")
 ]
 Bound = Annotated[
     _Number
@@ -45,17 +59,17 @@ Bound = Annotated[
     | Annotated[list[float], Field(min_length=1), Tag("<list>")]
     | Annotated[DailySeries, Tag("<daily>")]
     | Annotated[SeriesFile, Tag("<file>")],
-    one_of(_bound_form, "a series, { factor = ... } or { margin = ... }"),
+    one_of(_bound_form, "a series, { factor = ... }, { margin = ... } or both"),
 ]
 
 
 class TariffSettings(Section):
     floor: Bound
-    """The lowest price per slot: a series, `{ factor }` × or `{ margin }` + the market price."""
+    """The lowest price per slot: a series, or `factor` × the market price + `margin`."""
     cap: Bound
     """The highest price in each slot, in the same forms."""
     mean: Level
-    """The tariff's average over time: a number, or `{ factor }` or `{ margin }` on the market's."""
+    """The tariff's average over time: a number, or `factor` × the market's + `margin`."""
     bill_cap: float | None = Field(default=None, ge=0)
     """The most that all customers together may pay."""
 
@@ -83,8 +97,8 @@ class TariffRules:
         cls, settings: TariffSettings, market_price: Floats, inputs: Inputs, key: str = "tariff"
     ) -> Self:
         floor, cap, mean = resolve_bounds(key, settings, market_price, inputs)
-        scaled = isinstance(settings.floor, Factor) or isinstance(settings.cap, Factor)
-        turned = (market_price < 0) & scaled
+        scaled = any(hasattr(bound, "factor") for bound in (settings.floor, settings.cap))
+        turned = (market_price < 0) & (scaled and _slope(settings.cap) > _slope(settings.floor))
         rules = cls.checked(key, floor, cap, mean, inputs.horizon, turned)
         bill_cap = np.inf if settings.bill_cap is None else settings.bill_cap
         return replace(rules.reachable(), bill_cap=bill_cap)
@@ -110,7 +124,10 @@ class TariffRules:
             remedy = "Lower the floor or raise the cap."
             if turned is not None and turned[slot]:
                 cause += ", because a factor turns round on a negative market price"
-                remedy = "Use margins, as in floor = { margin = 0.02 } and cap = { margin = 0.2 }."
+                remedy = (
+                    "Use margins, as in floor = { margin = 0.02 } and cap = { margin = 0.2 }. "
+                    "Beside margins, give both the same factor."
+                )
             raise InfeasibleError(f"{key}.floor", cause, remedy)
         lowest, highest = float(floor.mean()), float(cap.mean())
         if not lowest - TIE * np.abs(floor).mean() <= mean <= highest + TIE * np.abs(cap).mean():
@@ -172,4 +189,13 @@ def resolve_bound(key: str, bound: Bound, market_price: Floats, inputs: Inputs) 
         return bound.factor * market_price
     if isinstance(bound, Margin):
         return market_price + bound.margin
+    if isinstance(bound, FactorAndMargin):
+        return bound.factor * market_price + bound.margin
     return inputs.series(key, bound, "price")
+
+
+def _slope(bound: Bound) -> float:
+    """How far a bound moves with the market price."""
+    return (
+        bound.factor if isinstance(bound, Factor | FactorAndMargin) else isinstance(bound, Margin)
+    )

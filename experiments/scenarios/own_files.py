@@ -93,7 +93,7 @@ def read_own_files(
     currency = str(keys.get("currency", draft.currency))
     assumed = {
         "Zone": zone_text or f"{zone}{'' if draft.time.zone else ', which the log names'}",
-        "Prices": _prices_text(prices, currency, zone),
+        "Prices": _prices_text(prices, currency, zone) + _adjusted(draft.market.price, currency),
         "Charging": _power_text(log, draft.fleet.power_kw),
     }
     return OwnFiles(keys, log, prices, currency, assumed)
@@ -172,6 +172,11 @@ def _prices_text(prices: TimeSeries, currency: str, zone: str | None) -> str:
     if zone and market and (hours := (winter_offset(zone) - winter_offset(market)) / HOUR):
         text += f", moved by {hours:+g} h from {market} to the site's clock"
     return text
+
+
+def _adjusted(source: SeriesFile, currency: str) -> str:
+    times = f", times {source.scale:g}" * (source.scale != 1)
+    return times + (f", {source.offset:+g} {currency}/kWh" if source.offset else "")
 
 
 def _power_text(log: Log, power_kw: float) -> str:

@@ -62,7 +62,7 @@ class CastFleet(FleetSettings, PlacedLog):
 
 class PostedTariff(TariffSettings):
     mean: Level | None = None  # type: ignore[assignment]
-    """The tariff's average over time: a number, or `{ factor }` or `{ margin }` on the market's.
+    """The tariff's average over time: a number, or `factor` × the market's + `margin`.
     Default: any."""
 
 
