@@ -1,5 +1,7 @@
 """The base of every scenario section, and the kinds of value that its keys take."""
 
+import os
+import reprlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -15,6 +17,7 @@ from pydantic import (
 )
 
 from gridgames.environment.errors import InputError, suggest
+from gridgames.environment.stand_ins import is_pandas_like, is_stand_in
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -50,6 +53,18 @@ class Section(BaseModel):
                     raise InputError(str(key), "unknown key", suggest(str(key), known))
         return table
 
+    @model_validator(mode="before")
+    @classmethod
+    def _take_pandas(cls, table: Any) -> Any:
+        if not isinstance(table, dict) or not any(map(is_pandas_like, table.values())):
+            return table
+        from gridgames.environment.pandas_data import as_setting
+
+        return {
+            key: as_setting(str(key), value) if is_pandas_like(value) else value
+            for key, value in table.items()
+        }
+
 
 def one_of(form: Callable[[Any], str | None], expected: str) -> Discriminator:
     """Pick a union's member by the value's form, so that a mistake gets one error, not several.
@@ -69,8 +84,16 @@ def keys_of(value: Any) -> set[str]:
 
 
 def _locate(value: Any, info: ValidationInfo) -> Path:
-    if not isinstance(value, str | Path):
-        raise InputError("", f"{value!r} is not a path", "Put the file's name in quotes.")
+    if is_pandas_like(value):
+        from gridgames.environment.pandas_data import as_file
+
+        return as_file(value)
+    # A DataFrame becomes a table before it is known that its key wants the file alone.
+    if isinstance(value, dict) and len(value) == 1 and is_stand_in(value.get("file")):
+        value = value["file"]
+    if not isinstance(value, str | os.PathLike):
+        remedy = "Put the file's name in quotes. From Python, a pandas DataFrame will do too."
+        raise InputError("", f"{reprlib.repr(value)} is not a path", remedy)
     folders: list[Path] = (info.context or {}).get("folders", [Path.cwd()])
     candidates = [folder / Path(value).expanduser() for folder in folders]
     for candidate in candidates:
@@ -84,4 +107,5 @@ def _locate(value: Any, info: ValidationInfo) -> Path:
 
 
 DataFile = Annotated[Path, BeforeValidator(_locate)]
-"""A user's file. Every key of this type is copied into the run folder."""
+"""A user's file, or a DataFrame, which becomes a CSV file. Every key of this type is copied into
+the run folder."""

@@ -11,10 +11,12 @@ from typing import Any, TypeVar
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.formats import Table, open_table
+from gridgames.environment.files.frame_copies import FrameCopy
 from gridgames.environment.files.logs import Log, read_log
 from gridgames.environment.files.notes import printable, setting
 from gridgames.environment.files.series import TimeSeries, read_series
 from gridgames.environment.sources import DriversLog, LogSource, Measure, PlacedLog, SeriesFile
+from gridgames.environment.stand_ins import is_stand_in
 
 Parsed = TypeVar("Parsed", Log, TimeSeries)
 Source = TypeVar("Source", LogSource, SeriesFile)
@@ -27,7 +29,7 @@ _lock = Lock()
 def log_in(source: LogSource, site_zone: str | None) -> Log:
     read_by = next(it for it in (DriversLog, PlacedLog, LogSource) if isinstance(source, it))
     keys = set(read_by.model_fields) - {"power_kw"}
-    return _cached(source, keys, (site_zone,), lambda table: read_log(table, source, site_zone))
+    return _cached(source, keys, (site_zone,), lambda table, it: read_log(table, it, site_zone))
 
 
 def series_in(
@@ -37,7 +39,7 @@ def series_in(
         source,
         set(SeriesFile.model_fields) - {"scale", "offset", "fill", "move_weeks"},
         (site_zone, measure, many),
-        lambda table: read_series(table, source, site_zone, measure, many=many),
+        lambda table, it: read_series(table, it, site_zone, measure, many=many),
     )
 
 
@@ -51,17 +53,17 @@ def mended(source: Source, read: Callable[[Source], Parsed]) -> tuple[Parsed, li
 
 
 def _cached(
-    source: LogSource | SeriesFile,
+    source: Source,
     keys: set[str],
     context: tuple[Any, ...],
-    read: Callable[[Table], Parsed],
+    read: Callable[[Table, Source], Parsed],
 ) -> Parsed:
     assert source.file is not None
     with explained(source.file):
         status = source.file.stat()
         key = (status.st_size, status.st_mtime_ns, source.model_dump_json(include=keys), *context)
         with _lock:
-            _cache[key] = parsed = _cache.pop(key, None) or read(open_table(source.file, source))
+            _cache[key] = parsed = _cache.pop(key, None) or _read(source.file, source, read)
             while len(_cache) > _MOST_FILES or (
                 len(_cache) > 1 and sum(len(kept.start) for kept in _cache.values()) > _MOST_ROWS
             ):
@@ -69,10 +71,17 @@ def _cached(
             return parsed
 
 
+def _read(path: Path, source: Source, read: Callable[[Table, Source], Parsed]) -> Parsed:
+    if (copy := FrameCopy.at(path)) is None:
+        return read(open_table(path, source), source)
+    source = copy.settled(source)
+    return copy.restored(read(copy.table(source), source))
+
+
 @contextmanager
 def explained(path: Path) -> Iterator[None]:
     """Makes whatever goes wrong with a file an `InputError` that names it."""
-    where = printable(str(path))
+    where = "DataFrame" if is_stand_in(path) else printable(str(path))
     try:
         yield
     except InputError as error:

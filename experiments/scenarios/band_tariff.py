@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.formats import open_table
+from gridgames.environment.files.frame_copies import open_table
 from gridgames.environment.files.notes import counted, quoted, setting
 from gridgames.environment.files.reader import log_in, mended, series_in
 from gridgames.environment.files.scenario_data import located

@@ -2,16 +2,15 @@
 
 import codecs
 import os
-import reprlib
 import tomllib
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from gridgames.environment.errors import InputError, suggest
+from gridgames.environment.validation import explain as explain
 from gridgames.experiments.scenarios.bundled import bundled_file, bundled_names
 from gridgames.experiments.scenarios.overrides import apply_overrides, plain_value
 from gridgames.mechanisms.core.registry import find_mechanism, mechanism_names
@@ -111,29 +110,3 @@ def _validate(table: dict[str, Any], folders: list[Path]) -> Scenario:
         first, *others = list(problems.values())[:MOST_PROBLEMS_SHOWN]
         remedy = "\n".join([first.remedy, *map(str, others)])
         raise type(first)(first.where, first.cause, remedy) from None
-
-
-def explain(error: ErrorDetails) -> InputError:
-    path = [str(part) for part in error["loc"] if not _names_a_form(str(part))]
-    raised = error.get("ctx", {}).get("error")
-    if isinstance(raised, InputError):
-        return type(raised)(
-            ".".join(filter(None, [*path, raised.where])), raised.cause, raised.remedy
-        )
-    key = ".".join(path)
-    if error["type"] == "missing":
-        return InputError(key, "this key is required", "Add it.")
-    wanted = "a table" if error["type"] == "model_type" else error["msg"]
-    cause = f"{reprlib.repr(error['input'])} is not allowed"
-    if wanted == "a table" or wanted.startswith("Input should be "):
-        return InputError(key, cause, f"It must be {wanted.removeprefix('Input should be ')}.")
-    return InputError(key, cause, f"{wanted}.")
-
-
-def _names_a_form(part: str) -> bool:
-    """Pydantic puts the member of a union that it tried into an error's path."""
-    return (
-        part.startswith("<")
-        or "[" in part
-        or part in {"str", "constrained-str", "int", "float", "bool"}
-    )

@@ -5,13 +5,12 @@ import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-import pandas as pd
-
 from gridgames.agents.devices.device import Device
 from gridgames.agents.devices.registry import kind_of
 from gridgames.environment.errors import InputError
+from gridgames.environment.pandas_data import as_setting
 from gridgames.environment.settings import Section
-from gridgames.experiments.scenarios.pandas_data import as_setting
+from gridgames.environment.stand_ins import is_pandas_like
 
 
 def parse_value(text: str) -> Any:
@@ -88,7 +87,7 @@ def _address(parent: Any, part: str, key: str) -> Any:
 
 def plain_value(value: Any, key: str = "") -> Any:
     """NumPy and pandas values and tuples as the plain types that a TOML file would give."""
-    if isinstance(value, pd.Series | pd.DataFrame):
+    if is_pandas_like(value):
         return as_setting(key, value)
     if isinstance(value, Device):
         value = {"kind": kind_of(value), **value.model_dump(exclude_unset=True)}

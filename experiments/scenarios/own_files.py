@@ -10,7 +10,7 @@ import numpy as np
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import HOUR, PRICE_LEVEL
 from gridgames.environment.files.column_values import given_unit
-from gridgames.environment.files.formats import open_table
+from gridgames.environment.files.frame_copies import open_table
 from gridgames.environment.files.log_or_series import kind_of_file
 from gridgames.environment.files.logs import Log
 from gridgames.environment.files.lookup import matching

@@ -10,9 +10,9 @@ from typing import Any
 
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.horizon import Horizon
+from gridgames.environment.stand_ins import is_pandas_like, is_stand_in
 from gridgames.experiments.scenarios.loading import ScenarioSource, scenario_loader
 from gridgames.experiments.scenarios.overrides import map_leaves, plain_value
-from gridgames.experiments.scenarios.pandas_data import is_stand_in
 from gridgames.experiments.sweeps.axes import MOST_RUNS, too_many_runs
 from gridgames.experiments.sweeps.data_files import DataFiles
 from gridgames.mechanisms.core.scenario import Scenario
@@ -39,7 +39,7 @@ class Grid:
         if self.size > MOST_RUNS:
             product_text = " × ".join(f"{size:,}" for size in sizes)
             raise too_many_runs("--vary", f"{product_text} = {self.size:,}")
-        self._load, self._overrides = scenario_loader(source), dict(overrides)
+        self._load, self._overrides = scenario_loader(source), plain_value(overrides)
         self.files = DataFiles()
         self.infeasible: dict[int, InfeasibleError] = {}
         """The runs whose settings already contradict each other."""
@@ -116,11 +116,13 @@ def as_cell(value: Any) -> bool | int | float | str:
 
 
 def _in_words(value: Any) -> str:
-    """The file that stands in for a pandas Series lies elsewhere when the sweep is resumed."""
-    return value.name if isinstance(value, Path) and is_stand_in(value) else str(value)
+    """The file that stands in for a DataFrame lies elsewhere when the sweep is resumed."""
+    return value.name if is_stand_in(value) else str(value)
 
 
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:
+    if is_pandas_like(values) and hasattr(values, "columns"):
+        raise InputError(key, "a DataFrame is not a list of values", "Put it in a list.")
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(key, f"{values!r} is not a list of values", "Put it in a list.")
     axis = [plain_value(value, key) for value in islice(values, MOST_RUNS + 1)]

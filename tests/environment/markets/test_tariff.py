@@ -69,7 +69,7 @@ def test_a_factor_and_a_margin_together():
 
 @pytest.mark.parametrize(("cap", "turned"), [(1.5, True), (1.25, False)])
 def test_crossed_bounds_blame_a_negative_price_only_if_it_is_the_cause(cap, turned):
-    with pytest.raises(InfeasibleError, match="above tariff.cap at 00:00") as raised:
+    with pytest.raises(InfeasibleError, match=r"above tariff\.cap at 00:00") as raised:
         rules_for([-1, 1], floor=BOTH, cap={"factor": cap, "margin": 0.09}, mean=0.1)
     assert ("negative market price" in raised.value.cause) == turned
 

@@ -1,12 +1,17 @@
 """A pandas Series is read by the times in its index."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from gridgames.environment import InputError
+from gridgames.environment import InputError, read_series
+from gridgames.environment.files.feeders import read_feeder
+from gridgames.environment.sources import SeriesFile
 from gridgames.experiments import load_run, load_scenario, run, save_run, sweep, verify
 from gridgames.mechanisms import GameModel
+from support.manual import DOCS
 
 BY_HOUR = 0.40 + 0.01 * np.arange(24)
 FROM_NOON = pd.date_range("2024-03-01 12:00", periods=24, freq="h")
@@ -79,3 +84,51 @@ def test_a_saved_run_and_a_sweep_hold_its_data(tmp_path):
     table = sweep("xiong2022", {"market.price": [PRICES, PRICES + 0.01]}, tmp_path / "sweep")
     assert table["operator_profit"][0] == pytest.approx(load_run(folder).metrics["operator_profit"])
     assert not any("gridgames-" in cell for cell in table["market.price"])
+
+
+def test_a_saved_run_outlives_the_process_and_names_no_temporary_file(tmp_path):
+    example = DOCS / "examples/own-files"
+    stays = pd.read_csv(example / "sessions.csv", sep=";", decimal=",")
+    prices, _ = read_series(example / "prices.csv")
+    changes = {"fleet.file": stays, "market.price.file": prices}
+    scenario = load_scenario(example / "depot.toml", changes)
+    result = run(scenario)
+    assert result.metrics == pytest.approx(run(load_scenario(example / "depot.toml")).metrics)
+    folder = save_run(result, tmp_path / "run", report=False)
+    temporary = scenario.fleet.file.parents[1]
+    shutil.rmtree(temporary)
+    saved = [file.read_bytes() for file in folder.rglob("*.*")]
+    assert not any(temporary.name.encode() in content for content in saved)
+    assert verify(folder).passed
+    assert run(load_scenario(folder)).readings == result.readings
+
+
+def test_a_feeder_takes_its_tables():
+    scenario = load_scenario("baran-wu")
+    tables = {
+        f"feeder.{key}": pd.read_csv(getattr(scenario.feeder, key), comment="#")
+        for key in ("file", "lines")
+    }
+    expected, found = (
+        read_feeder(it.feeder)[1] for it in (scenario, load_scenario(scenario, tables))
+    )
+    assert found["losses_kw"] == expected["losses_kw"]
+
+
+def test_it_may_stand_deep_in_a_list():
+    load = PRICES.rename("load (kW)")
+    cast = {"participant": [{"name": "a", "device": [{"kind": "load", "kw": load}]}]}
+    device = load_scenario("energy-community", cast).participant[0].device[0]
+    assert device.kw == SeriesFile(file=load)
+
+
+@pytest.mark.usefixtures("inline")
+def test_a_sweep_resumes_and_wants_a_list(tmp_path):
+    frame = PRICES.to_frame("price (CNY/kWh)")
+    vary, fixed = {"market.price.offset": [0.01]}, {"market.price": frame}
+    first = sweep("xiong2022", vary, tmp_path, overrides=fixed)
+    assert sweep("xiong2022", vary, tmp_path, overrides=fixed).equals(first)
+    with pytest.raises(InputError, match="cannot be resumed"):
+        sweep("xiong2022", vary, tmp_path, overrides={"market.price": frame * 1.01})
+    with pytest.raises(InputError, match="Put it in a list"):
+        sweep("xiong2022", {"market.price": frame})
