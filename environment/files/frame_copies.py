@@ -104,14 +104,14 @@ class FrameCopy:
 
     def _with_lines(self, log: Log) -> Log:
         """Stays with no name are called by their line, and keep that of their file."""
-        if "line" not in self.names or "place" not in self.facts:
+        if not {"start", "energy_kwh", "line"} <= set(self.names):
             return log
         at = self.names.index("line")
         texts = [row[at] for _, rows in islice(self._blocks(None), 1, None) for row in rows]
         kept = [texts[row] for row in log.lines.tolist()]
         if len(set(kept)) < len(kept) or not all(it.isdecimal() and len(it) < 10 for it in kept):
             return log
-        return replace(log, lines=np.array(kept).astype(int), place=self.facts["place"])
+        return replace(log, lines=np.array(kept).astype(int), place=self.facts.get("place", "line"))
 
     def _blocks(self, decimal: str | None) -> Iterator[Block]:
         """Rows count from 0, as for `iloc`. `decimal` is about text, and changes no float."""

@@ -79,10 +79,7 @@ def read_series(file: Data, **keys: Any) -> FrameAndReading:
         doubts.append(_IN_UTC)
     reading["warnings"] += doubts
     zeros = "values" if source.fill == "zero" or source.scale == 0 else source.zeros
-    settled: dict[str, str] = {"zeros": zeros} if zeros else {}
-    if source.cumulative is not None:
-        settled["cumulative"] = "false"
-    return _with_settled(frame, reading, **settled)
+    return _with_settled(frame, reading, cumulative="false", **({"zeros": zeros} if zeros else {}))
 
 
 def _validated(section: type[Source], file: Data, keys: dict[str, Any]) -> Source:

@@ -85,7 +85,10 @@ def explained(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(where, error.cause, error.remedy) from None
+        remedy = error.remedy
+        if is_stand_in(path) and setting("separator") in remedy:
+            remedy = "Check its columns, and the types of their values."
+        raise InputError(where, error.cause, remedy) from None
     except UnicodeError as error:
         cause = f"it cannot be decoded ({getattr(error, 'reason', error)})"
         raise InputError(

@@ -2,14 +2,14 @@
 
 import re
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.cells import Unit, find_unit
+from gridgames.environment.files.cells import HOUR, Unit, find_unit
 from gridgames.environment.files.frame_copies import PER_SLOT
 from gridgames.environment.files.frame_slots import Slots
 from gridgames.environment.files.frame_times import datetimes, zone_for
@@ -94,9 +94,9 @@ def _adjusted(column: _Column, hours: Floats, source: SeriesFile) -> _Column:
 
 def _doubts(column: _Column, series: TimeSeries, source: SeriesFile) -> list[str]:
     unit = column.unit
-    scaled: Any = (column.values * unit.factor + unit.offset) * source.scale
+    scaled = (column.values * unit.factor + unit.offset) * source.scale
     if unit.quantity == "energy":
-        scaled = scaled / Slots(series.start, series.end, scaled).hours
+        scaled = scaled / ((series.end - series.start) / HOUR)
     currency = unit.currencies[0] if unit.currencies else "currency"
     return doubt_about_offset(source.offset or 0, scaled, unit.quantity, currency, unit.factor)
 

@@ -121,9 +121,14 @@ def test_a_zone_is_not_lent_to_times_that_have_none():
         (STAYS.iloc[:, :2], {}, "DataFrame: no column says how much energy"),
         (STAYS, {"separator": ";"}, "DataFrame: `separator = ...` cannot be applied"),
         (STAYS.assign(note="x" * 200_000), {}, "DataFrame: a cell cannot be read"),
+        (
+            pd.DataFrame({"a": ["x"]}),
+            {},
+            "DataFrame: it has no rows with times or numbers. Check its",
+        ),
         (STAYS.to_numpy(), {}, "file: array("),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_errors_name_the_dataframe(data, keys, message):
     with pytest.raises(InputError) as raised:
