@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.feeders import is_feeder_file, is_feeder_table, read_feeder
-from gridgames.environment.files.formats import open_table
+from gridgames.environment.files.frame_copies import open_table
 from gridgames.environment.files.log_or_series import kind_of_file
 from gridgames.environment.files.notes import counted, setting
 from gridgames.environment.files.reader import explained, log_in, series_in

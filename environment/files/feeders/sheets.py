@@ -15,7 +15,8 @@ from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.column_values import read_values
 from gridgames.environment.files.feeders.detection import READ, is_feeder_table
 from gridgames.environment.files.feeders.headers import Role, find_headers, is_shunt, role_of
-from gridgames.environment.files.formats import Table, open_table
+from gridgames.environment.files.formats import Table
+from gridgames.environment.files.frame_copies import open_table
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.files.reader import explained
 from gridgames.environment.sources import FileOptions

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from gridgames.environment.errors import InputError
+from gridgames.environment import InputError, read_series
 from gridgames.environment.sources import SeriesFile
 from support.files import hourly, on, warned
 
@@ -32,6 +32,13 @@ def test_a_reading_for_a_slot_is_taken_at_its_end(files):
     assert power(files, text, fill="zero") == pytest.approx([0, *USE[1:]])
     ends = hourly(READINGS, "time,Register (kWh)")
     assert power(files, ends, stamps="end") == pytest.approx(USE)
+
+
+def test_a_frame_of_differences_is_not_differenced_again(files):
+    rising = 900 + np.cumsum(np.arange(300, 349))
+    frame, _ = read_series(files.write(hourly(rising, "time,Meter reading (kWh)")))
+    source = SeriesFile(file=frame)
+    assert on(DAY).series("load", source, "power") == pytest.approx(np.arange(301, 325))
 
 
 def test_the_key_overrides_the_guess(files):

@@ -11,8 +11,8 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import HOUR, Unit, find_unit
 from gridgames.environment.files.frame_copies import PER_SLOT
-from gridgames.environment.files.frame_slots import Slots
-from gridgames.environment.files.frame_times import datetimes, zone_for
+from gridgames.environment.files.frames.slots import Slots
+from gridgames.environment.files.frames.times import datetimes, zone_for
 from gridgames.environment.files.notes import setting
 from gridgames.environment.files.offsets import doubt_about_offset
 from gridgames.environment.files.series import TimeSeries

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from gridgames.environment.files.cells import HOUR, Kind, Texts, kind_of
-from gridgames.environment.files.frame_times import datetimes, zone_for
+from gridgames.environment.files.frames.times import datetimes, zone_for
 from gridgames.environment.files.logs import Log
 
 

@@ -10,11 +10,11 @@ import pandas as pd
 from pydantic import ValidationError
 
 from gridgames.environment.errors import InputError
+from gridgames.environment.files.frames.series import series_frame
+from gridgames.environment.files.frames.sessions import sessions_frame
 from gridgames.environment.files.notes import setting
 from gridgames.environment.files.reader import Source, explained, log_in, mended, series_in
 from gridgames.environment.files.series import TimeSeries
-from gridgames.environment.files.series_frame import series_frame
-from gridgames.environment.files.sessions_frame import sessions_frame
 from gridgames.environment.files.times import Clock
 from gridgames.environment.pandas_data import SETTLED
 from gridgames.environment.sources import DriversLog, LogSource, PlacedLog, SeriesFile
