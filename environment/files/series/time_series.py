@@ -77,7 +77,7 @@ def read_series(
     table: Table, source: SeriesFile, site_zone: str | None, measure: Measure | None, *, many: bool
 ) -> TimeSeries:
     notes = table.notes
-    table = reshaped(table, source)
+    table, source = reshaped(table, source, many=many)
     first, last, timed = time_columns(table, source)
     notes.read_as["time_column"] = first.label(table)
     candidates = value_columns(table, timed)

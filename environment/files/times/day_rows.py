@@ -24,11 +24,11 @@ class _Slot:
     """Set for the second of a repeated hour, which only one day in the year has."""
 
 
-def reshaped(table: Table, source: SeriesFile) -> Table:
+def reshaped(table: Table, source: SeriesFile, *, many: bool) -> tuple[Table, SeriesFile]:
     """A column that the user names is read as it stands."""
     if source.column is None:
         table = _with_a_row_per_slot(table)
-    return _with_times(table) if source.time_column is None else table
+    return _with_times(table) if source.time_column is None else table, source
 
 
 def _with_times(table: Table) -> Table:
