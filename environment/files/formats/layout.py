@@ -3,16 +3,24 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import (
     Kind,
+    Texts,
     find_unit,
     is_unit,
     kind_of,
+    parse_stamps,
 )
 from gridgames.environment.files.formats.grid import Row
 from gridgames.environment.files.notes import printable, setting
+
+_MOST_TITLES = 40
+_FEWEST_SLOTS = 23
 
 
 @dataclass(frozen=True)
@@ -32,10 +40,15 @@ class Layout:
 def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) -> Layout:
     """The layout of a file's first rows. `header` and `headless` are the user's word on it."""
     kinds = [[kind_of(cell) for cell in row] for row in rows]
+    ruler = None if headless else _ruler(rows, kinds)
+    header = ruler if header is None else header
     below = 0 if header is None else header + 1
     typed, typical = _typical(kinds, below)
     anchors: dict[int, Kind] = {at: kind for at, kind in typed.items() if kind is Kind.TIME}
-    anchors = anchors or dict([next(iter(typed.items()))])
+    # Under a day's slots, any one value may be missing.
+    anchors = anchors or (
+        typed if ruler is not None and 0 not in typed else dict([next(iter(typed.items()))])
+    )
     bare = Layout(None, 0, [], anchors)
     if header is None and not headless:
         above = [at for at in range(typical) if not bare.holds_data(rows[at])]
@@ -52,7 +65,49 @@ def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) 
     while _is_units(rows[first := first + 1]) and not bare.holds_data(rows[first]):
         for at, unit in enumerate(rows[first][: len(names)]):
             names[at] += f" [{printable(unit).strip('[]')}]" if kind_of(unit) is Kind.TEXT else ""
-    return Layout(header, first, names, anchors)
+    return Layout(header, first, names, anchors | _undated(kinds[first:], typed))
+
+
+def _undated(kinds: list[list[Kind]], typed: dict[int, Kind]) -> dict[int, Kind]:
+    """One more anchor, where a day has several rows of slots and only the first has its date."""
+    numbers = [at for at, kind in typed.items() if kind is Kind.NUMBER]
+    if len(typed) != len(numbers) + 1 or len(numbers) < _FEWEST_SLOTS:
+        return {}
+    (date,), middle = set(typed) - set(numbers), numbers[len(numbers) // 2]
+    dates = [
+        row[date] for row in kinds if len(row) > max(date, middle) and row[middle] is Kind.NUMBER
+    ]
+    merged = dates.count(Kind.BLANK) >= max(2, dates.count(Kind.TIME))
+    return {middle: Kind.NUMBER} if merged else {}
+
+
+def _ruler(rows: list[Row], kinds: list[list[Kind]]) -> int | None:
+    """A header that looks like data: the hours of a day, or dates, over columns of numbers."""
+    for at, row in enumerate(rows[:-1][:_MOST_TITLES]):
+        own, beneath = kinds[at], kinds[at + 1]
+        typed = [column for column, kind in enumerate(own) if kind in (Kind.TIME, Kind.NUMBER)]
+        if own[0] is Kind.TIME and Kind.TIME not in beneath:
+            del typed[0]  # The corner may hold the table's date.
+        over_numbers = sum(beneath[column : column + 1] == [Kind.NUMBER] for column in typed)
+        cells = [row[column].strip() for column in typed]
+        spans = 2 * over_numbers > len(typed) > 1 and 4 * over_numbers > beneath.count(Kind.NUMBER)
+        if spans and _are_labels(cells, rows[at + 1]):
+            return at
+        # A wide row of names or values comes first, unlike one that only repeats 'Hour'.
+        if len(set(row)) >= _FEWEST_SLOTS or len(typed) >= _FEWEST_SLOTS:
+            return None
+    return None
+
+
+def _are_labels(cells: list[str], beneath: Row) -> bool:
+    if all(kind_of(cell) is Kind.TIME for cell in cells):
+        # Above rows that have dates, a few times are a title: from, to.
+        undated = np.isnan(parse_stamps(Texts.of(beneath)).year).all()
+        return len(set(cells)) >= (2 if undated else _FEWEST_SLOTS)
+    if len(cells) < _FEWEST_SLOTS or not all(cell.isdecimal() and len(cell) < 4 for cell in cells):
+        return False
+    steps = [int(after) - int(cell) for cell, after in pairwise(cells)]
+    return min(map(int, cells)) <= 1 and steps.count(1) >= len(steps) - 2
 
 
 def _date_parts(row: Row) -> list[str]:

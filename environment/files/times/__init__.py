@@ -7,8 +7,8 @@ from gridgames.environment.files.times.clock import (
     find_clock,
 )
 from gridgames.environment.files.times.counted_clocks import finer_column, is_decimal_clock
-from gridgames.environment.files.times.day_rows import reshaped
 from gridgames.environment.files.times.durations import read_durations
+from gridgames.environment.files.times.layouts import reshaped
 from gridgames.environment.files.times.row_times import (
     Times,
     columns_for,

@@ -1,5 +1,6 @@
 """Finds the columns that say when a row starts and ends, and pairs dates with clock times."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -21,9 +22,13 @@ from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import quoted
 from gridgames.environment.files.synonyms import is_called, means, without
 from gridgames.environment.files.times.counted_clocks import is_counted_clock, is_decimal_clock
+from gridgames.environment.files.times.period_codes import holds_codes, period_column
+from gridgames.environment.files.times.slot_columns import of_values
+from gridgames.environment.files.times.slot_words import counts_slots, may_count_slots
 
 Role = Literal["start", "end"]
 _EXCEL_1970 = 25569
+_COMPACT_DATE = re.compile(r"(199|20\d)\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _SCALES = {
     "spreadsheet days": (30_000, 75_000),
     "Unix seconds": (3e8, 4.2e9),
@@ -96,17 +101,29 @@ def _bare_clocks(table: Table) -> list[int]:
     return [at for at in timed if np.isnan(parse_stamps(table.sample[at]).year).all()]
 
 
-def find_moments(table: Table) -> list[Moment]:
-    """Every time that a row has, from left to right."""
-    dates = [found for at in range(len(table.names)) if (found := _date_column(table, at))]
-    free = [at for at in range(len(table.names)) if all(at != moment.date for moment in dates)]
+def find_moments(table: Table, trusted: int | None = None) -> list[Moment]:
+    """Every time that a row has, from left to right. The user says that `trusted` holds some."""
+    # A load of 50,000 under 'Hour ending 1' is not a spreadsheet's date.
+    across = {at for found in of_values(table) for at in found.columns}
+    free = [at for at in range(len(table.names)) if at not in across]
+    dates = [found for at in free if (found := _date_column(table, at, trusted=at == trusted))]
+    dates = dates or _from_parts(table) or _compact_dates(table, free)
+    free = [at for at in free if all(at not in moment.columns for moment in dates)]
     clocks = [at for at in free if _is_clock(table, at)]
     if not any(moment.has_clock for moment in dates):
         others = [at for at in free if table.kinds[at] in (Kind.NUMBER, Kind.TEXT)]
         clocks += [at for at in others if is_counted_clock(table, at)]
         clocks = clocks or [at for at in others if is_decimal_clock(table, at)]
+        if trusted in others and not clocks and holds_codes(table, trusted):
+            clocks = [trusted]
+        if dates and not clocks:
+            # Beside columns that are surely slots, what counts to 24 is the areas or meters.
+            if any(found.sure for found in of_values(table)):
+                others = [at for at in others if counts_slots(table.names[at])]
+            period = period_column(table, dates[0].columns, others)
+            clocks = [] if period is None else [period]
     moments = []
-    for moment in dates or _from_parts(table):
+    for moment in dates:
         clock = None if moment.has_clock else _partner(table, moment, clocks)
         if clock is not None:
             clocks.remove(clock)
@@ -122,8 +139,9 @@ def chosen_moment(table: Table, moments: list[Moment], wanted: str | int) -> Mom
     for moment in moments:
         if column in moment.columns:
             return moment
-    if found := _date_column(table, column, trusted=True):
-        return found
+    for moment in find_moments(table, trusted=column):
+        if column in moment.columns:
+            return moment
     cause = (
         f"{quoted(table.names[column])} holds no times: it starts {quoted(table.sample[column][0])}"
     )
@@ -166,6 +184,16 @@ def _from_parts(table: Table) -> list[Moment]:
     ]
     parts = tuple(at for at in found if at is not None)
     return [Moment(None, parts=parts, has_clock=False)] if len(parts) == 3 else []
+
+
+def _compact_dates(table: Table, free: list[int]) -> list[Moment]:
+    """Failing all else, the first column such as 20240115, whatever it is called."""
+    for at in free:
+        cells = set(filter(None, table.sample[at]))
+        named = find_unit(table.names[at]) or not may_count_slots(table.names[at])
+        if cells and all(map(_COMPACT_DATE.fullmatch, cells)) and not named:
+            return [Moment(at, has_clock=False)]
+    return []
 
 
 def _is_clock(table: Table, at: int) -> bool:
