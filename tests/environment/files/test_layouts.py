@@ -1,0 +1,348 @@
+"""Series whose slots run across the columns, or whose dates do."""
+
+import datetime as dt
+import re
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gridgames.environment.errors import InputError
+from gridgames.environment.files.times import day_rows
+from gridgames.environment.sources import SeriesFile
+from support.files import on, warned
+from support.layouts import DAYS, both_days, clocks, day, numbered, table, wide
+
+HOURS = numbered("H{}")
+SURE = [
+    *map(numbered, ["{}", "{}.0", "Values_Hour{:02}", "HE {}", "hr{}", "{}시", "{}时", "{} h"]),
+    *map(numbered, ["Meter 7 hour {}", "Godzina {}", "Hour Ending {} (kW)", "Ｈ{}"]),
+    numbered("HB{:02}", first=0),
+    ["H1 (kW)", *HOURS[1:]],
+    [f"Hour {h + 1} ({h}:00-{h + 1}:00)" for h in range(24)],
+    [f"{h:02}-{h + 1:02}" for h in range(24)],
+    [f"{h % 12 or 12} {'AP'[h // 12]}M" for h in range(24)],
+    numbered("HH{}", 48),
+    numbered("TP{}", 48),
+    clocks(48),
+    clocks(48, form="kW {:02}.{:02}"),
+    clocks(96, form="T{:02}{:02}"),
+    [f"H{h}Q{q}" for h in range(1, 25) for q in range(1, 5)],
+    [f"Hour {h} Q{q}" for h in range(1, 25) for q in (1, 2)],
+]
+ENDS = [clocks(48, 1), clocks(24, 1), clocks(96, 1, "T{:02}{:02}")]
+ENDS += [[*clocks(48, 1)[:-1], last] for last in ("24:00", "23:59")]
+
+
+def read(files, text, count=24, days=2, **keys):
+    return list(files.series(text, on(DAYS[0], minutes=1440 // count, days=days), "plain", **keys))
+
+
+def suggested(message, key):
+    return re.search(rf'`(?:key\.)?{key} = "([^`]+)"`', str(message))[1]
+
+
+@pytest.mark.parametrize("labels", SURE + ENDS, ids=lambda labels: "…".join(labels[::23]))
+def test_slots_are_known_by_their_stem(files, labels):
+    assert read(files, wide(labels), len(labels)) == both_days(len(labels))
+    reading = files.inspect(wide(labels))
+    assert not warned(reading, "tenants")
+    assert warned(reading, "ends of slots") == (labels in ENDS)
+
+
+def test_ends_stay_ends_when_the_last_day_is_cut_short(files):
+    text = table(["Date", *clocks(48, 1)], [DAYS[0], *day(0, 48)], [DAYS[1], 1, 2])
+    assert read(files, text, 48, days=1) == day(0, 48)
+    assert files.inspect(text, stamps="start")["first_local"] == f"{DAYS[0]}T00:30:00"
+
+
+def test_names_sorted_as_text(files):
+    order = sorted(range(24), key=HOURS.__getitem__)
+    text = table(["Date", *sorted(HOURS)], [DAYS[0], *order])
+    assert read(files, text, days=1) == day(0)
+
+
+def test_large_values_under_names_of_times_are_no_dates(files):
+    text = table(["Date", *numbered("Heure {}")], [DAYS[0], *day(500)])
+    assert read(files, text, days=1) == day(500)
+
+
+@pytest.mark.parametrize("header", [numbered("p{}", 96), numbered("Wert {}"), None])
+def test_a_stem_that_says_nothing_is_a_guess(files, header):
+    count = len(header or HOURS)
+    text = wide(header) if header else wide(HOURS).partition("\n")[2].replace(",0,", ",0.0,")
+    assert read(files, text, count) == both_days(count)
+    column = suggested(files.inspect(text)["warnings"], "column")
+    assert files.inspect(text, column=column)["minutes"] == 1440
+
+
+@pytest.mark.parametrize("stem", ["Tenant{}", "Bus {}", "Zähler_{:02}", "Hourly load, meter {}"])
+def test_things_are_not_hours(files, stem):
+    reading = files.inspect(wide([f'"{name}"' for name in numbered(stem)]))
+    assert (reading["minutes"], len(reading["columns"])) == (1440, 24)
+
+
+@pytest.mark.parametrize("stem", ["H{}", "{}", "x{}"])
+@pytest.mark.parametrize(
+    ("header", "time"), [("time", "{} {}:00"), ("date,hour", "{},{}"), ("date,SP", "{},{}")]
+)
+def test_beside_a_clock_no_columns_are_slots(files, stem, header, time):
+    rows = ([time.format(DAYS[0], hour), *day(hour + 1)] for hour in range(24))
+    source = SeriesFile(file=files.write(table([header, *numbered(stem)], *rows)))
+    tenants = on(DAYS[0]).columns("tenants", source, "plain")
+    assert [values[2] for values in tenants.values()] == day(3)
+
+
+def between(*columns):
+    return [cell for cells in zip(*columns, strict=True) for cell in cells]
+
+
+@pytest.mark.parametrize(
+    ("names", "flag"),
+    [(["Type"] * 24, "A"), (HOURS, "A"), (numbered("H{} flag"), 1), (numbered("S{}"), "")],
+)
+def test_flags_are_not_mixed_with_values(files, names, flag):
+    for join in (between, list.__add__):
+        text = table(["Date", *join(HOURS, names)], [DAYS[0], *join(day(0), [flag] * 24)])
+        assert read(files, text, days=1) == day(0)
+
+
+def test_two_sets_of_slots_are_two_columns(files):
+    for join in (between, list.__add__):
+        header = join(numbered("Import H{} (kW)"), numbered("Export H{} (kW)"))
+        text = table(["Date", *header], [DAYS[0], *join(day(1), day(2))])
+        with pytest.raises(InputError, match=r"2 columns hold values.* 4 'Export"):
+            files.series(text, on(), "power")
+        assert read(files, text, days=1, column=4) == day(2)
+        assert read(files, text, days=1, column="import") == day(1)
+
+
+def test_sets_with_different_slots(files):
+    header = ["Date", *numbered("Price H{}"), *numbered("Load HH{}", 48)]
+    text = table(header, [DAYS[0], *day(1), *day(2, 48)])
+    assert read(files, text, days=1) == day(1)
+    column = suggested(files.inspect(text)["warnings"], "column")
+    assert read(files, text, 48, days=1, column=column) == day(2, 48)
+
+
+@pytest.mark.parametrize("spare", ["", 0])
+def test_spare_columns_serve_the_long_day(files, spare):
+    text = table(
+        ["Date", *numbered("HH{}", 50)],
+        ["2024-10-26", *day(1, 48), spare, spare],
+        ["2024-10-27", *day(2, 50)],
+        ["2024-10-28", *day(3, 48), spare, spare],
+    )
+    inputs = on("2024-10-26", "Europe/London", minutes=30, days=3)
+    assert list(files.series(text, inputs, "plain")) == day(1, 48) + day(2, 50) + day(3, 48)
+
+
+def test_a_day_cut_short_keeps_its_slots(files):
+    header = ["Date", *numbered("HH{}", 48)]
+    reading = files.inspect(table(header, [DAYS[0], *day(1)]))
+    assert (reading["minutes"], reading["missing"]) == (30, 24)
+    rows = ([f"2024-05-{14 + at}", *day(1, n)] for at, n in enumerate([48, 24, 48, 24, 48]))
+    assert files.inspect(table(header, *rows))["missing"] == 48
+
+
+def test_the_keys_go_by_the_file(files):
+    rows = ([7, "2024-06-01 09:15", *day(at), it, "2023-01-01"] for at, it in enumerate(DAYS))
+    text = table(["Site", "Created", *HOURS, "Date", "Contract"], *rows)
+    for keys in [{}, {"time_column": 27}, {"time_column": "date"}, {"where": {"1": 7}}]:
+        assert read(files, text, **keys) == both_days()
+    for column in ("H7", 9):
+        assert files.inspect(text, column=column, time_column="Date")["mean"] == 56
+    with pytest.raises(InputError, match=r"slots of a day.*Leave out `column"):
+        files.inspect(text, column="price")
+
+
+METERS = table(
+    ["Flag", "Customer", "Size", "Kind", "year", "month", "day", "Total", *HOURS],
+    *(
+        ["AE"[(n + d) % 2], n, 3.5, kind, 2024, 5, 14 + d, 17 * n + d, *day(10 * n + 5 * k + d)]
+        for n in (1, 2)
+        for d in (0, 1)
+        for k, kind in enumerate(["use", "solar"])
+    ),
+)
+
+
+def test_rows_of_meters_are_picked_by_column_or_where(files):
+    labels = [f"Customer {n} {kind}" for n in (1, 2) for kind in ("use", "solar")]
+    assert files.inspect(METERS)["columns"] == labels
+    for keys in [
+        {"column": "2 solar"},
+        {"column": 8},
+        {"where": {"Customer": 2}, "column": "solar"},
+        {"where": {"Customer": 2, "Kind": "solar"}},
+        {"where": {"Customer": 2, "Kind": "solar"}, "column": "solar"},
+    ]:
+        assert read(files, METERS, **keys) == day(25) + day(26)
+    with pytest.raises(InputError, match=r"several columns.* 8 'Customer 2 solar'"):
+        read(files, METERS, column="solar")
+    source = SeriesFile(file=files.write(METERS), column="use")
+    tenants = on(DAYS[0]).columns("tenants", source, "plain")
+    assert {name: it[0] for name, it in tenants.items()} == {labels[0]: 1000, labels[2]: 2000}
+
+
+def test_a_day_that_is_written_twice_is_no_second_series(files):
+    text = wide(HOURS) + "\n" + table([DAYS[1], *day(1)])
+    assert files.inspect(text)["skipped"] == {"repeats_another_row": 24}
+
+
+def test_a_column_of_units_and_a_date_written_once(files):
+    text = table(
+        ["Date", "What", "Unit", *HOURS],
+        *(
+            row
+            for at, it in enumerate(DAYS)
+            for row in ([it, "Spot", "EUR/MWh", *day(at)], ["", "Site", "MW", *day(at)])
+        ),
+    )
+    inputs = on(DAYS[0], days=2)
+    assert files.series(text, inputs) * 1000 == pytest.approx(both_days())
+    assert files.series(text, inputs, "power") / 1000 == pytest.approx(both_days())
+
+
+def test_too_many_rows_are_refused_with_a_way_out(files, monkeypatch):
+    text = table(["Date", "Node", *HOURS], *([DAYS[0], f"N{n}", *day(n)] for n in range(600)))
+    with pytest.raises(InputError, match="600 different series") as refusal:
+        files.inspect(text)
+    assert read(files, text, days=1, column=suggested(refusal.value, "column")) == day(0)
+    monkeypatch.setattr(day_rows, "_SLOTS", replace(day_rows._SLOTS, most=100))
+    with pytest.raises(InputError, match=r"limit of 100 lines.*where"):
+        files.inspect(METERS + "\n")
+    assert read(files, text, days=1, where={"Node": "N5"}) == day(5)
+
+
+def report(title, labels=None, corner=""):
+    labels = labels or numbered("{}")
+    return table(
+        title,
+        [],
+        [corner, *labels, ""],
+        ["Price north (ct/kWh)", *(f"{value},5" for value in day(0, len(labels))), ""],
+        ["Traded (MWh)", *day(1, len(labels)), ""],
+        separator=";",
+    )
+
+
+@pytest.mark.parametrize("labels", [None, HOURS, clocks(24), clocks(24, 1)])
+@pytest.mark.parametrize(
+    "title",
+    [
+        ["Market", "13/05/2024 - 13:00", "", "14/05/2024", "Prices (EUR/MWh)"],
+        ["Results for 14 May 2024, issued on 2 June 2024"],
+        ["Auction of 13.05.2024, delivery day 14.05.2024"],
+        ["Results of May 14, 2024"],
+        ["2024年5月14日"],
+    ],
+)
+def test_a_date_in_the_title_and_a_row_per_quantity(files, title, labels):
+    text, inputs = report(title, labels), on(DAYS[0])
+    assert files.series(text, inputs) * 100 - 0.5 == pytest.approx(day(0))
+    assert files.series(text, inputs, "power") / 1000 == pytest.approx(day(1))
+    reading = files.inspect(text, column="traded")
+    assert (reading["first_local"], reading["unit"]) == (f"{DAYS[0]}T00:00:00", "MWh per slot")
+    assert reading["columns"] == ["Price north (ct/kWh)", "Traded (MWh)"]
+
+
+def test_a_date_in_the_corner(files):
+    assert files.inspect(report(["Market"], corner=DAYS[0]))["first_local"][:10] == DAYS[0]
+
+
+def test_the_other_date_in_a_title_can_be_chosen(files):
+    text = report(["13/05/2024 13:00", "14/05/2024"])
+    other = suggested(files.inspect(text)["warnings"], "time_column")
+    assert files.inspect(text, time_column=other)["first_local"][:10] == "2024-05-13"
+    with pytest.raises(InputError, match="nor a date in the title"):
+        files.inspect(text, time_column="3/05/2024")
+    reading = files.inspect(report(["Printed 2024-05-13"]))
+    assert reading["repeats"] == "daily"
+    assert warned(reading, "only a time of issue")
+
+
+def test_the_order_of_a_date_in_the_title(files):
+    def first(title, **keys):
+        return files.inspect(report(title), **keys)["first_local"][:10]
+
+    assert first(["29/02/2024 13:00", "01/03/2024"]) == "2024-03-01"
+    assert first(["03/01/2024 13:00", "03/02/2024"]) == "2024-03-02"
+    with pytest.raises(InputError, match=r"title's 01/03/2024.*date_order"):
+        first(["01/03/2024"])
+    assert first(["01/03/2024"], date_order="month-first") == "2024-01-03"
+
+
+@pytest.mark.parametrize(("date", "count"), [("2024-03-31", 23), ("2024-10-27", 25)])
+@pytest.mark.parametrize("parts", [1, 4])
+def test_a_report_on_a_day_when_clocks_change(files, date, count, parts):
+    quarters = [f"H{h + 1}Q{q + 1}" for h in range(count) for q in range(4)]
+    text = report([date], quarters if parts == 4 else numbered("{}", count))
+    inputs = on(date, "Europe/Madrid", minutes=60 // parts)
+    assert files.series(text, inputs) * 100 - 0.5 == pytest.approx(day(0, count * parts))
+
+
+def test_hours_of_the_day_before_are_left_out(files):
+    reading = files.inspect(report([DAYS[0]], [23, 24, *range(1, 25)]))
+    assert (reading["slots"], reading["min"]) == (24, 2.5)
+    assert warned(reading, "day before")
+
+
+def test_a_title_may_say_that_hours_ignore_summer_time(files):
+    text = report(["2024-07-15\nAll hours are Central Standard Time (CST)"])
+    assert files.inspect(text)["first_utc"] == "2024-07-15T06:00:00Z"
+
+
+def test_several_days_need_a_column_of_dates(files):
+    with pytest.raises(InputError, match="which day each row is"):
+        files.inspect(table(HOURS, day(1), day(2), day(3)))
+
+
+@pytest.mark.parametrize(
+    ("corner", "labels"),
+    [
+        ("", clocks(48)),
+        ("", [f"{h:02} - {(h + 1) % 24:02}" for h in range(24)]),
+        ("Time", clocks(24, 1)),
+        ("Hour ending", numbered("{}")),
+        ("Nr", numbered("{}", 96)),
+    ],
+)
+def test_a_column_per_date(files, corner, labels):
+    count = len(labels)
+    rows = zip(labels, day(1, count), day(0, count), strict=True)
+    text = table(["Load (kW)"], [corner, *DAYS[::-1]], *rows)
+    assert read(files, text, count) == both_days(count)
+    assert files.inspect(text)["unit"] == "kW"
+
+
+def test_a_column_per_date_with_several_areas(files):
+    rows = ([area, f"{h}:00", h + k, 100 + h] for k, area in enumerate("AB") for h in range(24))
+    text = table(["Area", "Time", *DAYS], *rows)
+    with pytest.raises(InputError, match=r"2 rows for the slot.*where.*'Area' has"):
+        files.inspect(text)
+    assert read(files, text, where={"Area": "A"}) == both_days()
+    assert files.inspect(text, where={"Area": "A"}, column=DAYS[1])["repeats"] == "daily"
+
+
+@settings(max_examples=25, deadline=None, derandomize=True)
+@given(
+    st.sampled_from(SURE + ENDS),
+    st.dates(dt.date(2020, 1, 1), dt.date(2030, 1, 1)),
+    st.integers(2, 3),
+    st.sampled_from(",;\t"),
+    st.randoms(use_true_random=True),
+)
+def test_a_series_reads_the_same_long_and_wide(files, labels, first, days, separator, random):
+    count, dates = len(labels), [first + dt.timedelta(at) for at in range(days)]
+    values = {date: [random.randint(-999, 9999) / 100 for _ in labels] for date in dates}
+    long = [[date, slot + 1, it] for date in dates for slot, it in enumerate(values[date])]
+    for rows in (
+        [["Date", *labels], *([date, *values[date]] for date in dates)],
+        [["Date", "Code", "kW"], *long],
+        [["", *dates], *zip(clocks(count), *values.values(), strict=True)],
+    ):
+        inputs = on(str(first), minutes=1440 // count, days=days)
+        found = files.series(table(*rows, separator=separator), inputs, "plain")
+        assert found == pytest.approx([value for _, _, value in long])
