@@ -56,7 +56,7 @@ def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) 
     if header is None:
         first = next(at for at, row in enumerate(rows) if bare.holds_data(row))
         width = Counter(len(row) for row in rows[first:] if bare.holds_data(row)).most_common(1)
-        dated = _date_parts(rows[typical])
+        dated = _date_parts(rows[typical], rows[typical + 1 : typical + 2])
         return Layout(None, first, dated + [""] * (width[0][0] - len(dated)), anchors)
     names, first = (
         [printable(cell).lstrip("# ") or printable(cell) for cell in rows[header]],
@@ -69,9 +69,9 @@ def find_layout(rows: list[Row], header: int | None, *, headless: bool = False) 
 
 
 def _undated(kinds: list[list[Kind]], typed: dict[int, Kind]) -> dict[int, Kind]:
-    """One more anchor, where a day has several rows of slots and only the first has its date."""
+    """One more anchor, where only the first of a day's rows has its date."""
     numbers = [at for at, kind in typed.items() if kind is Kind.NUMBER]
-    if len(typed) != len(numbers) + 1 or len(numbers) < _FEWEST_SLOTS:
+    if len(typed) != len(numbers) + 1 or len(numbers) < 2:
         return {}
     (date,), middle = set(typed) - set(numbers), numbers[len(numbers) // 2]
     dates = [
@@ -84,14 +84,15 @@ def _undated(kinds: list[list[Kind]], typed: dict[int, Kind]) -> dict[int, Kind]
 def _ruler(rows: list[Row], kinds: list[list[Kind]]) -> int | None:
     """A header that looks like data: the hours of a day, or dates, over columns of numbers."""
     for at, row in enumerate(rows[:-1][:_MOST_TITLES]):
-        own, beneath = kinds[at], kinds[at + 1]
+        below = at + 1 + (at + 2 < len(rows) and _is_units(rows[at + 1]))
+        own, beneath = kinds[at], kinds[below]
         typed = [column for column, kind in enumerate(own) if kind in (Kind.TIME, Kind.NUMBER)]
         if own[0] is Kind.TIME and Kind.TIME not in beneath:
             del typed[0]  # The corner may hold the table's date.
         over_numbers = sum(beneath[column : column + 1] == [Kind.NUMBER] for column in typed)
         cells = [row[column].strip() for column in typed]
         spans = 2 * over_numbers > len(typed) > 1 and 4 * over_numbers > beneath.count(Kind.NUMBER)
-        if spans and _are_labels(cells, rows[at + 1]):
+        if spans and _are_labels(cells, rows[below]):
             return at
         # A wide row of names or values comes first, unlike one that only repeats 'Hour'.
         if len(set(row)) >= _FEWEST_SLOTS or len(typed) >= _FEWEST_SLOTS:
@@ -110,11 +111,13 @@ def _are_labels(cells: list[str], beneath: Row) -> bool:
     return min(map(int, cells)) <= 1 and steps.count(1) >= len(steps) - 2
 
 
-def _date_parts(row: Row) -> list[str]:
+def _date_parts(row: Row, after: list[Row]) -> list[str]:
     """Names for the first columns of a table that has none, if they are as in 2024;1;15;3."""
-    parts = r"(19|20)\d\d (0?[1-9]|1[0-2]) (0?[1-9]|[12]\d|3[01]) \d{1,3}"
+    parts = r"(?:19|20)\d\d (?:0?[1-9]|1[0-2]) (?:0?[1-9]|[12]\d|3[01]) (?:(\d{1,3})|\S+)"
     dated = re.fullmatch(parts, " ".join(cell.strip() for cell in row[:4]))
-    return ["year", "month", "day", "hour"] if dated and len(row) > 4 else []
+    if dated and len(row) - 3 in (24, 48, 96) and all(it[:3] != row[:3] for it in after):
+        return ["year", "month", "day"]
+    return ["year", "month", "day", "hour"] if dated and dated[1] and len(row) > 4 else []
 
 
 def _typical(kinds: list[list[Kind]], below: int) -> tuple[dict[int, Kind], int]:

@@ -108,7 +108,7 @@ def read_counted_clock(
             "If that is hour 0, write the hours as clock times."
         )
     read_as["midnight_is"] = f"{name} {first}"
-    if not named and getattr(table.options, "time_column", None) is None:
+    if not named and np.isfinite(dates).any() and not getattr(table.options, "time_column", None):
         table.notes.warn(
             f"{quoted(name)} counts through each date, and was read as the slot of the day. If it "
             f"numbers areas or meters, pick one with {setting('where')}."

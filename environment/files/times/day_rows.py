@@ -65,8 +65,8 @@ class DayRows:
         if not dates and len(self.cells) > 1.5 * len(self._rows.labels):
             raise InputError(
                 "",
-                "its columns are the slots of a day, but no column says which day each row is",
-                "Add a column of dates, or keep one day to a file.",
+                "its columns are the slots of a day, but nothing tells its rows apart",
+                "Add a column that says which day or which quantity each row is.",
             )
         self._series = list(_named(self._rows, sets))
         self._same = [it.stem for it in sets] + [self.cells[at][0] for at in candidates]

@@ -11,12 +11,13 @@ import numpy as np
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import Kind, kind_of, parse_stamps, zone_named_in
 from gridgames.environment.files.formats import Block, Grid, Table
-from gridgames.environment.files.lookup import choose, folded, listed, matching
+from gridgames.environment.files.lookup import choose, listed, matching
 from gridgames.environment.files.notes import Notes, quoted, setting
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.times.day_columns import date_columns, slot_column, turned
 from gridgames.environment.files.times.day_rows import DayRows
-from gridgames.environment.files.times.slot_columns import SlotColumns, of_values
+from gridgames.environment.files.times.period_codes import period_column
+from gridgames.environment.files.times.slot_columns import BRACKET, SlotColumns, of_values
 from gridgames.environment.files.times.time_columns import (
     Moment,
     chosen_moment,
@@ -24,6 +25,13 @@ from gridgames.environment.files.times.time_columns import (
     role_of,
 )
 from gridgames.environment.files.times.title_dates import title_date, title_order, title_zones
+from gridgames.environment.files.times.wanted_column import (
+    chosen_series,
+    is_position,
+    names_a_column,
+    names_one,
+    no_such_series,
+)
 from gridgames.environment.sources import FileOptions, SeriesFile
 
 Reshaped = tuple[Table, SeriesFile]
@@ -32,12 +40,29 @@ Reshaped = tuple[Table, SeriesFile]
 def reshaped(table: Table, source: SeriesFile, *, many: bool) -> Reshaped:
     """The table, and the keys as they apply to it. A column that is named is read as it stands."""
     found = _from_day_columns(table, source) or _from_day_rows(table, source, many)
-    return found or (_with_times(table) if source.time_column is None else table, source)
+    if found or source.time_column is not None or find_moments(table):
+        return found or (table, source)
+    return _by_count(table, source) or (_with_times(table), source)
+
+
+def _by_count(table: Table, source: SeriesFile) -> Reshaped | None:
+    """A day with no date, one of whose columns counts its slots."""
+    wanted = source.column or ""
+    named = (
+        [int(wanted) - 1]
+        if is_position(wanted)
+        else matching(str(wanted), table.names) * bool(wanted)
+    )
+    free = [at for at in table.of_kind(Kind.NUMBER, Kind.TEXT) if at not in named]
+    if len(table.sample) not in (24, 48, 96) or (at := period_column(table, [], free)) is None:
+        return None
+    table.notes.warn(f"There are no times, so {quoted(table.names[at])} was read as a day's slots.")
+    return table, source.model_copy(update={"time_column": at + 1})
 
 
 def _with_times(table: Table) -> Table:
     """The table itself, unless it has no times and just the rows for a day."""
-    if len(table.sample) not in (24, 48, 96) or table.of_kind(Kind.TEXT) or find_moments(table):
+    if len(table.sample) not in (24, 48, 96) or table.of_kind(Kind.TEXT):
         return table
     cells = table.load(range(len(table.names)))
     rows = [
@@ -57,7 +82,7 @@ def _table_of(
 
 def _from_day_columns(table: Table, source: SeriesFile) -> Reshaped | None:
     dates = date_columns(table)
-    if not dates or (source.column is not None and _names_one(table, source.column)):
+    if not dates or (source.column is not None and names_one(table, source.column)):
         return None
     if source.time_column is not None:
         slot: int | None = choose(source.time_column, table.names)
@@ -70,7 +95,8 @@ def _from_day_columns(table: Table, source: SeriesFile) -> Reshaped | None:
     rest = source.model_copy(update={"where": None, "time_column": None})
     if table.kinds[slot] is Kind.TIME and not parse_stamps(table.sample[slot]).until:
         rest = rest.model_copy(update={"stamps": source.stamps or role_of(corner)})
-    wide = _table_of(table, rest, lambda: iter([block]), [_about_times(corner)])
+    remarks = [_about_times(corner), *BRACKET.findall(table.names[dates[0]])]
+    wide = _table_of(table, rest, lambda: iter([block]), remarks)
     if not (sets := of_values(wide)):
         _undo(table, before)
         return None
@@ -86,11 +112,15 @@ def _from_day_rows(table: Table, source: SeriesFile, many: bool) -> Reshaped | N
         return None
     sets = sorted(sets, key=lambda found: not found.sure)
     moments = find_moments(table)
+    if sets[0].dated:
+        return None if moments else _by_slot(table, source, sets, [], None, many=many)
     if not moments:
         return _under_a_title(table, source, sets, many)
     day = _day_of_rows(table, source, moments, sure=sets[0].sure)
     wanted = source.column
-    if day is None or (wanted is not None and _stands(table, wanted, sets, many)):
+    if day is None and wanted is None and (sets[0].timed or (sets[0].sure and sets[0].stem)):
+        _check_no_daily_clock(table, moments[0], sets[0])
+    if day is None or (wanted is not None and names_a_column(table, wanted, sets, many)):
         return None
     return _by_slot(
         table,
@@ -116,6 +146,23 @@ def _day_of_rows(
     return min(days, key=lambda it: means(it.label(table), "not_the_stay"), default=None)
 
 
+def _check_no_daily_clock(table: Table, moment: Moment, found: SlotColumns) -> None:
+    """At 23:00 a row may be for that date, or for a day that starts then in another zone."""
+    if moment.date is None or moment.clock is not None:
+        return
+    texts = table.sample[moment.date]
+    stamps = parse_stamps(texts)
+    days = set(zip(stamps.year, stamps.month, stamps.day, strict=True))
+    if not moment.scale and 1 < len(set(texts)) == len(days):
+        first = table.names[found.slots[0].column]
+        raise InputError(
+            "",
+            f"the columns {_span(table, found)} are the slots of a day, but the dates have clock "
+            f"times of their own, as in {quoted(texts[0])}",
+            f"Write the dates alone. Or read one column, as with {setting('column', first)}.",
+        )
+
+
 def _under_a_title(
     table: Table, source: SeriesFile, sets: list[SlotColumns], many: bool
 ) -> Reshaped | None:
@@ -135,26 +182,6 @@ def _under_a_title(
     )
 
 
-def _names_one(table: Table, wanted: str | int) -> bool:
-    return _is_position(wanted) or len(matching(str(wanted), table.names)) == 1
-
-
-def _is_position(wanted: str | int) -> bool:
-    return isinstance(wanted, int) or (wanted.isdecimal() and len(wanted) < 10)
-
-
-def _stands(table: Table, wanted: str | int, sets: list[SlotColumns], many: bool) -> bool:
-    """Whether a name is that of one of the file's columns of numbers, rather than of a row."""
-    if _is_position(wanted):
-        return False
-    found = [at for at in matching(str(wanted), table.names) if table.kinds[at] is not Kind.TEXT]
-    if len(found) != 1:
-        # Where every column counts, a stem that was only guessed to mean slots names them all.
-        return many and not sets[0].sure and len(sets) == 1 and {*sets[0].columns} <= {*found}
-    labels = [cell for at in table.of_kind(Kind.TEXT) for cell in set(table.sample[at])]
-    return folded(table.names[found[0]]) == folded(str(wanted)) or not matching(str(wanted), labels)
-
-
 def _by_slot(
     table: Table,
     source: SeriesFile,
@@ -169,10 +196,10 @@ def _by_slot(
     found, rows = sets[0], DayRows(table, sets, dates)
     names = [f"{title} in the title"] if title else [table.names[at] for at in dates]
     names.append("time" if found.timed else "period")
-    chosen = [] if wanted is None else _chosen(rows, wanted, len(names), many)
+    chosen = [] if wanted is None else chosen_series(rows, wanted, len(names), many)
     if wanted is not None and not chosen:
-        if not (dates and _is_position(wanted)):
-            raise _no_such_series(wanted, rows.names, len(names))
+        if not (dates and is_position(wanted)):
+            raise no_such_series(wanted, rows.names, len(names))
         _undo(table, before)
         return None
     chosen = rows.narrow(chosen)
@@ -186,16 +213,6 @@ def _by_slot(
     body = partial(rows.blocks, [title] if title else [], chosen[0] if chosen else 0)
     remarks = [_about_times(found.stem)] if zone_named_in(found.stem) else []
     return _table_of(table, source, lambda: chain([header], body()), remarks), source
-
-
-def _chosen(rows: DayRows, wanted: str | int, after: int, many: bool) -> list[int]:
-    """The series that `column` means. Their positions are those that messages show."""
-    if _is_position(wanted):
-        # Where there is no choice of series, a position is that of a column in the file.
-        place, offered = int(wanted) - after - 1, len(rows.names) > 1 or not rows.dated
-        return [place] if offered and 0 <= place < len(rows.names) else []
-    found = rows.fitting(str(wanted))
-    return found if many or len(found) < 2 else [choose(wanted, [""] * after + rows.names) - after]
 
 
 def _undo(table: Table, before: Notes) -> None:
@@ -218,13 +235,6 @@ def _alike(table: Table, sets: list[SlotColumns], wanted: str | int | None) -> l
         remedy = f" For them, give {setting('column', other.stem)}." * bool(other.stem)
         table.notes.warn(f"The columns {_span(table, other)} were left out.{remedy}")
     return [it for it, labels in zip(sets, slots, strict=True) if labels == own]
-
-
-def _no_such_series(wanted: str | int, names: list[str], after: int) -> InputError:
-    shown = listed([""] * after + names, range(after, after + len(names)))
-    cause = f"its columns are the slots of a day, and no row or column is {quoted(wanted)}"
-    remedy = f"Give one of these as {setting('column')}: {shown}."
-    return InputError("", cause, remedy if len(names) > 1 else f"Leave out {setting('column')}.")
 
 
 def _span(table: Table, found: SlotColumns) -> str:

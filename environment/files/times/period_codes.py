@@ -20,6 +20,9 @@ _VALUES = ("price", "power", "energy", "temperature", "irradiance", "speed", "va
 def period_column(table: Table, dates: Sequence[int], free: Sequence[int]) -> int | None:
     """Of several that count alike, the nearest after the date."""
     days = list(zip(*(table.sample[at] for at in dates), strict=True)) or [()] * len(table.sample)
+    # A date may be written once for its day.
+    for row in range(1, len(days)):
+        days[row] = days[row] if any(days[row]) else days[row - 1]
     if 2 * len(set(days)) > len(days):
         return None
     picked, numeric = filter_columns(table), set(table.of_kind(Kind.NUMBER)) - set(dates)

@@ -9,6 +9,7 @@ import numpy as np
 from gridgames.environment.arrays import Ints
 from gridgames.environment.files.cells import Kind, find_money, find_unit, is_unit
 from gridgames.environment.files.formats import Cells, Table
+from gridgames.environment.files.lookup import folded
 from gridgames.environment.files.notes import printable
 from gridgames.environment.files.synonyms import means
 from gridgames.environment.files.times.slot_words import names_flags
@@ -54,7 +55,10 @@ def label_rows(table: Table, cells: Cells, days: Ints, candidates: list[int]) ->
     spelled = [[_spelled(table, at, cell) for cell in texts[at]] for at in named]
     labels = [" ".join(filter(None, parts)) for parts in zip(*spelled, strict=True)]
     labels = labels or [""] * len(days)
-    return RowLabels(numbered(labels), list(dict.fromkeys(labels)), telling)
+    # As for `where`, a label is the same in any case.
+    series = numbered(folded(label).rstrip(".") for label in labels)
+    firsts = np.unique(series, return_index=True)[1]
+    return RowLabels(series, [labels[row] for row in firsts], telling)
 
 
 def _repeat(keys: Ints) -> bool:

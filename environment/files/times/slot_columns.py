@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _CLOCK = re.compile(
 _NUMBER = re.compile(
     r"(?<!\d)(\d{1,4})(?!\d)(?:\.0+(?!\d))?([abx*](?![a-pr-z]))?(?:[\s_]*q([1-4]))?", re.I
 )
-_BRACKET = re.compile(r"\s*[(\[][^(\[]*[)\]]$")
+BRACKET = re.compile(r"\s*[(\[][^(\[]*[)\]]$")
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,8 @@ class SlotColumns:
     timed: bool
     sure: bool
     """Whether the names say that these are slots."""
+    dated: bool = False
+    """Whether each has its date in its name."""
     day_before: tuple[int, ...] = ()
     """Columns for the last slots of the day before, as in 23, 24, 1, 2, … 24."""
 
@@ -79,12 +81,11 @@ def slot_columns(table: Table) -> list[SlotColumns]:
     if len(table.names) < _FEWEST:
         return []
     names = {
-        at: unicodedata.normalize("NFKC", name[:200])
+        at: unicodedata.normalize("NFKC", name[:200]) * table.named[at]
         for at, name in enumerate(table.names)
-        if table.named[at]
     }
     # Only the first of them may have the unit in brackets, or each its own remark.
-    found = _sets(names, str) or _sets(names, lambda after: _BRACKET.sub("", after))
+    found = _dated(names) or _sets(names, str) or _sets(names, lambda text: BRACKET.sub("", text))
     return sorted(found or _unnamed(table), key=lambda it: (names_flags(it.stem), min(it.columns)))
 
 
@@ -96,6 +97,15 @@ def of_values(table: Table) -> list[SlotColumns]:
         if kinds[Kind.NUMBER] > kinds[Kind.TEXT] + kinds[Kind.TIME]:
             numeric.append(found)
     return [found for found in numeric if not names_flags(found.stem)] or numeric
+
+
+def _dated(names: dict[int, str]) -> list[SlotColumns]:
+    """Columns named by a date and a clock time, which may run on for many days."""
+    stamps = parse_stamps(Texts.of(list(names.values())))
+    whole = np.isfinite(stamps.year + stamps.clock_s) & [":" in name for name in names.values()]
+    slots = [Slot(at, name, 0) for at, name in compress(names.items(), whole)]
+    found = SlotColumns(slots, "", timed=True, sure=True, dated=True)
+    return [found] if len(set(stamps.clock_s[whole])) >= _FEWEST else []
 
 
 def _sets(names: dict[int, str], shared: Callable[[str], str]) -> list[SlotColumns]:
@@ -171,7 +181,7 @@ def _numbered(marks: list[_Mark]) -> SlotColumns | None:
         )
         for mark, number, (_, letter, quarter) in zip(marks, numbers, parts, strict=True)
     ]
-    bare = not _BRACKET.sub("", stem)
+    bare = not BRACKET.sub("", stem)
     return SlotColumns(slots, stem, timed=False, sure=bool(said or per_hour or bare))
 
 
@@ -191,8 +201,8 @@ def _in_order(found: SlotColumns) -> SlotColumns:
 
 def _unnamed(table: Table) -> list[SlotColumns]:
     """With no header, just a day's worth of numbers after a date."""
-    if any(table.named) or not table.of_kind(Kind.TIME):
-        return []
-    columns = [at for at in table.of_kind(Kind.NUMBER) if at > table.of_kind(Kind.TIME)[-1]]
+    named = [name for name, has in zip(table.names, table.named, strict=True) if has]
+    dates = [2] if named == ["year", "month", "day"] else [] if named else table.of_kind(Kind.TIME)
+    columns = [at for at in table.of_kind(Kind.NUMBER) if dates and at > dates[-1]]
     slots = [Slot(at, str(number), number) for number, at in enumerate(columns, 1)]
     return [SlotColumns(slots, "", timed=False, sure=False)] if len(slots) in PER_DAY else []

@@ -295,7 +295,7 @@ def test_a_title_may_say_that_hours_ignore_summer_time(files):
 
 
 def test_several_days_need_a_column_of_dates(files):
-    with pytest.raises(InputError, match="which day each row is"):
+    with pytest.raises(InputError, match="nothing tells its rows apart"):
         files.inspect(table(HOURS, day(1), day(2), day(3)))
 
 
@@ -317,6 +317,16 @@ def test_a_column_per_date(files, corner, labels):
     assert files.inspect(text)["unit"] == "kW"
 
 
+def test_a_column_per_date_over_a_row_of_units(files):
+    text = table(["", *DAYS], ["", "MW", "MW"], *zip(clocks(24), day(0), day(1), strict=True))
+    assert read(files, text) == both_days()
+    assert files.inspect(text)["unit"] == "MW"
+
+
+def test_a_label_is_the_same_in_any_case(files):
+    assert read(files, METERS.replace("solar", "Solar", 1), column="1 solar") == day(15) + day(16)
+
+
 def test_a_column_per_date_with_several_areas(files):
     rows = ([area, f"{h}:00", h + k, 100 + h] for k, area in enumerate("AB") for h in range(24))
     text = table(["Area", "Time", *DAYS], *rows)
@@ -324,6 +334,23 @@ def test_a_column_per_date_with_several_areas(files):
         files.inspect(text)
     assert read(files, text, where={"Area": "A"}) == both_days()
     assert files.inspect(text, where={"Area": "A"}, column=DAYS[1])["repeats"] == "daily"
+
+
+def test_whole_times_across_the_columns(files):
+    times = [f"{date} {clock}" for date in DAYS for clock in clocks(24, form="{:02}:{:02}")]
+    text = table(["Meter", *times], ["shop", *day(5, 48)], ["cafe", *both_days()])
+    assert read(files, text, column="cafe") == both_days()
+
+
+def test_year_month_and_day_with_no_header(files):
+    assert read(files, table([2024, 5, 14, *day(0)], [2024, 5, 15, *day(1)])) == both_days()
+
+
+def test_dates_with_a_clock_time_are_not_guessed_at(files):
+    text = table(["Date", *HOURS], *([f"{it}T23:00Z", *day(1)] for it in DAYS))
+    with pytest.raises(InputError, match="clock times of their own"):
+        files.inspect(text)
+    assert files.inspect(text.replace("T23:00Z", ""))["slots"] == 48
 
 
 @settings(max_examples=25, deadline=None, derandomize=True)

@@ -67,3 +67,15 @@ def test_a_compact_date_under_any_name(files):
     rows = ([7, 20240514, slot + 1, slot] for slot in range(48))
     text = table(["Plant", "ymd", "Code", "kW"], *rows)
     assert list(files.series(text, on(DAYS[0], minutes=30), "power")) == day(0, 48)
+
+
+def test_periods_with_no_date(files):
+    reading = files.inspect(table(["Code", "Level"], *([at + 1, 7] for at in range(48))))
+    assert (reading["columns"], reading["minutes"], reading["repeats"]) == (["Level"], 30, "daily")
+
+
+@pytest.mark.parametrize("name", ["hour", "Code"])
+def test_a_date_written_once_for_its_periods(files, name):
+    rows = ([it * (h == 0), h + 1, 100 * at + h] for at, it in enumerate(DAYS) for h in range(24))
+    text = table(["Date", name, "kW"], *rows)
+    assert list(files.series(text, on(DAYS[0], days=2), "power")) == both_days()
