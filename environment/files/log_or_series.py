@@ -28,17 +28,20 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
     moments = every[:1] + [m for m in every[1:] if not _is_in_another_zone(table, m, every[0])]
     durations = [at for at in range(len(names)) if at not in timed and lasts(table, at)]
     ends = len(moments) > 1 or moments[0].is_range or bool(durations)
-    energy = any(may_be_energy(table, at) for at in table.of_kind(Kind.NUMBER))
+    energies = [at for at in table.of_kind(Kind.NUMBER) if may_be_energy(table, at)]
+    energy = bool(energies)
     if not energy and any(quantity_in(table, at) == "price" for at in table.of_kind(Kind.NUMBER)):
         return "series"
+    clock = moments[0].clock
+    numbered = clock is not None and table.kinds[clock] is not Kind.TIME
+    if not ends and (numbered or any(_never_falls(table, at) for at in energies)):
+        return "series"
+    if not table.of_kind(Kind.NUMBER) and len(moments) > 1 and moments[0].has_clock:
+        return "sessions" if _leaves_pauses(table, moments) else "series"
     plugs = any(means(name, "plug_in", "plug_out", "session") for name in names)
     uneven = any(len(set(table.sample[at])) > 2 for at in durations)
     if (plugs and (ends or energy)) or (uneven and energy and moments[0].has_clock):
         return "sessions"
-    if not ends and any(
-        _never_falls(table, at) for at in table.of_kind(Kind.NUMBER) if may_be_energy(table, at)
-    ):
-        return "series"
     start = next((m for m in moments if role_of(m.label(table)) == "start"), moments[0])
     clock_s = _clock_s(table, start)
     steps = np.diff(np.unique(clock_s[np.isfinite(clock_s)]))
@@ -52,6 +55,11 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
         lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % DAY
         beat = not len(lengths) or bool(np.mean(lengths <= np.median(steps)) >= 0.8)
     return "series" if beat or not (ends or energy) else "sessions"
+
+
+def _leaves_pauses(table: Table, moments: list[Moment]) -> bool:
+    """A slot ends when the next starts, which a stay seldom does."""
+    return not np.isin(_clock_s(table, moments[-1]), _clock_s(table, moments[0])).mean() > 0.5
 
 
 def _never_falls(table: Table, at: int) -> bool:

@@ -25,7 +25,7 @@ class Kind(StrEnum):
 
 _SPOKEN = {"sessions": "a charging log", "series": "a time series", "feeder": "a feeder"}
 _NO_FLAG = {"format", "times_count", "midnight_is", "row_per_day", "slot_minutes", "conversions"}
-_NO_FLAG |= {"columns_of_buses", "columns_of_lines", "source"}
+_NO_FLAG |= {"columns_of_buses", "columns_of_lines", "source", "column_per_day"}
 
 
 def _flag(metavar: str, text: str) -> Any:

@@ -88,7 +88,9 @@ def _code_page(lines: bytes) -> str:
     if 2 * beyond_ascii.count("\ufffd") <= len(beyond_ascii):
         return MIXED
     western = lines.decode("cp1252", "replace")
-    if _WESTERN.fullmatch(western) and not re.search(r"[À-ÿ]{4}", western):
+    if _WESTERN.fullmatch(re.sub(r"(?<=[\dNn. (\[])[ºª]", "", western)) and not re.search(
+        r"[À-ÿ]{4}", western
+    ):
         return "cp1252"
     usual = ["cp1252", "cp1250", "cp1251", "cp850", "mac_roman", "cp932", "gb18030", "cp949"]
     best = from_bytes(lines, cp_isolation=usual).best()

@@ -1,5 +1,7 @@
 """Decides which of a log's columns hold a stay's energy and its power."""
 
+from itertools import product
+
 import numpy as np
 
 from gridgames.environment.arrays import Floats
@@ -73,11 +75,15 @@ def unrounded_column(table: Table, energy: int, numeric: list[int]) -> int | Non
 
 
 def _is_rounded_from(table: Table, whole: int, full: int) -> bool:
-    rounded, exact = _in_sample(table, whole), _in_sample(table, full)
+    rounded, parsed = _in_sample(table, whole), parse_numbers(table.sample[full])
     if (rounded[np.isfinite(rounded)] % 1).any() or len(set(rounded[rounded > 0])) < 2:
         return False
-    errors = (np.abs(exact / per - rounded)[np.isfinite(rounded)] for per in (1, 1000))
-    return any(0 < error.max() < 1 for error in errors)
+    for mark, per in product(".,", (1, 1000)):
+        errors = np.abs(parsed.under(mark) / per - rounded)
+        errors = errors[np.isfinite(errors)]
+        if len(errors) >= 0.8 * np.isfinite(rounded).sum() and 0 < errors.max() < 1:
+            return True
+    return False
 
 
 def _in_sample(table: Table, at: int) -> Floats:

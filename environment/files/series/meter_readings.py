@@ -29,7 +29,7 @@ def are_readings(
     longest = max(np.ptp(part) for part in np.split(instants, falls + 1))
     over_a_day = longest >= DAY and len(rises) >= 10 * max(len(falls), 1)
     steady = len(rises) >= 5 and len(falls) <= max(1, len(rises) // 20)
-    high = steady and np.quantile(values, 0.75) >= 100 * np.median(rises)
+    high = steady and values[values != 0][0] >= 100 * np.median(rises)
     if means(name, "readings"):
         sure = seldom or high or len(falls) == 1
     elif unit is None:
@@ -43,7 +43,11 @@ def are_readings(
             f"{quoted(name)} {how}, so it was read as a meter's readings, whose differences are "
             f"the energy. If it is the energy in each slot, give {setting('cumulative', False)}."
         )
-    elif len(rises) > 20 and resets == len(falls) and (unit or high):
+    elif (
+        len(rises) > 20
+        and resets == len(falls)
+        and (unit or high or (over_a_day and not len(falls)))
+    ):
         notes.warn(
             f"{quoted(name)} {how}, as a meter's readings do, but was read as the energy in each "
             f"slot. If it holds readings, give {setting('cumulative', True)}."

@@ -85,13 +85,20 @@ def zone_by_clock_changes(wall: Floats) -> str | None:
 def counted_from_midnight(times: Times, midnight: Floats, zone: str) -> Times:
     """Hours numbered 1 to 23 or 25 on a day of that length run on through its clock change."""
     early, late = offsets_of_wall(midnight, zone), offsets_of_wall(midnight + DAY, zone)
-    offset_s = times.offset_s.copy()
+    wall, offset_s = times.wall.copy(), times.offset_s.copy()
     for day in np.unique(midnight[early != late]):
-        rows = midnight == day
+        rows = np.flatnonzero(midnight == day)
         step = usual_step(times.wall[rows])
         if times.wall[rows].max() + step == day + DAY + (early - late)[rows][0]:
             offset_s[rows] = early[rows]
-    return Times(times.wall, offset_s)
+            continue
+        # In 1, 3, 4 the second hour is numbered by the clock at its end.
+        skipped = rows[
+            offsets_of_wall(wall[rows], zone, fold=1) > offsets_of_wall(wall[rows], zone)
+        ]
+        if not np.isin(wall[skipped] - HOUR, wall[rows]).any():
+            wall[skipped] -= HOUR
+    return Times(wall, offset_s)
 
 
 def _place(times: Times, clock: Clock) -> Floats:

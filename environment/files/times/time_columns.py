@@ -89,7 +89,7 @@ def role_of(name: str) -> Role | None:
 def lasts(table: Table, at: int) -> bool:
     """Whether a column is named like a duration: 'Charging time', but not 'Charging time start'."""
     name = table.names[at]
-    if not means(name, "duration") or means(name, "start", "end"):
+    if not means(name, "duration") or means(name, "start", "end") or find_unit(name):
         return False
     # 'Connected time' is a duration, unless a 'Disconnected time' stands beside it.
     clocks = _bare_clocks(table) if is_called(without(name, "time"), "plug_in") else []
@@ -151,7 +151,7 @@ def chosen_moment(table: Table, moments: list[Moment], wanted: str | int) -> Mom
 def _date_column(table: Table, at: int, *, trusted: bool = False) -> Moment | None:
     name, texts, scale = table.names[at], table.sample[at], ""
     if table.kinds[at] is Kind.NUMBER:
-        timely = means(name, "time") or role_of(name) or (at == 0 and not table.named[0])
+        timely = means(name, "time", "created") or role_of(name) or (at == 0 and not table.named[0])
         reading = find_unit(name) or (means(name, "meter") and (at, name) != (0, "index"))
         timely = trusted or (timely and not reading)
         compact = _mostly_within(parse_stamps(texts).year, 1990, 2100)

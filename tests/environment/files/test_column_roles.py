@@ -92,6 +92,8 @@ def test_a_logs_energy_does_not_take_the_batterys_unit(follow):
 def test_the_energy_in_full_beats_the_rounded(files):
     reading = files.inspect(log("PowerUsed,kWh", "410,0", "8700,9", "12200,12"))
     assert (reading["usable"], reading["energy_kwh"]) == (3, 21.31)
+    gap = log("PowerUsed,kWh", "410,0", "8700,9", "12200,12", "5100,5", "n/a,7")
+    assert files.inspect(gap)["energy_kwh"] == pytest.approx(26.41)
     assert "power_column" not in reading["read_as"]
     assert files.inspect(log("PowerUsed,kWh", "410,0", "8700,9"), column="kWh")["usable"] == 1
 
@@ -174,6 +176,17 @@ def test_a_log_with_no_end_is_not_called_a_series(files):
     assert "series" not in refusal.value.remedy
 
 
+def test_a_log_with_no_energy_gets_that_cause(files):
+    with pytest.raises(InputError, match="how much energy"):
+        files.inspect(log("Site", "A", "B", "C", "D"))
+
+
+def test_a_point_of_connection_makes_no_log(files):
+    rows = (f"ABC0331,2025-04-13,{period},{period % 7}.5" for period in range(1, 49))
+    text = "\n".join(["PointOfConnection,TradingDate,TradingPeriod,KilowattHours", *rows])
+    assert files.inspect(text)["slots"] == 48
+
+
 def test_a_site_typed_in_another_way_is_named(files):
     text = log("kWh,Site", "9,Depot 1", "7,depot-1", "5,Depot 11")
     assert warned(files.inspect(text, where={"Site": "Depot 1"}), "is 'depot-1' were left out")
@@ -190,6 +203,7 @@ def test_a_site_typed_in_another_way_is_named(files):
         ("Цена", "cp1251"),
         ("Цена", "koi8_r"),
         ("Preis€", "cp1252"),
+        ("Sesión Nº 2 español", "cp1252"),
     ],
 )
 def test_a_known_name_decides_the_encoding(files, name, encoding):

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.times import day_rows
+from gridgames.environment.files.times.layouts import day_rows
 from gridgames.environment.sources import SeriesFile
 from support.files import on, warned
 from support.layouts import DAYS, both_days, clocks, day, numbered, table, wide

@@ -62,6 +62,13 @@ def test_clock_changes_show_the_zone_over_the_change(files):
     assert (reading["zone"], reading["slots"], reading["missing"]) == ("Europe/Berlin", len(utc), 0)
 
 
+@pytest.mark.parametrize("left_out", [2, 3])
+def test_either_hour_may_be_left_out_in_spring(files, left_out):
+    hours = [hour for hour in range(1, 25) if hour != left_out]
+    text = "Date,Hour,EUR/kWh\n" + "".join(f"2025-03-30,{h},{n}\n" for n, h in enumerate(hours))
+    assert files.series(text, on("2025-03-30", "CET"), zone="CET") == pytest.approx(range(23))
+
+
 def test_hourly_values_in_a_table_of_quarter_hours(files):
     text = hourly([6, "-", "-", "-"] * 24, "time,kWh", minutes=15)
     assert files.series(text, on("2024-01-15", minutes=15), "power") == pytest.approx([6] * 96)

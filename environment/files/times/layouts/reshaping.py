@@ -14,8 +14,20 @@ from gridgames.environment.files.formats import Block, Grid, Table
 from gridgames.environment.files.lookup import choose, listed, matching
 from gridgames.environment.files.notes import Notes, quoted, setting
 from gridgames.environment.files.synonyms import means
-from gridgames.environment.files.times.day_columns import date_columns, slot_column, turned
-from gridgames.environment.files.times.day_rows import DayRows
+from gridgames.environment.files.times.layouts.day_columns import date_columns, slot_column, turned
+from gridgames.environment.files.times.layouts.day_rows import DayRows
+from gridgames.environment.files.times.layouts.title_dates import (
+    title_date,
+    title_order,
+    title_zones,
+)
+from gridgames.environment.files.times.layouts.wanted_column import (
+    chosen_series,
+    is_position,
+    names_a_column,
+    names_one,
+    no_such_series,
+)
 from gridgames.environment.files.times.period_codes import period_column
 from gridgames.environment.files.times.slot_columns import BRACKET, SlotColumns, of_values
 from gridgames.environment.files.times.time_columns import (
@@ -23,14 +35,6 @@ from gridgames.environment.files.times.time_columns import (
     chosen_moment,
     find_moments,
     role_of,
-)
-from gridgames.environment.files.times.title_dates import title_date, title_order, title_zones
-from gridgames.environment.files.times.wanted_column import (
-    chosen_series,
-    is_position,
-    names_a_column,
-    names_one,
-    no_such_series,
 )
 from gridgames.environment.sources import FileOptions, SeriesFile
 
@@ -70,7 +74,7 @@ def _with_times(table: Table) -> Table:
         for row in range(len(cells))
     ]
     table.notes.warn(f"There are no times, so the {len(rows)} rows were taken as a day from 00:00.")
-    block = np.append(0, cells.lines), [[*table.names, "period"], *rows]
+    block = np.append(-1, cells.lines), [[*table.names, "period"], *rows]
     return _table_of(table, table.options, lambda: iter([block]), [])
 
 
@@ -206,7 +210,7 @@ def _by_slot(
     if len(chosen) == 1:
         wanted = len(names) + chosen[0] + 1
     _note(table, found, source, rows)
-    header = np.zeros(1, dtype=int), [names + rows.names]
+    header = np.array([-1]), [names + rows.names]
     keys = {"where": None, "time_column": 1, "column": wanted}
     keys["stamps"] = source.stamps or ("end" if found.marks_ends else None)
     source = source.model_copy(update=keys)

@@ -17,7 +17,7 @@ from gridgames.environment.files.column_values import filter_columns, wanted_row
 from gridgames.environment.files.formats import LINES, Block, Cells, Row, Table
 from gridgames.environment.files.lookup import matching
 from gridgames.environment.files.notes import quoted, setting
-from gridgames.environment.files.times.row_labels import (
+from gridgames.environment.files.times.layouts.row_labels import (
     RowLabels,
     label_columns,
     label_rows,

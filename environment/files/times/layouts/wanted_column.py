@@ -5,7 +5,7 @@ from gridgames.environment.files.cells import Kind
 from gridgames.environment.files.formats import Table
 from gridgames.environment.files.lookup import choose, folded, listed, matching
 from gridgames.environment.files.notes import quoted, setting
-from gridgames.environment.files.times.day_rows import DayRows
+from gridgames.environment.files.times.layouts.day_rows import DayRows
 from gridgames.environment.files.times.slot_columns import SlotColumns
 
 
