@@ -21,8 +21,9 @@ Source = TypeVar("Source", LogSource, SeriesFile, FeederFile)
 _ONLY_FEEDER = FeederFile.model_fields.keys() - LogSource.model_fields.keys()
 _PLACES = {
     **dict.fromkeys(["text", "matpower", "tables"], "line"),
+    **dict.fromkeys(["entsoe", "green-button", "nem12", "epw"], "line"),
     **dict.fromkeys(["json", "pandapower", "power-grid-model"], "record"),
-    "workbook": "row",
+    **dict.fromkeys(["workbook", "parquet"], "row"),
 }
 
 

@@ -19,7 +19,8 @@ ZIP, OLD_EXCEL, GZIP = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b"
 _BLOCK = 1 << 19
 MIXED = "utf-8+cp1252"
 """UTF-8 with stray bytes, as when rows were added in another program."""
-_SAVE_AS = "Give a CSV, TSV, xlsx or JSON file; it may be packed with gzip or zip."
+_SAVE_AS = "Give a CSV, TSV, xlsx, JSON or Parquet file; it may be packed with gzip or zip."
+_OF_A_WORKBOOK = {"[Content_Types].xml", "xl/workbook.xml", "META-INF/manifest.xml"}
 
 
 def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
@@ -35,6 +36,8 @@ class Content:
     path: Path
     packing: Literal["gzip", "zip"] | None = None
     member: str = ""
+    siblings: tuple[str, ...] = ()
+    """The archive's other members: ENTSO-E packs a long answer as several documents."""
 
     @classmethod
     def of(cls, path: Path) -> "Content":
@@ -46,12 +49,18 @@ class Content:
             return cls(path)
         with zipfile.ZipFile(path) as archive:
             names = [name for name in archive.namelist() if not re.search("/$|^__MACOSX", name)]
-        if "[Content_Types].xml" in names or "xl/workbook.xml" in names:
+        if _OF_A_WORKBOOK.intersection(names):
             return cls(path)
-        if len(names) != 1:
+        several = len(names) > 1 and b"_MarketDocument" in cls(
+            path, "zip", names[0]
+        ).head().replace(b"\0", b"")
+        if len(names) != 1 and not several:
             held = abridge([quoted(name) for name in names])
             raise InputError("", f"it is an archive of {len(names)} files ({held})", _SAVE_AS)
-        return cls(path, "zip", names[0])
+        return cls(path, "zip", names[0], tuple(names[1:]))
+
+    def members(self) -> list["Content"]:
+        return [Content(self.path, self.packing, name) for name in (self.member, *self.siblings)]
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
@@ -82,10 +91,16 @@ class Content:
                 limit.check(size)
                 yield block
 
+    def whole(self, limit: limits.Limit) -> bytes:
+        """Measured first, so that too large a file costs no memory."""
+        for _ in self.blocks(limit) if self.packing else ():
+            pass
+        return b"".join(self.blocks(limit))
+
     def check_is_text(self) -> None:
         head = self.head()
         controls = len(re.findall(rb"[\x01-\x08]", head)) + head.count(0) / 10
-        if head.startswith((b"%PDF", b"PAR1", GZIP)) or controls > 1 + len(head) / 100:
+        if head.startswith((b"%PDF", GZIP)) or controls > 1 + len(head) / 100:
             raise InputError("", "it is not a table of text", _SAVE_AS)
 
     def check_lines(self) -> None:

@@ -1,7 +1,6 @@
 """CSV and its kin: finds the separator, and splits the lines."""
 
 import csv
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -22,12 +21,34 @@ _SEPARATORS = "\t;,|"
 def delimited_grid(content: Content, encoding: str, separator: str | None, notes: Notes) -> Grid:
     with content.text(encoding) as text:
         head = text.readlines(200_000)[:150]
-    if head and re.match(r"\s*<(\?xml|!doctype|html)", head[0], re.IGNORECASE):
-        raise InputError("", "it is a web page or XML, not a table", "Export it as CSV or xlsx.")
     mark = "\t" if separator == "tab" else separator
     mark = mark or max(_SEPARATORS, key=lambda candidate: _fit(head, candidate))
     notes.read_as |= {"format": "text", "separator": "tab" if mark == "\t" else mark}
     return Grid(lambda: _blocks(content, encoding, mark))
+
+
+def numbered_rows(
+    content: Content, encoding: str, separator: str, notes: Notes
+) -> Iterator[tuple[int, Row]]:
+    """The filled rows of a standard format, less the padding that a spreadsheet gives them."""
+    mark = "\t" if separator == "tab" else separator
+    notes.read_as["separator"] = "tab" if mark == "\t" else mark
+    cells = 0
+    for block in content.blocks():
+        limits.CELLS.check(cells := cells + block.count(mark.encode()))
+    for lines, rows in _blocks(content, encoding, mark):
+        for line, row in zip(lines.tolist(), rows, strict=True):
+            first = next((at for at, cell in enumerate(row) if cell.strip()), None)
+            if first is not None:
+                yield line, [cell.strip() for cell in row[first:]]
+
+
+def number_in(cell: str) -> float:
+    """Standard formats group no thousands, so a comma is a spreadsheet's decimal mark."""
+    try:
+        return float(cell.replace(",", ".").replace("−", "-") or "nan")
+    except ValueError:
+        return np.nan
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

@@ -4,18 +4,34 @@ import datetime as dt
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from gridgames.environment.arrays import Ints
+from gridgames.environment.files.cells import Texts
+from gridgames.environment.sources import FileOptions
 
 Row = list[str]
 Block = tuple[Ints, list[Row]]
 """Some rows, and the line on which each starts."""
 BLOCK_ROWS = 500
-_DAY_ZERO = dt.datetime(1899, 12, 31)
-"""A spreadsheet's duration of over 24 hours can arrive as a time in the days after this."""
+SAMPLE_ROWS = 300
+"""So many first rows tell what is where."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Some columns of a table's rows of data."""
+
+    lines: Ints
+    columns: dict[int, Texts]
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __getitem__(self, column: int) -> Texts:
+        return self.columns[column]
 
 
 @dataclass(frozen=True)
@@ -26,6 +42,29 @@ class Grid:
     """Set where the format itself says which row names the columns."""
     remarks: list[str] = field(default_factory=list)
     """Text from outside the rows, which may name a unit or a zone."""
+    columns: Callable[[list[int]], Cells] | None = None
+    """Reads whole columns, where the format can. `blocks` then gives only the first rows."""
+    spare: frozenset[int] = frozenset()
+    """Columns that stay blank unless `column` is given, such as the dew point beside the air's
+    temperature."""
+    zone: str | None = None
+    """The site's zone, where the format states it beside each time's offset."""
+    kind: Literal["sessions", "series"] | None = None
+    """Set where the format holds only one of the two."""
+    typical_year: bool = False
+    """Set where the rows serve any year, whichever they are dated in."""
+
+
+def by_columns(names: Row, first: Cells, columns: Callable[[list[int]], Cells]) -> Grid:
+    """The grid of a format that reads whole columns. `first` is the first rows of them all."""
+    texts = [first[at].only(slice(SAMPLE_ROWS)) for at in range(len(names))]
+    rows = [names, *map(list, zip(*texts, strict=True))]
+    block = np.append(0, first.lines[:SAMPLE_ROWS]), rows
+    return Grid(lambda: iter([block]), header_row=0, columns=columns)
+
+
+def names_a_column(options: FileOptions) -> bool:
+    return getattr(options, "column", None) is not None
 
 
 def in_blocks(rows: Iterable[Iterable[Any]], first_line: int = 1) -> Iterator[Block]:
@@ -44,8 +83,6 @@ def cell_text(value: Any) -> str:
         text = repr(value).removesuffix(".0")
         # With a fourth decimal, the point cannot be taken for a thousands mark.
         return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    if isinstance(value, dt.datetime) and _DAY_ZERO <= value < dt.datetime(1900, 3, 1):
-        return cell_text(value - _DAY_ZERO)
     if isinstance(value, dt.datetime):
         # A spreadsheet's fractions of a day can fall just short of the second.
         nearest = min(value, dt.datetime(9999, 1, 1)) + dt.timedelta(milliseconds=500)

@@ -3,19 +3,24 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.cells import Kind, kind_of
 from gridgames.environment.files.formats import limits
 from gridgames.environment.files.formats.content import Content
 from gridgames.environment.files.formats.encodings import find_encoding
-from gridgames.environment.files.formats.grid import Grid, cell_text, in_blocks
+from gridgames.environment.files.formats.grid import Block, Grid, cell_text, in_blocks
+from gridgames.environment.files.formats.ocpi import holds_ocpi, ocpi_stays, unpaged
+from gridgames.environment.files.formats.stay_record import is_one_stay
 from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
+from gridgames.environment.sources import FileOptions
 
 _SPACE = re.compile(r"\s*")
 
@@ -26,6 +31,10 @@ class _Found:
     rows: list[Any]
     """Records, or lists of values."""
     names: list[Any] | None = None
+    lone: bool = False
+    """Set for the record of one stay. A summary beside a list looks the same, so it comes last."""
+    detail: bool = False
+    """Set for a list within the record of one stay, which is read only if asked for."""
 
 
 def looks_like_json(head: str) -> bool:
@@ -46,30 +55,41 @@ def open_json(path: Path, notes: Notes) -> Any:
     return _document(content, find_encoding(content, None, notes))
 
 
-def json_grid(content: Content, encoding: str, wanted: str | int | None, notes: Notes) -> Grid:
-    document = _document(content, encoding)
+def json_grid(content: Content, encoding: str, options: FileOptions, notes: Notes) -> Grid:
+    document = unpaged(_document(content, encoding))
     remarks: list[str] = []
-    tables = list(_tables(document, "", remarks, depth=1))
+    tables = sorted(_tables(document, "", remarks, depth=1), key=lambda table: table.lone)
     if not tables:
         raise InputError("", "the JSON holds no table", "Give a list with one record per row.")
-    table = _pick(tables, wanted, notes)
+    table = _pick(tables, options.sheet, notes)
     limits.LINES.check(len(table.rows))
     notes.place = "record"
     notes.read_as |= {"format": "json"} | ({"sheet": table.path} if table.path else {})
     if isinstance(table.rows[0], dict):
         records = [_flat(row, depth=2) if isinstance(row, dict) else {} for row in table.rows]
-        names = list(dict.fromkeys(chain.from_iterable(records)))
-        limits.COLUMNS.check(len(names))
-        return Grid(
-            lambda: in_blocks(chain([names], (map(row.get, names) for row in records)), 0),
-            header_row=0,
-            remarks=remarks,
-        )
+        if holds_ocpi(records):
+            return replace(
+                _of_records(ocpi_stays(records, options, notes), remarks), kind="sessions"
+            )
+        return _of_records(dict(enumerate(records, 1)), remarks)
     rows = [row if isinstance(row, list | tuple) else [] for row in table.rows]
     limits.COLUMNS.check(max(map(len, rows)))
     if header := table.names:
         return Grid(lambda: in_blocks([header, *rows], 0), header_row=0, remarks=remarks)
     return Grid(lambda: in_blocks(rows), remarks=remarks)
+
+
+def _of_records(records: dict[int, dict[str, Any]], remarks: list[str]) -> Grid:
+    """`records` are under their numbers in the file."""
+    names = list(dict.fromkeys(chain.from_iterable(records.values())))
+    limits.COLUMNS.check(len(names))
+    numbers = np.array([0, *records])
+
+    def blocks() -> Iterator[Block]:
+        rows = chain([names], (map(record.get, names) for record in records.values()))
+        return ((numbers[places], block) for places, block in in_blocks(rows, 0))
+
+    return Grid(blocks, header_row=0, remarks=remarks)
 
 
 def _document(content: Content, encoding: str) -> Any:
@@ -95,11 +115,14 @@ def _parse(text: str) -> Any:
 def _pick(tables: list[_Found], wanted: str | int | None, notes: Notes) -> _Found:
     if wanted is not None:
         return tables[choose(wanted, [table.path for table in tables], "sheet")]
-    longest = max(tables, key=lambda table: len(table.rows))
+    longest = max(tables, key=lambda table: (not table.detail, len(table.rows)))
+    if holds_ocpi(longest.rows):
+        tables = [table for table in tables if not table.detail]
     rivals = [t for t in tables if t is not longest and 10 * len(t.rows) > len(longest.rows)]
     if rivals:
+        read = f"list {quoted(longest.path)}" if longest.path else "outermost record"
         notes.warn(
-            f"Only the list {quoted(longest.path)} was read. "
+            f"Only the {read} was read. "
             f"For {abridge([quoted(t.path) for t in rivals])}, give {setting('sheet')}."
         )
     return longest
@@ -110,16 +133,25 @@ def _tables(node: Any, path: str, remarks: list[str], depth: int) -> Iterator[_F
     if isinstance(node, list) and node and isinstance(node[0], dict | list):
         yield _Found(path, node)
         if len(node) == 1:
-            yield from _tables(node[0], path, remarks, depth + 1)
+            inside = _tables(node[0], path, remarks, depth + 1)
+            yield from (found for found in inside if not (found.lone and found.path == path))
     elif isinstance(node, dict) and node:
-        if table := _table_in_keys(node, path):
+        is_stay = _is_stay(node)
+        if table := None if is_stay else _table_in_keys(node, path):
             yield table
         for key, value in list(node.items())[:200]:
             inner = printable(f"{path}.{key}" if path else key)
             if isinstance(value, str):
                 remarks.append(printable(f"{key}: {value[:200]}"))
             elif not table:
-                yield from _tables(value, inner, remarks, depth + 1)
+                for found in _tables(value, inner, remarks, depth + 1):
+                    yield replace(found, detail=True) if is_stay else found
+        if is_stay:
+            yield _Found(path, [node], lone=True)
+
+
+def _is_stay(node: Any) -> bool:
+    return isinstance(node, dict) and (holds_ocpi([node]) or is_one_stay(node))
 
 
 def _table_in_keys(node: dict[str, Any], path: str) -> _Found | None:

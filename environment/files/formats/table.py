@@ -2,7 +2,6 @@
 
 from collections import Counter, deque
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import compress, islice
 from operator import itemgetter
 from pathlib import Path
@@ -13,40 +12,34 @@ from gridgames.environment.arrays import Ints
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import Characters, Kind, Texts, kind_of, packed
 from gridgames.environment.files.formats import limits
-from gridgames.environment.files.formats.content import OLD_EXCEL, ZIP, Content
-from gridgames.environment.files.formats.delimited import delimited_grid
-from gridgames.environment.files.formats.encodings import find_encoding, wide_encoding
-from gridgames.environment.files.formats.grid import BLOCK_ROWS, Block, Grid, Row
+from gridgames.environment.files.formats.detection import open_grid
+from gridgames.environment.files.formats.grid import (
+    BLOCK_ROWS,
+    SAMPLE_ROWS,
+    Block,
+    Cells,
+    Grid,
+    Row,
+    names_a_column,
+)
 from gridgames.environment.files.formats.layout import Layout, find_layout
-from gridgames.environment.files.formats.records import check_json_size, json_grid, looks_like_json
-from gridgames.environment.files.formats.workbook import workbook_grid
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.sources import FileOptions
 
-_SAMPLE_ROWS = 300
 _FOOTER_ROWS = 100
-
-
-@dataclass(frozen=True)
-class Cells:
-    """Some columns of a table's rows of data."""
-
-    lines: Ints
-    columns: dict[int, Texts]
-
-    def __len__(self) -> int:
-        return len(self.lines)
-
-    def __getitem__(self, column: int) -> Texts:
-        return self.columns[column]
 
 
 class Table:
     def __init__(self, grid: Grid, options: FileOptions, notes: Notes) -> None:
+        if grid.zone and not options.zone:
+            options = options.model_copy(update={"zone": grid.zone})
         self.options = options
         self.notes = notes
+        self.kind = grid.kind
+        self.typical_year = grid.typical_year
         self._grid = grid
-        head = list(islice(self._filled_rows(), _SAMPLE_ROWS))
+        self._unread = frozenset() if names_a_column(options) else grid.spare
+        head = list(islice(self._filled_rows(), SAMPLE_ROWS))
         lines, rows = [line for line, _ in head], [row for _, row in head]
         self._layout = layout = self._find_layout(lines, rows)
         self._first_line = lines[layout.first]
@@ -62,7 +55,7 @@ class Table:
         body = [(line, row) for line, row in head[layout.first :] if layout.holds_data(row)]
         names = self._widened(layout.names, body)
         self.names = [name or f"column {at + 1}" for at, name in enumerate(names)]
-        self.named = [bool(name) for name in names]
+        self.named = [bool(name) and at not in self._unread for at, name in enumerate(names)]
         self.sample = Cells(
             np.array([line for line, _ in body]),
             {
@@ -77,6 +70,11 @@ class Table:
 
     def load(self, columns: Iterable[int]) -> Cells:
         """These columns of every row of data. Whatever else the file holds is counted."""
+        if self._grid.columns:
+            wanted = {*columns}
+            cells = self._grid.columns(sorted(wanted - self._unread))
+            blank = Texts.of([""]).only(np.zeros(len(cells) * bool(self._unread), dtype=int))
+            return Cells(cells.lines, dict.fromkeys(wanted, blank) | cells.columns)
         parts: dict[int, list[Characters]] = {at: [] for at in {*columns, *self._layout.anchors}}
         line_parts, count = [], 0
         for lines, rows in self._body():
@@ -101,7 +99,7 @@ class Table:
         if given and given not in lines:
             raise InputError(
                 "",
-                f"{self.notes.place} {given} is empty, or not among the first {_SAMPLE_ROWS}",
+                f"{self.notes.place} {given} is empty, or not among the first {SAMPLE_ROWS}",
                 f"Correct {setting('header_row')}.",
             )
         return find_layout(rows, lines.index(given) if given else None, headless=given == 0)
@@ -173,23 +171,7 @@ class Table:
 
 def open_table(path: Path, options: FileOptions) -> Table:
     notes = Notes()
-    return Table(_open(path, options, notes), options, notes)
-
-
-def _open(path: Path, options: FileOptions, notes: Notes) -> Grid:
-    content = Content.of(path)
-    head = content.head()
-    if not head:
-        raise InputError("", "the file is empty", "Export it again.")
-    if head.startswith((ZIP, OLD_EXCEL)):
-        return workbook_grid(content, options.sheet, notes)
-    if looks_like_json(head.decode(wide_encoding(head) or "utf-8-sig", "ignore")):
-        check_json_size(content)
-        encoding = find_encoding(content, options.encoding, notes)
-        return json_grid(content, encoding, options.sheet, notes)
-    content.check_lines()
-    encoding = find_encoding(content, options.encoding, notes)
-    return delimited_grid(content, encoding, options.separator, notes)
+    return Table(open_grid(path, options, notes), options, notes)
 
 
 def _remarks(titles: list[Row]) -> Iterator[str]:

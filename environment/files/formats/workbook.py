@@ -1,28 +1,25 @@
-"""Excel workbooks: picks the sheet, after checking that it fits in memory."""
+"""Workbooks: picks the sheet, after checking that it fits in memory."""
 
 import io
-import re
-import zipfile
 from itertools import islice
-from typing import IO
 
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook
+from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.cells import Kind, kind_of
 from gridgames.environment.files.formats import limits
-from gridgames.environment.files.formats.content import ZIP, Content, open_member
+from gridgames.environment.files.formats.content import ZIP, Content
 from gridgames.environment.files.formats.grid import Grid, cell_text, in_blocks
+from gridgames.environment.files.formats.sheet_size import check_size
+from gridgames.environment.files.formats.sheet_times import rows_of
 from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 
-_FILLED_CELL = re.compile(rb"""\br=["']([A-Z]{1,7})(\d{1,10})["'][^<>]*(?<!/)>""")
-
 
 def workbook_grid(content: Content, wanted: str | int | None, notes: Notes) -> Grid:
-    data = b"".join(content.blocks(limits.WORKBOOK_BYTES))
+    data = content.whole(limits.WORKBOOK_BYTES)
     if data.startswith(ZIP):
-        _check_size(data)
+        check_size(data)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [printable(name) for name in book.sheet_names]
@@ -36,52 +33,44 @@ def workbook_grid(content: Content, wanted: str | int | None, notes: Notes) -> G
         raise InputError("", cause, "Save it again as xlsx or CSV, with no password.") from None
     notes.place = "row"
     notes.read_as |= {"format": "workbook", "sheet": names[index]}
-    return Grid(lambda: in_blocks(sheet.iter_rows() if sheet.height else []))
+    return Grid(lambda: in_blocks(rows_of(sheet, data, index)))
 
 
 def _fullest(book: CalamineWorkbook, names: list[str], notes: Notes) -> tuple[int, CalamineSheet]:
-    """The longest sheet that has times in it."""
+    """The longest sheet that has times in it; a hidden one only if no visible one has data."""
     sheets = [book.get_sheet_by_index(index) for index in range(len(names))]
     if not sheets:
         raise InputError("", "the workbook has no sheet", "Export the data again.")
-    timed = [index for index, sheet in enumerate(sheets) if _has_times(sheet)]
-    index = max(timed or range(len(sheets)), key=lambda index: sheets[index].height)
-    if others := [quoted(names[other]) for other in timed if other != index]:
+    kinds = list(map(_kinds_by_row, sheets))
+    timed = [at for at, rows in enumerate(kinds) if any(Kind.TIME in row for row in rows)]
+    hidden = {
+        at for at, it in enumerate(book.sheets_metadata) if it.visible != SheetVisibleEnum.Visible
+    }
+    choices = list(range(len(sheets)))
+    if any(_has_data(kinds[at]) for at in choices if at not in hidden):
+        choices = [at for at in choices if at not in hidden]
+    index = max([at for at in timed if at in choices] or choices, key=lambda at: sheets[at].height)
+    if index in hidden:
+        notes.warn(f"The hidden sheet {quoted(names[index])} was read, as no other has data.")
+    others = [at for at in range(len(sheets)) if at != index]
+    if shown := [quoted(names[at]) for at in others if at in timed and at not in hidden]:
         notes.warn(
             f"Only the sheet {quoted(names[index])} was read. "
-            f"For {abridge(others)}, give {setting('sheet')}."
+            f"For {abridge(shown)}, give {setting('sheet')}."
+        )
+    if passed := [quoted(names[at]) for at in others if at in hidden and _has_data(kinds[at])]:
+        notes.warn(
+            f"Hidden sheets were passed over. For {abridge(passed)}, give {setting('sheet')}."
         )
     return index, sheets[index]
 
 
-def _has_times(sheet: CalamineSheet) -> bool:
+def _kinds_by_row(sheet: CalamineSheet) -> list[set[Kind]]:
+    """Whether each of the first rows has times and numbers."""
     rows = islice(sheet.iter_rows(), 100) if sheet.height else ()
-    return any(kind_of(cell_text(value)) is Kind.TIME for row in rows for value in row)
+    return [{kind_of(cell_text(it)) for it in row} & {Kind.TIME, Kind.NUMBER} for row in rows]
 
 
-def _check_size(data: bytes) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        limits.WORKBOOK_BYTES.check(sum(entry.file_size for entry in archive.infolist()))
-        cells = 0
-        for name in archive.namelist():
-            with open_member(archive, name) as part:
-                cells += _extent(part)
-            limits.SHEET_CELLS.check(cells)
-
-
-def _extent(part: IO[bytes]) -> int:
-    """Rows × columns up to the farthest cell: a sheet is loaded as one dense block."""
-    rows = columns = 0
-    carried = b""
-    while block := part.read(1 << 22):
-        if found := _FILLED_CELL.findall(carried + block):
-            letters, numbers = zip(*found, strict=True)
-            rows = max(rows, *map(int, set(numbers)))
-            columns = max(columns, *map(_column_number, set(letters)))
-            limits.SHEET_CELLS.check(rows * columns)
-        carried = block[-200:]
-    return rows * columns
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+def _has_data(kinds: list[set[Kind]]) -> bool:
+    """More than a cover sheet's one date or number."""
+    return sum(map(len, kinds)) > 1
