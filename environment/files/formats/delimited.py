@@ -1,6 +1,7 @@
 """CSV and its kin: finds the separator, and splits the lines."""
 
 import csv
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
@@ -40,15 +41,20 @@ def numbered_rows(
         for line, row in zip(lines.tolist(), rows, strict=True):
             first = next((at for at, cell in enumerate(row) if cell.strip()), None)
             if first is not None:
-                yield line, [cell.strip() for cell in row[first:]]
+                kind, *others = map(str.strip, row[first:])
+                yield line, [kind.removesuffix(".0"), *others]
 
 
 def number_in(cell: str) -> float:
     """Standard formats group no thousands, so a comma is a spreadsheet's decimal mark."""
     try:
-        return float(cell.replace(",", ".").replace("−", "-") or "nan")
+        return float(_plain(cell).replace(",", ".") or "nan")
     except ValueError:
         return np.nan
+
+
+def _plain(cell: str) -> str:
+    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
 
 
 def _reader(lines: Iterable[str], separator: str) -> Any:

@@ -135,7 +135,9 @@ def _heading(line: int, row: Row) -> _Heading:
 def _day(heading: _Heading, line: int, row: Row) -> _Day:
     date, cells, count = "".join(row[1:2]), row[2:], heading.intervals
     try:
-        number = (dt.date.fromisoformat(date) - dt.date(1970, 1, 1)).days
+        # A spreadsheet takes the date for a number, and may group its digits.
+        digits = re.sub(r"[.,]0{1,2}$|\W", "", date)
+        number = (dt.date.fromisoformat(digits) - dt.date(1970, 1, 1)).days
     except ValueError:
         raise ValueError(f"has {quoted(date)} for its date, not YYYYMMDD") from None
     flag, _, _, updated = (cells[count:] + [""] * 4)[:4]
