@@ -2,14 +2,12 @@
 
 import datetime as dt
 import gzip
-import io
 import json
-import zipfile
 
 import pytest
 
 from gridgames.environment.errors import InputError
-from support.files import hourly, on, warned
+from support.files import hourly, on, warned, zipped
 
 LOG = """\
 Site,Start,End,Energy (kWh)
@@ -22,14 +20,6 @@ RECORDS = [
     {"site": site, "start": start, "end": end, "kWh": float(kwh)}
     for site, start, end, kwh in (row.split(",") for row in ROWS)
 ]
-
-
-def zipped(**members):
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return packed.getvalue()
 
 
 SAME_LOG = {

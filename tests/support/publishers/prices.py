@@ -23,11 +23,11 @@ EPEX_HOURS = [1, 2, "3A", "3B", *range(4, 25)]
 PRICES = {
     "ENTSO-E, file library": Export(
         table(
-            "DateTime(UTC)\tResolutionCode\tAreaCode\tMapCode\tPrice[Currency/MWh]\tCurrency\t"
-            "UpdateTime(UTC)",
+            "InstanceCode\tDateTime(UTC)\tResolutionCode\tAreaCode\tAreaDisplayName\tAreaTypeCode\t"
+            "AreaMapCode\tContractType\tSequence\tPrice[Currency/MWh]\tCurrency\tUpdateTime(UTC)",
             lambda r: (
-                f"{r.ua:%Y-%m-%d %H:%M:%S}.000\tPT60M\t10YAT\tAT\t{r.value}\tEUR\t"
-                "2024-01-14 12:03:11"
+                f"5e0c7a\t{r.ua:%Y-%m-%d %H:%M:%S}.000\tPT60M\t10YAT-APG------L\tAT\tBZN\tAT\t"
+                f"Day-ahead\t1\t{r.value}\tEUR\t2024-01-14 12:03:11"
             ),
         )
     ),
