@@ -24,7 +24,7 @@ class Column:
     is_index: bool = False
     pandas_type: str = ""
     zone: str | None = None
-    """For the old 96-bit timestamps, which are in UTC but do not say so."""
+    """As noted beside the schema. Fastparquet has it only there, and 96-bit timestamps have none."""
 
     def plain(self, array: Any) -> Any:
         """The values within the structs and pandas' own types that Arrow gives."""
@@ -37,7 +37,9 @@ class Column:
             counts = array.fill_null(np.iinfo(np.int64).min).to_numpy()
             periods = pd.PeriodIndex.from_ordinals(counts, freq=self.pandas_type[7:-1])
             return pa.array(periods.to_timestamp())
-        return array.cast(pa.timestamp(array.type.unit, self.zone)) if self.zone else array
+        if self.zone and pa.types.is_timestamp(array.type) and array.type.tz in (None, "UTC"):
+            return array.cast(pa.timestamp(array.type.unit, self.zone))
+        return array
 
 
 def columns_of(footer: Any) -> list[Column]:
@@ -48,11 +50,12 @@ def columns_of(footer: Any) -> list[Column]:
     columns: list[Column] = []
     for at, leaf in enumerate(map(footer.schema.column, range(footer.num_columns))):
         limits.NESTING.check(leaf.max_definition_level)
-        if leaf.max_repetition_level or leaf.length > 32:
+        is_block = leaf.physical_type == "FIXED_LEN_BYTE_ARRAY" and leaf.length > 32
+        if leaf.max_repetition_level or is_block:
             continue
         top, _, inner = leaf.path.rpartition(".")
         column = known.get(leaf.path) or known.get(top) or Column("", ())
-        zone = (column.zone or "UTC" * by_spark) if leaf.physical_type == "INT96" else None
+        zone = column.zone or ("UTC" if by_spark and leaf.physical_type == "INT96" else None)
         column = replace(column, name=_UNNAMED.sub("index", leaf.path), leaves=(at,), zone=zone)
         if column.pandas_type.startswith("interval") and leaf.physical_type == "INT64":
             side = int(inner == "right")
