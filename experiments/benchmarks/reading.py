@@ -183,10 +183,8 @@ def _oversized(folder: Path) -> Iterator[tuple[str, Path]]:
 
 def refusals(folder: Path) -> Iterator[list[str]]:
     """Small files that unpack beyond a limit, read under a cap on the address space."""
-    # Arrow's own allocator reserves address space by the gigabyte, and uses little of it.
     capped = (
-        "import os, resource; "
-        "os.environ.update(OPENBLAS_NUM_THREADS='1', ARROW_DEFAULT_MEMORY_POOL='system'); "
+        "import os, resource; os.environ['OPENBLAS_NUM_THREADS'] = '1'; "
         f"resource.setrlimit(resource.RLIMIT_AS, ({MEMORY_CAP_MB * 10**6},) * 2); {GRIDGAMES[-1]}"
     )
     for name, path in _oversized(folder):
