@@ -24,7 +24,7 @@ class Column:
     is_index: bool = False
     pandas_type: str = ""
     zone: str | None = None
-    """As noted beside the schema. Fastparquet has it only there, and 96-bit timestamps have none."""
+    """As noted beside the schema, which lacks it for fastparquet and for 96-bit timestamps."""
 
     def plain(self, array: Any) -> Any:
         """The values within the structs and pandas' own types that Arrow gives."""
