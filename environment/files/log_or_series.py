@@ -21,6 +21,8 @@ from gridgames.environment.files.times import (
 
 def kind_of_file(table: Table) -> Literal["sessions", "series"]:
     """Stays have an end and an energy, and start whenever they like; slots keep a beat."""
+    if table.kind:
+        return table.kind
     every = find_moments(table)
     if not every:
         return "series"

@@ -45,7 +45,7 @@ def resample(
         return _typical_day(steps, horizon, fill)
     edges = horizon.edges.astype(np.int64).astype(float)
     if series.repeats == "yearly":
-        steps = _in_years_of(steps, edges)
+        steps = _in_years_of(steps, (series.clock.offset_s - shift)[known], edges)
     else:
         inside = (series.start + shift < edges[-1]) & (series.end + shift > edges[0])
         check_no_clock_change(horizon, shift[inside])
@@ -158,10 +158,12 @@ def _filled(steps: Steps, edges: Floats, fill: str) -> Steps:
     return Steps(cuts[:-1], cuts[1:], np.where(inside, value[before], fills[fill]))
 
 
-def _in_years_of(steps: Steps, edges: Floats) -> Steps:
+def _in_years_of(steps: Steps, offset_s: Floats, edges: Floats) -> Steps:
     """A typical year laid over the horizon's years. 29 February repeats the 28th."""
-    month = steps.start.astype("M8[s]").astype("M8[M]")
-    into_month = steps.start - month.astype("M8[s]").astype(float)
+    # The months were joined on the file's own clock.
+    wall = steps.start + offset_s
+    month = wall.astype("M8[s]").astype("M8[M]")
+    into_month = wall - month.astype("M8[s]").astype(float)
     number = month.astype(int) % 12
     common = np.flatnonzero((number != 1) | (into_month < 28 * DAY))
     last_of_february = common[(number[common] == 1) & (into_month[common] >= 27 * DAY)]
@@ -169,7 +171,7 @@ def _in_years_of(steps: Steps, edges: Floats) -> Steps:
     rows, starts = [], []
     for year in range(first, last + 1):
         months = (12 * year + np.arange(12)).astype("M8[M]").astype("M8[s]").astype(float)
-        start = months[number] + into_month
+        start = months[number] + into_month - offset_s
         leap_day = last_of_february if months[2] - months[1] > 28 * DAY else common[:0]
         rows += [common, leap_day]
         starts += [start[common], start[leap_day] + DAY]

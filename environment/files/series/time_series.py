@@ -117,7 +117,7 @@ def read_series(
     blank_false_values(table, source, columns, slots, measure, dated=times.dated)
     clock = clock.for_rows(starts.only(slots.rows), slots.start)
     note_resolutions(slots, clock, notes, stated=ends is not None)
-    yearly = is_typical_year(starts.wall - mark_ends)
+    yearly = table.typical_year or is_typical_year(starts.wall - mark_ends)
     repeats: Repeats | None = ("yearly" if yearly else None) if times.dated else "daily"
     notes.read_as["column"] = columns.names if many else columns.names[0]
     reading: dict[str, Any] = {"kind": "series", "rows": count}
@@ -143,7 +143,7 @@ def _rows_in_order(table: Table, cells: Cells, wanted: Bools, starts: Times) -> 
     table.notes.skip("time_missing_or_invalid", cells.lines[wanted & np.isnan(starts.wall)])
     rows = np.flatnonzero(wanted & np.isfinite(starts.wall))
     wall = starts.wall[rows]
-    if not (is_typical_year(wall) or is_typical_year(wall - 1)):
+    if not (table.typical_year or is_typical_year(wall) or is_typical_year(wall - 1)):
         stray = stray_times(table, cells.lines[rows], wall)
         table.notes.skip("date_far_from_the_others", cells.lines[rows[stray]])
         rows, wall = rows[~stray], wall[~stray]

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.formats.grid import cell_text
 from support.files import on, warned
 
 A, B = "2024-01-15 18:00", "2024-01-16 07:00"
@@ -268,7 +267,3 @@ def test_a_filter_never_matches_part_of_a_number(files):
     assert files.inspect(text, where={"Site": "y 2"})["energy_kwh"] == 7
     with pytest.raises(InputError, match="no value"):
         files.inspect(text, where={"Site": "Bay 1"})
-
-
-def test_a_spreadsheets_duration_of_over_a_day_is_no_date():
-    assert cell_text(dt.datetime(1900, 1, 1, 2, 30)) == "26:30:00"

@@ -111,6 +111,13 @@ def test_a_typical_year_whose_months_end_at_24(files, stamps):
     assert (reading["unit"], reading["read_as"]["stamps"]) == ("degC", "end")
 
 
+def test_a_typical_year_in_a_zone_with_march_from_a_leap_year(files):
+    months = (f"{2004 + 4 * (month % 3)}-{month:02}-01" for month in range(1, 13))
+    text = "time (UTC+2),degC" + "".join(hourly(range(24), "", first) for first in months)
+    inputs = on("2025-03-01", "Etc/GMT-2")
+    assert files.series(text, inputs, "temperature") == pytest.approx(range(24))
+
+
 @pytest.mark.parametrize(
     "values",
     [

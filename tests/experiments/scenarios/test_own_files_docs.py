@@ -27,4 +27,4 @@ def test_the_reference_has_every_key_and_limit():
         assert re.search(rf"^\| [^|]*`{key}`", REFERENCE, re.MULTILINE)
     for limit in vars(limits).values():
         if isinstance(limit, limits.Limit):
-            assert f"| {limit.of} | {limit.most:,} |" in REFERENCE
+            assert f"| {limit.of} | {limit.most:,} |" in (DOCS / "formats.md").read_text("utf-8")

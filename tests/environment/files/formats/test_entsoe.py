@@ -161,3 +161,9 @@ def test_refusals(files, content, cause):
 
 def test_a_table_with_names_in_angle_brackets_is_no_xml(files):
     assert files.inspect("<time>\t<kW>\n2025-02-03 00:00\t1\n2025-02-03 01:00\t3\n")["mean"] == 2
+
+
+def test_energy_per_day_is_no_log(files):
+    days = period([5, 6, 7], minutes=1440, tag="quantity", resolution="P1D")
+    document = market_document(time_series(days, fields={"quantity_Measure_Unit.name": "MWH"}))
+    assert files.inspect(document)["slots"] == 3

@@ -81,3 +81,8 @@ def test_one_year_is_typical_unless_it_has_a_leap_day(files, year, typical):
 def test_refusals(files, text, cause):
     with pytest.raises(InputError, match=cause):
         files.inspect(text)
+
+
+def test_a_nominal_year_serves_another(files):
+    weather = files.series(epw(year_of([2017] * 12)), on("2025-03-01", "Etc/GMT-1"), "temperature")
+    assert weather == pytest.approx(HOURS + 0.5)
