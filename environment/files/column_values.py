@@ -1,5 +1,6 @@
 """A table's numbers, with the decimal mark and the unit that the file shows them to have."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,8 +73,9 @@ def _decimal(table: Table, cells: Cells, column: int, parsed: Numbers) -> str | 
 
 
 def given_unit(text: str) -> Unit:
-    unit = find_unit(text) or find_unit(f"°{text}")
-    if unit is None:
+    marked = re.sub(r"^\s*(?=10+\s*[^\d.,])", "×", text)
+    unit = find_unit(marked) or find_unit(f"°{text}")
+    if unit is None or (re.match(r"\s*[\d.,]", text) and not re.match(r"[\d×]", unit.name)):
         raise InputError(
             "",
             f"{quoted(text)} is not a known unit",

@@ -68,6 +68,7 @@ class FrameCopy:
         if isinstance(source, SeriesFile) and any(it.endswith(PER_SLOT) for it in self.names):
             keys["cumulative"] = False
         if isinstance(source, LogSource) and {"start", "energy_kwh"} <= set(self.names):
+            keys["energy_column"] = "energy_kwh"
             keys["name_column"] = "name" if "name" in self.names else None
             keys["power_column"] = "power_kw" if "power_kw" in self.names else None
         for key, done in _ONLY_ONCE.items():

@@ -62,6 +62,7 @@ class Notes:
 
     def at(self, lines: Ints | list[int]) -> str:
         """'line 7', or 'lines 7, 9, 12, …'."""
+        lines = list(dict.fromkeys(map(int, lines[:400])))
         shown = ", ".join(str(line) for line in lines[:3])
         return f"{self.place}{'s' * (len(lines) > 1)} {shown}{', …' * (len(lines) > 3)}"
 
@@ -85,4 +86,4 @@ class Notes:
         if len(lines):
             counts[reason] = counts.get(reason, 0) + len(lines)
             known = self.examples.get(reason, [])
-            self.examples[reason] = (known + lines[:EXAMPLES].tolist())[:EXAMPLES]
+            self.examples[reason] = sorted(known + lines[:EXAMPLES].tolist())[:EXAMPLES]

@@ -14,10 +14,10 @@ _EARLIEST = 20 * _YEAR
 """Clocks that were never set count from 1900, 1904, 1970 or 1980."""
 
 
-def far_above(values: Floats, times: float, least: float = 0) -> Bools:
-    """The few values over `least` that are `times` as large as any of the rest."""
+def far_above(values: Floats, times: float, least: float = 0, share: float = _FEW) -> Bools:
+    """The values over `least`, up to a `share` of all, that are `times` as large as any other."""
     sizes = np.sort(values[values > 0])
-    few = max(1 + (len(sizes) > 5), int(_FEW * len(sizes)))
+    few = max(1 + (len(sizes) > 5), int(share * len(sizes)))
     top = sizes[-few - 1 :] if len(sizes) > 2 else sizes[:0]
     leaps = top[1:][(top[1:] >= times * top[:-1]) & (top[1:] > least)]
     return values >= leaps.min(initial=np.inf)
@@ -30,17 +30,23 @@ def far_in_time(instants: Floats) -> Bools:
     stretches = np.split(days, np.flatnonzero(np.diff(days) > _YEAR) + 1)
     if len(stretches) == 1:
         return far
-    main = max(stretches, key=lambda stretch: (stretch[-1] > _EARLIEST, len(stretch), stretch[0]))
-    others = [stretch for stretch in stretches if stretch is not main]
-    are_few = len(main) > 2 and len(days) - len(main) <= max(1, _FEW * len(days))
-    for stretch in others:
-        apart = max(main[0] - stretch[-1], stretch[0] - main[-1])
-        from_new_year = iso(stretch[0] + DAY / 2)[5:10] in ("01-01", "01-02")
-        never_set = apart > 9 * _YEAR and (stretch[-1] < _EARLIEST or from_new_year)
-        by_its_clock = never_set and stretch[0] < main[0] and len(stretch) < 2 * len(main)
-        if by_its_clock or (are_few and 2 * apart > np.ptp(main)):
-            far |= (instants >= stretch[0]) & (instants <= stretch[-1])
+    last = max((it for it in stretches if len(it) > _FEW * len(days)), key=max, default=days)
+    unset = [stretch for stretch in stretches if _was_never_set(stretch, last)]
+    others = [it for it in stretches if not any(it is stretch for stretch in unset)]
+    main = max(others, key=len)
+    if len(main) > 2 and sum(map(len, others)) - len(main) <= max(1, _FEW * len(days)):
+        unset += [it for it in others if 2 * max(main[0] - it[-1], it[0] - main[-1]) > np.ptp(main)]
+    for stretch in unset:
+        far |= (instants >= stretch[0]) & (instants <= stretch[-1])
     return far
+
+
+def _was_never_set(stretch: Floats, later: Floats) -> bool:
+    if later[0] - stretch[-1] < 9 * _YEAR:
+        return False
+    first_day = iso(stretch[0] + DAY / 2)
+    from_new_year = first_day[5:10] in ("01-01", "01-02") and first_day < "2011"
+    return bool((stretch[-1] < _EARLIEST or from_new_year) and len(stretch) < 10 * len(later))
 
 
 def to_skip(table: Table, lines: Ints, odd: Bools, what: str, *, sure: bool) -> Bools:

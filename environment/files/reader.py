@@ -73,7 +73,13 @@ def _cached(
 
 def _read(path: Path, source: Source, read: Callable[[Table, Source], Parsed]) -> Parsed:
     if (copy := FrameCopy.at(path)) is None:
-        return read(open_table(path, source), source)
+        table = open_table(path, source)
+        try:
+            return read(table, source)
+        except InputError as error:
+            # The fault may be that of reading the wrong sheet.
+            sheets: list[str] = [text for text in table.notes.warnings if setting("sheet") in text]
+            raise InputError("", error.cause, " ".join([error.remedy, *sheets])) from None
     source = copy.settled(source)
     return copy.restored(read(copy.table(source), source))
 

@@ -37,12 +37,13 @@ _WORDS = {
     "idle": "idle, inactive, wait*, available, request*, blockier*",
     "energy": """energ*, *energie, *energi, *energia, consum*, consom*, *verbrauch, *verbruik,
         forbruk, forbrug, forbrukning, kulutus, *menge, geladen, volume, usage, delivered,
-        charged""",
+        imported, charged""",
     "delivered": """deliver*, total*, charged, consum*, dispensed, supplied, geladen*, gesamt*,
         geleverd*, totaal, livree, delivree, entregada, suministrada, levert, ladet, laddad""",
     "not_delivered": """*capacity, *kapazitat, capacite*, capacidad, *kapasitet, batter*, akku*,
         soc, cost*, price*, *preis, *prijs, prix, precio,
-        *pris, fee, tarif*, kosten, saving*, cumul*, lifetime, loss*""",
+        *pris, fee, tarif*, kosten, saving*, cumul*, lifetime, loss*, range, distance, km,
+        miles, mileage, reichweite""",
     "requested": "request*, requir*, demand*, need, needed, angefordert*, *bedarf",
     "meter": """meter*, zahler*, compteur, index, contador, lectura, maler*, matar*, mittari*,
         start value, stop value""",
@@ -68,14 +69,15 @@ _WORDS = {
     "identifier": """id, uid, uuid, ptid, mpan, mprn, nmi, ean, gsrn, cups, pod, pdl, prm, icp,
         esiid, malo, serial*, account*, postcode, zip, zip code, plz, zahlpunkt*, marktlokation*,
         messlokation*, malepunkt*, *nummer, kayttopaik*""",
-    "flag": "status, flag, flags, quality, version, revision, valid, dst, holiday, weekday",
-    "code": "code, node, pnode, bus, station, customer, kunde*, zone, area",
+    "slot_length": "duration, dauer, duur, resolution, interval length, interval duration, step",
+    "flag": "status, flag, flags, qn, quality, version, revision, valid, dst, holiday, weekday",
+    "code": "code, stn, node, pnode, bus, station, customer, kunde*, zone, area",
     "value": "value, wert, waarde, valeur, valor, verdi, vaerdi, varde, arvo",
     "of_the_market": """settlement, delivery, trading, market, opr, operating, local, of day, no,
         nr, number""",
     "zone": "time zone, tz, zeitzone, tijdzone, fuseau*, zona horaria, tidssone, tidszon*",
     "local": "local*, lokal*, lokaal, ortszeit, paikalli*",
-    "total": "total*, sum, summe, summa, som, gesamt*, totaal, suma, i alt, yhteensa",
+    "total": "total*, net, sum, summe, summa, som, gesamt*, totaal, suma, i alt, yhteensa",
     "offset": "offset",
     "unit": "unit, units, uom, einheit, eenheid, unite, unidad, enhet, enhed, yksikko",
     "currency": "currency, wahrung, valuta, devise, moneda, valuutta",
@@ -85,9 +87,9 @@ _WORDS = {
     "temperature": "temp, temperat*, *temperatur, t2m, lampotila, dry bulb, dew point",
     "irradiance": "irradia*, *strahlung, *straling, radiation, radiacion, rayonnement, ghi",
     "speed": "wind speed, windgeschw*, windsnelheid, vitesse, velocidad, vindhast*, ws10m",
-    "year": "year, yr, jahr, jaar, annee, ano, ar, vuosi",
-    "month": "month, mo, monat, maand, mois, mes, maned, manad, kuukausi",
-    "day": "day, dy, tag, dag, jour, dia, paiva",
+    "year": "year, yyyy, yr, jahr, jaar, annee, ano, ar, vuosi",
+    "month": "month, mm, mo, monat, maand, mois, mes, maned, manad, kuukausi",
+    "day": "day, dd, dy, tag, dag, jour, dia, paiva",
     "hour": "hour, hours, hh, hr, he, stunde, uur, heure, hora, time, timme, tunti, ora, godzina",
     "minute": "minute, min, minuut, minuto, minutt, minut, minuutti",
     "period": "period, periode, periodo, slot, interval, quarter, viertelstunde, kwartier, ptu",
@@ -154,6 +156,7 @@ def _pattern(meaning: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{choices})\b")
 
 
+@lru_cache(maxsize=1 << 16)
 def means(name: str, *meanings: str) -> bool:
     """Whether a column's name has a word with any of these meanings."""
     return any(_pattern(meaning).search(words_of(name)) for meaning in meanings)

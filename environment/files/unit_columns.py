@@ -18,6 +18,7 @@ from gridgames.environment.files.cells import (
 from gridgames.environment.files.formats import Cells, Table
 from gridgames.environment.files.lookup import folded
 from gridgames.environment.files.notes import quoted, setting
+from gridgames.environment.files.per_table import once_per_table
 from gridgames.environment.files.synonyms import means, without, words_of
 
 _MOST_UNITS = 50
@@ -31,6 +32,7 @@ class Beside:
     """For each row, what brings its number to that unit."""
 
 
+@once_per_table
 def unit_columns(table: Table) -> list[int]:
     def holds_units(at: int) -> bool:
         # Flags such as P or W are spelled like units too.
@@ -45,8 +47,9 @@ def unit_columns(table: Table) -> list[int]:
 
 def unit_columns_of(table: Table, column: int, numeric: list[int]) -> list[int]:
     """Those that are about `column`, where `numeric` are all columns that may have a unit."""
+    if not (every := unit_columns(table)):
+        return []
     numeric = sorted({*numeric, column})
-    every = unit_columns(table)
     currencies = [at for at in every if _holds_currencies(table, at)]
     paid = [at for at in numeric if means(table.names[at], "price", "cost")] or numeric
     units = _about(table, column, numeric, [at for at in every if at not in currencies])
@@ -112,4 +115,4 @@ def _to_first(table: Table, cells: Cells, at: int, written: list[str]) -> Floats
 
 
 def _written(texts: Texts) -> list[str]:
-    return [text for text in dict.fromkeys(texts) if kind_of(text) is not Kind.BLANK]
+    return [text for text in texts.distinct() if kind_of(text) is not Kind.BLANK]

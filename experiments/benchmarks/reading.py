@@ -44,6 +44,21 @@ for column in ("Start", "End"):
 energy_kwh = table["Energy (kWh)"].sum()
 """,
 )
+_OURS_SERIES = _TIMED.format(
+    imports="from gridgames.experiments.inspection import inspect_file",
+    work="""
+reading = inspect_file(dict(file=path, zone=zone))
+energy_kwh = reading["mean"] * reading["slots"]
+""",
+)
+_PANDAS_SERIES = _TIMED.format(
+    imports="import pandas as pd",
+    work="""
+table = pd.read_csv(path, dtype={"Start": str, "Energy (kWh)": float})
+table["Start"] = pd.to_datetime(table["Start"], format="%Y-%m-%dT%H:%M")
+energy_kwh = table["Energy (kWh)"].sum()
+""",
+)
 _PANDAS_PARQUET = _TIMED.format(
     imports="import pandas as pd", work='energy_kwh = pd.read_parquet(path)["Energy (kWh)"].sum()'
 )
@@ -115,6 +130,17 @@ def write_log(path: Path, rows: int, spelling: Spelling) -> None:
                 print(*row, sep=spelling.separator, file=file)
 
 
+def write_series(path: Path, rows: int) -> None:
+    """A meter's energy in each minute, in the form that pandas reads fastest."""
+    rng = np.random.default_rng(0)
+    with path.open("w") as file:
+        print("Start,Energy (kWh)", file=file)
+        for first in range(0, rows, _ROWS_AT_ONCE):
+            starts = np.datetime64("2021-01-01", "m") + np.arange(first, rows)[:_ROWS_AT_ONCE]
+            for start, kwh in zip(starts, rng.uniform(0, 2, len(starts)), strict=True):
+                print(f"{start},{kwh:.3f}", file=file)
+
+
 def compare(folder: Path, rows: int) -> Iterator[list[str]]:
     for spelling in SPELLINGS:
         path = folder / "log.csv"
@@ -124,16 +150,20 @@ def compare(folder: Path, rows: int) -> Iterator[list[str]]:
             typed = folder / "log.parquet"
             subprocess.run([sys.executable, "-c", _TO_PARQUET, path, typed, ZONE], check=True)
             yield _beside_pandas("Parquet, zoned times", typed, _PANDAS_PARQUET, {})
+    write_series(path, rows)
+    yield _beside_pandas("a series, ISO dates", path, _PANDAS_SERIES, {"zone": "UTC"}, _OURS_SERIES)
 
 
-def _beside_pandas(name: str, path: Path, pandas: str, told: dict[str, str]) -> list[str]:
+def _beside_pandas(
+    name: str, path: Path, pandas: str, told: dict[str, str], own: str = _OURS
+) -> list[str]:
     names = {"path": str(path), "zone": ZONE, **told}
     given = "".join(f"{key} = {value!r}\n" for key, value in names.items())
-    ours, theirs = (measure([sys.executable, "-c", given + code], 3) for code in (_OURS, pandas))
+    ours, theirs = (measure([sys.executable, "-c", given + code], 3) for code in (own, pandas))
     if not np.isclose(ours.summary["energy_kwh"], theirs.summary["energy_kwh"], rtol=1e-9):
         raise RuntimeError(f"the readers disagree: {ours.output} against {theirs.output}")
     seconds, baseline = ours.summary["seconds"], theirs.summary["seconds"]
-    whole = measure([*GRIDGAMES, "inspect", str(path), "--zone", ZONE, "--json"])
+    whole = measure([*GRIDGAMES, "inspect", str(path), "--zone", names["zone"], "--json"])
     return [
         name,
         f"{seconds:.2f} s",
@@ -196,7 +226,7 @@ def refusals(folder: Path) -> Iterator[list[str]]:
 
 def main(rows: int = 1_000_000) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        header = [f"log of {rows:,} rows", "reading (CPU)", "pandas", "ratio", "whole `inspect`"]
+        header = [f"{rows:,} rows", "reading (CPU)", "pandas", "ratio", "whole `inspect`"]
         print_table(header, compare(Path(folder), rows))
         print()
         print_table(["file", f"refused, under a cap of {MEMORY_CAP_MB} MB"], refusals(Path(folder)))

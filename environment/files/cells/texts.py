@@ -61,6 +61,15 @@ class Texts:
     def only(self, rows: Bools | Ints | slice) -> "Texts":
         return Texts(self.characters, self.starts[rows], self.ends[rows])
 
+    def distinct(self) -> list[str]:
+        """In the order of their first rows. A constant column is not read cell by cell."""
+        sizes = self.ends - self.starts
+        if len(self) and not np.ptp(sizes) and sizes[0] <= LONGEST:
+            cells = sliding_window_view(self.characters, LONGEST)[:, : sizes[0]][self.starts]
+            if (cells == cells[0]).all():
+                return [self[0]]
+        return list(dict.fromkeys(self))
+
     def matrix(self) -> Characters:
         """Cells × characters, padded with zeros to a multiple of 8, and cut after `LONGEST`."""
         lengths = self.ends - self.starts

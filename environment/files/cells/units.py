@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+
+from gridgames.environment.files.synonyms import means
 
 PRICE_LEVEL = {
     **dict.fromkeys(["EUR", "USD", "GBP", "CHF", "CAD", "AUD", "NZD", "SGD", "BGN"], 1),
@@ -53,7 +55,7 @@ _PREFIX = {"": 1e-3, "k": 1.0, "m": 1e3, "g": 1e6}
 class Unit:
     name: str
     quantity: str
-    """A series' measure, or `energy`."""
+    """A series' measure; or `energy` or `irradiation`, which are amounts per slot."""
     factor: float = 1.0
     offset: float = 0.0
     currencies: tuple[str, ...] = ()
@@ -62,7 +64,12 @@ class Unit:
 
 PER_UNIT = Unit("per unit", "plain")
 _OTHERS = {
-    r"k?w ?/ ?m\^?2|w m-2|wh ?/ ?m\^?2": Unit("W/m2", "irradiance"),
+    r"kw ?/ ?m\^?2": Unit("kW/m2", "irradiance", 1e3),
+    r"w ?/ ?m\^?2|w m-2": Unit("W/m2", "irradiance"),
+    r"wh ?/ ?m\^?2": Unit("Wh/m2", "irradiation"),
+    r"kwh ?/ ?m\^?2": Unit("kWh/m2", "irradiation", 1e3),
+    r"mj ?/ ?m\^?2": Unit("MJ/m2", "irradiation", 1e6 / 3600),
+    r"j ?/ ?cm\^?2": Unit("J/cm2", "irradiation", 1e4 / 3600),
     r"[°º] ?c|deg(?:rees?)? ?c|celsius": Unit("degC", "temperature"),
     r"[°º] ?f|deg(?:rees?)? ?f|fahrenheit": Unit("degF", "temperature", 5 / 9, -160 / 9),
     r"kelvin|^k$|(?<=[(\[])k(?=[)\]])": Unit("K", "temperature", 1, -273.15),
@@ -80,6 +87,12 @@ _PRICE = re.compile(
     _WHOLE.format(rf"(?:({_ANY_MONEY})\.? ?{_PER}? ?|(?:{_PER}|(?<=/)) ?)([kmg]?)wh")
 )
 _ENERGY_OR_POWER = re.compile(_WHOLE.format(r"([kmg]?)w(h(?:/h)?)?"))
+_MULTIPLES = {"百万": 1_000_000, "万": 10_000, "千": 1000}
+# '100 kW' alone is a rating, as in 'Charger (100 kW)'.
+_MULTIPLIER = re.compile(
+    r"(?<![\w.,])(?:(?P<part>0[.,]0{0,5}1)|[x×*] ?(?P<times>10{1,6}))"
+    r" ?(?P<unit>[^\d.,)\]][^)\]]{0,16})"
+)
 _SPELLED_OUT = re.compile(
     r"\b(kilo|mega|giga|) ?watts?[ -]?(hours?|stunden?|uur|uren|heures?|timm?[ae]r?)?\b"
 )
@@ -88,7 +101,9 @@ _SPELLED_OUT = re.compile(
 def _plain(text: str) -> str:
     """Lower case, with the words of kWhDelivered, energyKwh and price_eur_mwh set apart."""
     text = unicodedata.normalize("NFKC", text).replace("_", " ")
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=Wh)(?=[A-Z])|(?<=[a-z]{3})(?=kWh?)", " ", text)
+    text = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=Wh)(?=[A-Z])|(?<=[a-z]{3})(?=kWh?)|(?<=In)(?=[KMW])", " ", text
+    )
     words = " ".join(text.lower().split())
     words = _SPELLED_OUT.sub(lambda found: f"{found[1][:1]}w{'h' * bool(found[2])}", words)
     # 'k Wh', 'MW-hr' and 'MWhe' are all met with.
@@ -97,16 +112,33 @@ def _plain(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
-    """The unit named anywhere in a header or a title."""
+    """The unit named anywhere in a header or a title, with any multiplier that it has."""
     plain = _plain(text[:300])
+    for word, count in _MULTIPLES.items():
+        plain = re.sub(rf"{word} ?(?=[kmg]?w)", f" ×{count} ", plain)
+    unit = _unit_in(plain, text)
+    found = _MULTIPLIER.search(plain)
+    if unit is None or found is None or unit.offset or not _unit_in(found["unit"], ""):
+        return unit
+    times = float((found["part"] or found["times"]).replace(",", "."))
+    name = f"{times:g} {unit.name}" if times < 1 else f"×{times:.0f} {unit.name}"
+    return replace(unit, name=name, factor=unit.factor * times)
+
+
+def _unit_in(plain: str, text: str) -> Unit | None:
+    # In 'Energy/kWh' the stroke only parts the quantity from its unit.
+    before, stroke, after = plain.rpartition("/")
+    if stroke and means(before, "energy", "power") and not means(before, "price", "cost"):
+        named = re.split(r"[(\[]", before)[-1]
+        if means(named, "energy", "power") and not find_money(text) and not _unit_in(before, ""):
+            plain = f"{before} {after}"
     if found := _PRICE.search(plain) or re.search(r"()/ ?([kmg]?)wh\b", plain):
         name, worth, currencies = _money(found[1] or "") or find_money(text) or ("", 1, ())
         per = _energy_or_power(found[2], "h")
         return Unit(f"{name}/{per.name}", "price", worth / per.factor, currencies=currencies)
     for pattern, unit in _OTHERS.items():
-        if found := re.search(_WHOLE.format(pattern), plain):
-            kilo = unit.quantity == "irradiance" and found[0].startswith("k")
-            return Unit("kW/m2", "irradiance", 1e3) if kilo else unit
+        if re.search(_WHOLE.format(pattern), plain):
+            return unit
     if found := max(_ENERGY_OR_POWER.finditer(plain), key=_merit, default=None):
         return _energy_or_power(found[1], found[2])
     return None
@@ -132,6 +164,7 @@ def is_unit(text: str) -> bool:
     return any(re.fullmatch(pattern, bare) for pattern in patterns)
 
 
+@lru_cache(maxsize=1024)
 def _money(word: str) -> tuple[str, float, tuple[str, ...]] | None:
     return next((money for key, money in _MONEY.items() if re.fullmatch(key, word)), None)
 

@@ -46,6 +46,7 @@ def zone_named_in(text: str) -> str | None:
         if name.lower() in _zone_names():
             return _zone_names()[name.lower()]
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=UTC)(?=[A-Z])", " ", text).upper()
+    spaced = spaced.replace("UNIVERSAL TIME", "UTC")
     if found := re.search(r"(?:UTC|GMT) ?([-+]\d\d?)(?::?([0-5]\d))?", spaced):
         return f"UTC{found[1][0]}{abs(int(found[1])) % 24:02}:{found[2] or '00'}"
     words = set(re.findall(r"[^\W\d_]{3,}", spaced)) - {"WEST", "WET"}

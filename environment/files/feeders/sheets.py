@@ -189,7 +189,11 @@ def _sheets_in(path: Path, source: FeederFile, notes: Notes) -> list[Sheet]:
             if getattr(source, key) and not (source.lines or source.buses):
                 cause = f"{setting(key)} cannot be applied to a workbook"
                 raise InputError("", cause, "Leave it out.")
-        tables = list(_every_sheet(path, options)) or tables
+        hidden = tables[0].hidden_sheets
+        every = _every_sheet(path, options)
+        tables = [it for it in every if it.notes.read_as["sheet"] not in hidden] or tables
+        if hidden:
+            notes.warn(f"Hidden sheets were passed over: {abridge(list(map(quoted, hidden)))}.")
     sheets = [Sheet(table, role) for table in tables if (role := role_of(table.names))]
     if not sheets:
         raise InputError(

@@ -1,10 +1,11 @@
 """CSV and its kin: finds the separator, and splits the lines."""
 
 import csv
+import io
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Iterator
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -14,18 +15,44 @@ from gridgames.environment.files.cells import Kind, kind_of
 from gridgames.environment.files.formats import limits
 from gridgames.environment.files.formats.content import Content
 from gridgames.environment.files.formats.grid import BLOCK_ROWS, Block, Grid, Row
+from gridgames.environment.files.formats.plain_rows import PlainRows, csv_rows
 from gridgames.environment.files.notes import Notes
 
 _SEPARATORS = "\t;,|"
+_PART = 1 << 18
+"""So many characters are split at once."""
 
 
 def delimited_grid(content: Content, encoding: str, separator: str | None, notes: Notes) -> Grid:
     with content.text(encoding) as text:
         head = text.readlines(200_000)[:150]
-    mark = "\t" if separator == "tab" else separator
-    mark = mark or max(_SEPARATORS, key=lambda candidate: _fit(head, candidate))
-    notes.read_as |= {"format": "text", "separator": "tab" if mark == "\t" else mark}
+    notes.read_as["format"] = "text"
+    mark = find_separator(head, separator, notes)
     return Grid(lambda: _blocks(content, encoding, mark))
+
+
+def find_separator(head: list[str], given: str | None, notes: Notes) -> str:
+    mark = "\t" if given == "tab" else given
+    mark = mark or max(_SEPARATORS, key=lambda candidate: _fit(head, candidate))
+    if not given and _is_spaced(head[len(head) // 2 :], mark):
+        mark = " "
+    notes.read_as["separator"] = "tab" if mark == "\t" else mark
+    return mark
+
+
+def split_line(line: str, separator: str) -> Row:
+    try:
+        return next(csv_rows([line], separator), [])
+    except csv.Error:
+        return [line]
+
+
+def _is_spaced(lines: list[str], other: str) -> bool:
+    """Whether only spaces part the numbers in these lines."""
+    filled = [line for line in lines if line.strip()]
+    if not filled or any(other in line or kind_of(line) is not Kind.TEXT for line in filled):
+        return False
+    return all(kind_of(line.split()[-1]) is Kind.NUMBER for line in filled)
 
 
 def numbered_rows(
@@ -57,14 +84,10 @@ def _plain(cell: str) -> str:
     return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).replace("−", "-")
 
 
-def _reader(lines: Iterable[str], separator: str) -> Any:
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
-
-
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:
     """How many rows a separator leaves with a whole time in a cell, and how many equally wide."""
     try:
-        rows = [row for row in _reader(lines, separator) if len(row) > 1]
+        rows = [row for row in csv_rows(lines, separator) if len(row) > 1]
     except csv.Error:
         return 0, 0
     timed = sum(any(kind_of(cell) is Kind.TIME for cell in row[:60]) for row in rows)
@@ -73,24 +96,34 @@ def _fit(lines: list[str], separator: str) -> tuple[int, int]:
 
 def _blocks(content: Content, encoding: str, separator: str) -> Iterator[Block]:
     with content.text(encoding) as text:
-        reader = _reader(text, separator)
-        while True:
-            before = reader.line_num
-            try:
-                rows = list(islice(reader, BLOCK_ROWS))
-            except csv.Error as error:
-                cause = f"the cells cannot be told apart before line {reader.line_num} ({error})"
-                raise InputError("", cause, "Look for a quote that is never closed.") from None
-            if not rows:
-                return
-            limits.COLUMNS.check(max(map(len, rows)))
-            lines = before + 1 + np.arange(len(rows))
-            if reader.line_num - before > len(rows):
-                breaks = [
-                    _breaks(row, separator, line) for row, line in zip(rows, lines, strict=True)
-                ]
-                lines[1:] += np.cumsum(breaks[:-1], dtype=int)
-            yield lines, rows
+        before = 0
+        while part := text.read(_PART if before else 1) + text.readline():
+            if plain := PlainRows.of(part, separator):
+                limits.COLUMNS.check(plain.starts.shape[1])
+                yield before + 1 + np.arange(len(plain)), plain
+                before += len(plain)
+                continue
+            # A cell in quotes may go on beyond the part.
+            reader, count = csv_rows(chain(io.StringIO(part), text), separator), part.count("\n")
+            while reader.line_num < count + (part[-1] != "\n"):
+                yield _parsed(reader, before, separator)
+            before += reader.line_num
+
+
+def _parsed(reader: Any, before: int, separator: str) -> Block:
+    """The reader's next rows. It began after so many lines of the file."""
+    first = before + reader.line_num + 1
+    try:
+        rows = list(islice(reader, BLOCK_ROWS))
+    except csv.Error as error:
+        cause = f"the cells cannot be told apart before line {before + reader.line_num} ({error})"
+        raise InputError("", cause, "Look for a quote that is never closed.") from None
+    limits.COLUMNS.check(max(map(len, rows)))
+    lines = first + np.arange(len(rows))
+    if before + reader.line_num > lines[-1]:
+        breaks = [_breaks(row, separator, line) for row, line in zip(rows, lines, strict=True)]
+        lines[1:] += np.cumsum(breaks[:-1], dtype=int)
+    return lines, rows
 
 
 def _breaks(row: Row, separator: str, line: int) -> int:

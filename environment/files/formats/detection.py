@@ -34,8 +34,10 @@ def open_grid(path: Path, options: FileOptions, notes: Notes) -> Grid:
     if not head:
         raise InputError("", "the file is empty", "Export it again.")
     if head.startswith((ZIP, OLD_EXCEL)):
-        _warn_of_keys(options, "a workbook", ("separator", "encoding"), notes)
-        return workbook_grid(content, options.sheet, notes)
+        grid = workbook_grid(content, options, notes)
+        keys = tuple(key for key in ("separator", "encoding") if key not in notes.read_as)
+        _warn_of_keys(options, "a workbook", keys, notes)
+        return grid
     if _is_parquet(head):
         _settle("parquet", options, notes)
         return _parquet_grid(content, notes)

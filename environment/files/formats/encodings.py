@@ -16,7 +16,7 @@ _MARKS = {
 }
 _ZERO_BYTES = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
 _OTHER_SCRIPTS = ("gb18030", "cp932", "cp949", "cp950", "euc_jp", "cp1251", "koi8_r", "cp866")
-_WESTERN = re.compile(r"[\x00-\x7f\xa0°²³µ·£€–’“”ßÀ-ÏÑ-ÖØ-Üà-ïñ-öø-ü]*")
+_WESTERN = re.compile(r"[\x00-\x7f\xa0©®°²³µ·£€–’“”ßÀ-ÏÑ-ÖØ-Üà-ïñ-öø-ü]*")
 
 
 def wide_encoding(head: bytes) -> str | None:

@@ -1,7 +1,7 @@
 """Rows of text, as every format yields them before anything is known of their meaning."""
 
 import datetime as dt
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, Literal
@@ -13,7 +13,7 @@ from gridgames.environment.files.cells import Texts
 from gridgames.environment.sources import FileOptions
 
 Row = list[str]
-Block = tuple[Ints, list[Row]]
+Block = tuple[Ints, Sequence[Row]]
 """Some rows, and the line on which each starts."""
 BLOCK_ROWS = 500
 SAMPLE_ROWS = 300
@@ -51,6 +51,8 @@ class Grid:
     """The site's zone, where the format states it beside each time's offset."""
     kind: Literal["sessions", "series"] | None = None
     """Set where the format holds only one of the two."""
+    hidden_sheets: tuple[str, ...] = ()
+    """Those of a workbook that were passed over."""
     typical_year: bool = False
     """Set where the rows serve any year, whichever they are dated in."""
 

@@ -1,7 +1,7 @@
 """A file as named columns of text. Its first rows tell what is where; the rest is read later."""
 
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress, islice
 from operator import itemgetter
 from pathlib import Path
@@ -23,6 +23,7 @@ from gridgames.environment.files.formats.grid import (
     names_a_column,
 )
 from gridgames.environment.files.formats.layout import Layout, find_layout
+from gridgames.environment.files.formats.plain_rows import PlainRows
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
 from gridgames.environment.sources import FileOptions
 
@@ -36,6 +37,7 @@ class Table:
         self.options = options
         self.notes = notes
         self.kind = grid.kind
+        self.hidden_sheets = grid.hidden_sheets
         self.typical_year = grid.typical_year
         self._grid = grid
         self._unread = frozenset() if names_a_column(options) else grid.spare
@@ -82,7 +84,7 @@ class Table:
             line_parts.append(lines)
             limits.CELLS.check((count := count + len(rows)) * len(parts))
             for at, column in parts.items():
-                column.append(packed(list(map(itemgetter(at), rows))))
+                column.append(_column(rows, at))
         whole = {at: Texts.joined(parts.pop(at)) for at in list(parts)}
         return Cells(np.concatenate(line_parts), whole)
 
@@ -133,10 +135,12 @@ class Table:
         held: deque[Block] = deque()
         for lines, rows in self._grid.blocks():
             above = int(np.searchsorted(lines, self._first_line))
-            if not any(any(map(str.strip, row)) for row in rows[above:]):
-                self.notes.ignore("empty", lines[above:])
+            if above:
+                lines, rows = lines[above:], rows[above:]
+            if not any(any(map(str.strip, row)) for row in rows):
+                self.notes.ignore("empty", lines)
                 continue
-            held.append((lines[above:], rows[above:]))
+            held.append((lines, rows))
             while sum(len(rows) for _, rows in held) - len(held[0][1]) >= 2 * BLOCK_ROWS:
                 yield held.popleft()
         lines = np.concatenate([lines for lines, _ in held])
@@ -152,12 +156,16 @@ class Table:
         end = footer[0] if footer else len(rows)
         yield lines[:end], rows[:end]
 
-    def _regular(self, lines: Ints, rows: list[Row]) -> Block:
+    def _regular(self, lines: Ints, rows: Sequence[Row]) -> Block:
         """The rows of data in a block, each at least as wide as the header."""
         width, anchor = len(self.names), next(iter(self._layout.anchors))
+        name = "".join(self._header[anchor : anchor + 1])
+        if isinstance(rows, PlainRows) and rows.are_data(width, anchor, name):
+            return lines, rows
+        rows = list(rows)
         if set(map(len, rows)) == {width}:
             anchors = list(map(itemgetter(anchor), rows))
-            if all(anchors) and "".join(self._header[anchor : anchor + 1]) not in anchors:
+            if all(anchors) and name not in anchors:
                 return lines, rows
         empty = np.array([not any(map(str.strip, row)) for row in rows], dtype=bool)
         header = np.array([row == self._header for row in rows], dtype=bool) & ~empty
@@ -172,6 +180,12 @@ class Table:
 def open_table(path: Path, options: FileOptions) -> Table:
     notes = Notes()
     return Table(open_grid(path, options, notes), options, notes)
+
+
+def _column(rows: Sequence[Row], at: int) -> Characters:
+    if isinstance(rows, PlainRows):
+        return rows.column(at)
+    return packed(list(map(itemgetter(at), rows)))
 
 
 def _remarks(titles: list[Row]) -> Iterator[str]:

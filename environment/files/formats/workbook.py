@@ -9,14 +9,17 @@ from gridgames.environment.errors import InputError, abridge
 from gridgames.environment.files.cells import Kind, kind_of
 from gridgames.environment.files.formats import limits
 from gridgames.environment.files.formats.content import ZIP, Content
+from gridgames.environment.files.formats.delimited import find_separator, split_line
 from gridgames.environment.files.formats.grid import Grid, cell_text, in_blocks
 from gridgames.environment.files.formats.sheet_size import check_size
 from gridgames.environment.files.formats.sheet_times import rows_of
 from gridgames.environment.files.lookup import choose
 from gridgames.environment.files.notes import Notes, printable, quoted, setting
+from gridgames.environment.sources import FileOptions
 
 
-def workbook_grid(content: Content, wanted: str | int | None, notes: Notes) -> Grid:
+def workbook_grid(content: Content, options: FileOptions, notes: Notes) -> Grid:
+    wanted = options.sheet
     data = content.whole(limits.WORKBOOK_BYTES)
     if data.startswith(ZIP):
         check_size(data)
@@ -33,7 +36,26 @@ def workbook_grid(content: Content, wanted: str | int | None, notes: Notes) -> G
         raise InputError("", cause, "Save it again as xlsx or CSV, with no password.") from None
     notes.place = "row"
     notes.read_as |= {"format": "workbook", "sheet": names[index]}
-    return Grid(lambda: in_blocks(rows_of(sheet, data, index)))
+    if sheet.width == 1 and _holds_lines(head := _lines(sheet, 150)):
+        mark = find_separator(head, options.separator, notes)
+        return Grid(lambda: in_blocks(split_line(line, mark) for line in _lines(sheet, None)))
+    hidden = () if index in _hidden(book) else tuple(names[at] for at in sorted(_hidden(book)))
+    return Grid(lambda: in_blocks(rows_of(sheet, data, index)), hidden_sheets=hidden)
+
+
+def _hidden(book: CalamineWorkbook) -> set[int]:
+    shown = SheetVisibleEnum.Visible
+    return {at for at, sheet in enumerate(book.sheets_metadata) if sheet.visible != shown}
+
+
+def _lines(sheet: CalamineSheet, count: int | None) -> list[str]:
+    return [cell_text(row[-1]) for row in islice(sheet.iter_rows(), count)]
+
+
+def _holds_lines(cells: list[str]) -> bool:
+    """A spreadsheet that expects another separator puts each line of a CSV file in one cell."""
+    whole = [kind_of(cell) is Kind.TEXT and bool({*cell} & {*";,|\t"}) for cell in cells]
+    return 2 * sum(whole) > len(cells)
 
 
 def _fullest(book: CalamineWorkbook, names: list[str], notes: Notes) -> tuple[int, CalamineSheet]:
@@ -43,9 +65,7 @@ def _fullest(book: CalamineWorkbook, names: list[str], notes: Notes) -> tuple[in
         raise InputError("", "the workbook has no sheet", "Export the data again.")
     kinds = list(map(_kinds_by_row, sheets))
     timed = [at for at, rows in enumerate(kinds) if any(Kind.TIME in row for row in rows)]
-    hidden = {
-        at for at, it in enumerate(book.sheets_metadata) if it.visible != SheetVisibleEnum.Visible
-    }
+    hidden = _hidden(book)
     choices = list(range(len(sheets)))
     if any(_has_data(kinds[at]) for at in choices if at not in hidden):
         choices = [at for at in choices if at not in hidden]

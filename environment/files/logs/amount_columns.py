@@ -1,5 +1,6 @@
 """Decides which of a log's columns hold a stay's energy and its power."""
 
+import re
 from itertools import product
 
 import numpy as np
@@ -11,7 +12,7 @@ from gridgames.environment.files.formats import Table
 from gridgames.environment.files.logs.choices import best_of, no_column_for
 from gridgames.environment.files.lookup import listed
 from gridgames.environment.files.notes import quoted, setting
-from gridgames.environment.files.synonyms import means, plainest
+from gridgames.environment.files.synonyms import means, plainest, words_of
 from gridgames.environment.files.times import role_of
 
 
@@ -33,11 +34,13 @@ def energy_columns(table: Table, numeric: list[int]) -> tuple[int, int | None]:
     fitting = [at for at in numeric if may_be_energy(table, at)]
     fitting = [at for at in fitting if not means(names[at], "identifier")]
     fitting = [at for at in fitting if not means(names[at], "requested")] or fitting
-    readings = {role_of(names[at]): at for at in fitting}
-    amounts = [at for at in fitting if not role_of(names[at]) and not means(names[at], "meter")]
+    # 'Energy from the grid' is no reading at the start.
+    roles = {at: role_of(re.sub(r" (from|to) .+", "", words_of(names[at]))) for at in fitting}
+    readings = {role: at for at, role in roles.items()}
+    amounts = [at for at in fitting if not roles[at] and not means(names[at], "meter")]
     if not amounts and "start" in readings and "end" in readings:
         return readings["end"], readings["start"]
-    amounts = amounts or [at for at in fitting if not role_of(names[at])]
+    amounts = amounts or [at for at in fitting if not roles[at]]
     if not amounts and len(numeric) == 1 and not table.named[numeric[0]]:
         return numeric[0], None
     if not amounts:

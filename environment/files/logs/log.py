@@ -13,12 +13,12 @@ from gridgames.environment.files.column_values import (
     wanted_rows,
 )
 from gridgames.environment.files.formats import Table
+from gridgames.environment.files.logs.absurd_stays import Amounts, sound_stays, without_absurd_power
 from gridgames.environment.files.logs.amounts import read_energy, read_power
 from gridgames.environment.files.logs.columns import (
     find_log_columns,
 )
 from gridgames.environment.files.notes import Notes, counted, quoted
-from gridgames.environment.files.outliers import far_above, stray_times, to_skip
 from gridgames.environment.files.times import (
     Clock,
     Times,
@@ -32,8 +32,6 @@ from gridgames.environment.files.times import (
 )
 from gridgames.environment.files.unit_columns import unit_columns
 from gridgames.environment.sources import LogSource
-
-_LARGEST_CAR_KWH, _LARGEST_BATTERY_KWH = 200, 1000
 
 
 @dataclass(frozen=True)
@@ -82,9 +80,11 @@ def read_log(table: Table, source: LogSource, site_zone: str | None) -> Log:
         start, end = _instants(clock, times.start, times.end)
     energy_kwh = read_energy(table, cells, found, wanted)
     usable = _usable(notes, cells.lines, wanted, start, end, energy_kwh)
-    usable &= ~_absurd(table, cells.lines, usable, start, end, energy_kwh)
-    mean_kw = energy_kwh[usable] / ((end - start)[usable] / HOUR)
-    power_kw = read_power(table, cells, found, source, usable, mean_kw)
+    stays = Amounts(cells.lines, start, end, energy_kwh).only(usable)
+    power_kw = read_power(table, cells, found, source, usable, stays.energy_kwh / stays.hours)
+    sound = sound_stays(table, stays, power_kw)
+    power_kw = without_absurd_power(table, stays.lines[sound], power_kw[sound])
+    usable[usable] = sound
     start, end, energy_kwh, lines = (
         start[usable],
         end[usable],
@@ -152,29 +152,6 @@ def _usable(
         cause = f"no row is usable. {notes.report()['warnings'][-1]}"
         raise InputError("", cause, f"Check that these are right: {', '.join(read)}.")
     return usable
-
-
-def _absurd(
-    table: Table, lines: Ints, usable: Bools, start: Floats, end: Floats, energy_kwh: Floats
-) -> Bools:
-    """The rows that are left out because one of them would outweigh all the rest."""
-    start, end, energy = (np.where(usable, values, np.nan) for values in (start, end, energy_kwh))
-    stray = stray_times(table, lines, start)
-    stray |= stray_times(table, lines, np.where(stray, np.nan, end))
-    energy[stray] = np.nan
-    beyond_any_vehicle = energy > max(_LARGEST_BATTERY_KWH, 10 * np.nanmedian(energy))
-    sure = beyond_any_vehicle | far_above(energy, 10, _LARGEST_CAR_KWH)
-    doubtful = far_above(np.where(sure, np.nan, energy), 3, _LARGEST_CAR_KWH / 2)
-    large = np.zeros(len(lines), dtype=bool)
-    for odd in (sure, doubtful):
-        what = (
-            f"far more energy than the others, up to {energy[odd].max(initial=0):,.0f} kWh, which "
-            "may be a meter's lifetime reading"
-        )
-        large |= to_skip(table, lines, odd, what, sure=odd is sure)
-    table.notes.skip("date_far_from_the_others", lines[stray])
-    table.notes.skip("energy_far_above_the_others", lines[large])
-    return stray | large
 
 
 def _name_oddities(notes: Notes, lines: Ints, start: Floats, end: Floats, energy: Floats) -> None:

@@ -124,7 +124,10 @@ def _only_counts(table: Table, at: int) -> bool:
     counts_up = bool((np.abs(np.diff(np.array(cells, float))) == 1).all())
     if not (find_unit(name) or means(name, *_MEASURED, "value")):
         numbers_rows |= len(cells) > 3 and (len(cells[0]) > 3 or words_of(name).endswith(" no"))
-        if is_called("".join(words_of(name).split()[-1:]), "flag"):
+        words = [word for word in words_of(name).split() if not word.isdecimal()]
+        if is_called("".join(words[-1:]), "flag"):
+            return True
+        if means(name, "slot_length") and len(set(cells)) <= 2:
             return True
     return numbers_rows and counts_up
 

@@ -11,6 +11,7 @@ from gridgames.environment.files.notes import Notes, setting
 from gridgames.environment.files.series.resolution import SETTLED_RUN
 from gridgames.environment.files.series.slots import Slots
 from gridgames.environment.files.synonyms import means
+from gridgames.environment.files.tallies import commonest
 from gridgames.environment.files.times import Clock, iso, readable
 
 
@@ -18,8 +19,8 @@ def describe(
     slots: Slots, values: Floats, units: list[Unit | None], clock: Clock, repeats: str | None
 ) -> dict[str, Any]:
     seconds = slots.end - slots.start
-    lengths, counts = np.unique(seconds, return_counts=True)
-    step = lengths[np.argmax(counts)] if 4 * counts.max() > len(seconds) else np.median(seconds)
+    step, count = commonest(seconds)
+    step = step if 4 * count > len(seconds) else float(np.median(seconds))
     absent = 0 if repeats == "yearly" else _absent(slots, step)
     ends = [np.argmin(slots.rows), np.argmax(slots.rows)] if repeats == "yearly" else [0, -1]
     utc = [iso(slots.start[at]) + "Z" if clock.anchored else None for at in ends]

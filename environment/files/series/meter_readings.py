@@ -62,8 +62,9 @@ def differences(values: Floats, instants: Floats, lines: Ints, name: str, notes:
         how = "falls too often" if len(steps) else "has too few values"
         cause = f"{quoted(name)} {how} to be a meter's readings"
         raise InputError("", cause, f"Leave out {setting('cumulative')}, or choose another column.")
-    known = _without_dropouts(values)
-    if len(dropped := np.setdiff1d(np.flatnonzero(np.isfinite(values)), known)):
+    known, true = _without_dropouts(values), np.zeros(len(values), dtype=bool)
+    true[known] = True
+    if len(dropped := np.flatnonzero(np.isfinite(values) & ~true)):
         notes.warn(
             f"Passed over {counted(len(dropped), 'reading')} in {quoted(name)} out of line with "
             f"those before and after ({notes.at(lines[dropped])})."

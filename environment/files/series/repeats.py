@@ -39,7 +39,8 @@ def without_repeats(
         if disputed.mean() > 0.2:
             raise InputError("", clash, _remedy(table, lines[rows], slot, wall[rows]))
         notes.skip("contradicts_another_row", np.sort(lines[clashing]))
-        notes.warn(f"Some {clash}. These count as gaps. If clocks changed, give {setting('zone')}.")
+        remedy = f" If clocks changed, give {setting('zone')}." * (table.options.zone is None)
+        notes.warn(f"Some {clash}. These count as gaps.{remedy}")
     return kept, disputed
 
 

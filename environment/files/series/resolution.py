@@ -4,6 +4,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.files.cells import DAY, HOUR
+from gridgames.environment.files.tallies import commonest, distinct
 
 SETTLED_RUN = 20
 """So many equal steps in a row are a resolution, whatever their length."""
@@ -13,8 +14,8 @@ _MOST_STEPS_A_DAY = 12
 
 def usual_step(wall: Floats) -> float:
     """The commonest time from one row to the next; an hour if there is only one time."""
-    steps, counts = np.unique(np.diff(np.unique(wall)), return_counts=True)
-    return steps[np.argmax(counts)] if len(steps) else HOUR
+    steps = np.diff(distinct(wall))
+    return commonest(steps)[0] if len(steps) else HOUR
 
 
 def slot_lengths(instants: Floats) -> Floats:
@@ -22,7 +23,9 @@ def slot_lengths(instants: Floats) -> Floats:
     gaps = np.diff(instants)
     if not len(gaps):
         return np.full(len(instants), float(HOUR))
-    usual = usual_step(instants)
+    usual, count = commonest(gaps)
+    if count == len(gaps):
+        return np.full(len(instants), usual)
     settled = np.flatnonzero(_is_resolution(gaps, usual) | (gaps == usual))
     latest = np.searchsorted(settled, np.arange(len(gaps)), "right") - 1
     expected = gaps[settled[np.maximum(latest, 0)]]
@@ -63,12 +66,14 @@ def held_until(instants: Floats, wall: Floats) -> Floats | None:
     """Each row's end, if rows stand only where the value changes: a tariff's blocks, or a sensor's
     events. None if they keep a beat."""
     gaps = np.diff(instants)
-    if len(gaps) < 3 or np.median(gaps) >= DAY:
+    if len(gaps) < 3:
         return None
-    clocks, days = np.unique(wall % DAY), np.ptp(wall // DAY) + 1
-    usual = usual_step(instants)
+    usual, count = commonest(gaps)
+    if count > 0.7 * len(gaps) or np.median(gaps) >= DAY:
+        return None
+    clocks, days = distinct(wall % DAY), np.ptp(wall // DAY) + 1
     blocks = 1 < len(clocks) <= _MOST_STEPS_A_DAY and days > 1 and gaps.max() < DAY
-    blocks &= len(wall) > len(clocks) * max(days - 1, 1) and np.mean(gaps == usual) <= 0.7
+    blocks &= len(wall) > len(clocks) * max(days - 1, 1)
     if blocks and gaps.min() >= HOUR:
         later = np.append(clocks, clocks[0] + DAY)
         last = later[np.searchsorted(clocks, wall[-1] % DAY, "right")] - wall[-1] % DAY

@@ -175,6 +175,10 @@ def _inferred(
 
 def _skip_lost_hour(lost: Bools, values: Floats, lines: Ints, clock: Clock, notes: Notes) -> None:
     filled = lost & (np.nan_to_num(values) != 0).any(axis=1)
+    # Among the zeros of a night, one more zero is a value like the others.
+    zero = (values == 0).sum(axis=1) == values.shape[1]
+    if lost.any() and zero[np.convolve(lost, np.ones(3))[1:-1] > 0].all():
+        filled = lost
     notes.ignore("placeholder_for_skipped_hour", lines[lost & ~filled])
     notes.skip("in_the_hour_that_clocks_skip", lines[filled])
     if lost.all():

@@ -27,10 +27,16 @@ from gridgames.environment.files.series.slots import (
     is_newest_first,
     tariff_ends,
 )
-from gridgames.environment.files.series.timing import is_typical_year, marks_ends, zone_shown
+from gridgames.environment.files.series.timing import (
+    in_standard_time,
+    is_typical_year,
+    marks_ends,
+    zone_shown,
+)
 from gridgames.environment.files.series.units import doubt_about
 from gridgames.environment.files.series.values import (
     Columns,
+    as_irradiance,
     blank_false_values,
     from_readings,
     read_columns,
@@ -97,12 +103,17 @@ def read_series(
     if not (times.dated or ends or mark_ends):
         ends = tariff_ends(starts)
     notes.read_as["stamps"] = "end" if mark_ends else "start"
+    yearless = len(first.parts) == 2
+    yearly = table.typical_year or yearless or is_typical_year(starts.wall - mark_ends)
     clock = Clock(None, None, anchored=False)
     if times.dated:
         stated = stated_zone(table, first, last)
         if stated is None and np.isnan(starts.offset_s).all() and not mark_ends:
             stated = zone_shown(table, starts.wall, columns.values, site_zone)
         clock = find_clock(starts, stated, zone_in_column(cells, first, wanted), site_zone, table)
+        # Rows with no year may be a load on the local clock, which `zone` can say.
+        if yearly and not (yearless and source.zone):
+            clock = in_standard_time(clock, starts, notes)
     numbered = "midnight_is" in notes.read_as
     if clock.written_in and numbered:
         starts = counted_from_midnight(starts, times.midnight[rows], clock.written_in)
@@ -114,10 +125,10 @@ def read_series(
     columns, slots = from_readings(
         table, source, columns.on(slots), slots, measure, at_ends=at_ends
     )
+    columns = as_irradiance(columns, slots)
     blank_false_values(table, source, columns, slots, measure, dated=times.dated)
     clock = clock.for_rows(starts.only(slots.rows), slots.start)
     note_resolutions(slots, clock, notes, stated=ends is not None)
-    yearly = table.typical_year or is_typical_year(starts.wall - mark_ends)
     repeats: Repeats | None = ("yearly" if yearly else None) if times.dated else "daily"
     notes.read_as["column"] = columns.names if many else columns.names[0]
     reading: dict[str, Any] = {"kind": "series", "rows": count}

@@ -102,11 +102,11 @@ def _may_be(name: str, unit: Unit) -> bool:
     """A unit in a title or in another column is not that of a column named as something else."""
     weather = [it for it in ("temperature", "irradiance", "speed") if means(name, it)]
     if weather and not means(name, "energy", "power"):
-        return unit.quantity in (*weather, "plain")
+        return unit.quantity.replace("irradiation", "irradiance") in (*weather, "plain")
     if means(name, "price"):
         return unit.quantity in ("price", "energy")
     if means(name, "energy", "power", "readings"):
-        return unit.quantity in ("energy", "power", "plain", "irradiance")
+        return unit.quantity in ("energy", "power", "plain", "irradiance", "irradiation")
     return not means(name, "cost")
 
 
@@ -125,7 +125,9 @@ def fits(unit: Unit | None, name: str, measure: Measure) -> bool:
         return measure != "plain" and means(name, measure)
     if unit.quantity == "money":
         return measure == "price"
-    return unit.quantity == measure or (unit.quantity, measure) == ("energy", "power")
+    return measure == {"energy": "power", "irradiation": "irradiance"}.get(
+        unit.quantity, unit.quantity
+    )
 
 
 def size_of(values: Floats) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError, abridge
-from gridgames.environment.files.cells import Kind, Unit, kind_of
+from gridgames.environment.files.cells import HOUR, Kind, Unit, kind_of
 from gridgames.environment.files.column_values import given_unit, read_values
 from gridgames.environment.files.formats import Cells, Table
 from gridgames.environment.files.notes import quoted, setting
@@ -41,7 +41,8 @@ class Columns:
 
 def with_numbers(table: Table, cells: Cells, columns: list[int], rows: Ints) -> list[int]:
     def has_numbers(at: int) -> bool:
-        return any(kind_of(cell) is Kind.NUMBER for cell in cells[at].only(rows))
+        parts = cells[at].only(rows[:10]), cells[at].only(rows[10:])
+        return any(kind_of(cell) is Kind.NUMBER for part in parts for cell in part)
 
     filled = [at for at in columns if has_numbers(at)]
     if filled:
@@ -113,6 +114,16 @@ def from_readings(
             energy[:, at] = differences(values, instants, columns.lines, name, notes)
     between = Slots(slots.rows[kept], instants[:-1], instants[1:], slots.disputed[kept])
     return Columns(columns.names, units, energy, columns.lines[kept]), between
+
+
+def as_irradiance(columns: Columns, slots: Slots) -> Columns:
+    """Wh/m² in a slot as the mean W/m². The two are equal only in slots of an hour."""
+    values, units = columns.values, list(columns.units)
+    for at, unit in enumerate(units):
+        if unit and unit.quantity == "irradiation":
+            values[:, at] *= unit.factor * HOUR / (slots.end - slots.start)
+            units[at] = given_unit("W/m2")
+    return Columns(columns.names, units, values, columns.lines)
 
 
 def _unit_of_readings(table: Table, name: str, unit: Unit | None) -> Unit:

@@ -11,8 +11,8 @@ from gridgames.environment.files.cells import DAY, HOUR, Kind, Texts, find_unit,
 from gridgames.environment.files.column_values import read_values
 from gridgames.environment.files.formats import Cells, Table
 from gridgames.environment.files.notes import quoted, setting
+from gridgames.environment.files.per_table import once_per_table
 from gridgames.environment.files.synonyms import is_called, means, without
-from gridgames.environment.files.times.per_table import once_per_table
 from gridgames.environment.files.times.slot_columns import PER_DAY
 
 # Where the clocks go back, exchanges write hour 3A and hour 3B.

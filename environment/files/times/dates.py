@@ -8,6 +8,7 @@ from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import Stamps
 from gridgames.environment.files.notes import Notes, setting
+from gridgames.environment.files.tallies import distinct
 
 _FIRST_YEAR, _LAST_YEAR = 1901, 2199
 _MONTH_STARTS = (
@@ -91,7 +92,3 @@ def _order_without_gaps(stamps: Stamps) -> str | None:
         if 1 < len(days) < len(stamps.day) and (np.diff(days) == 1).all():
             fitting.append(order)
     return fitting[0] if len(fitting) == 1 else None
-
-
-def distinct(days: Floats) -> Floats:
-    return np.unique(days[np.isfinite(days)])

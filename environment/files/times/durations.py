@@ -33,6 +33,8 @@ def read_durations(table: Table, cells: Cells, column: int, unit: str | None) ->
     if unit is None:
         median = float(np.median(lengths[lengths > 0])) if (lengths > 0).any() else 1.0
         likeliest = min(SECONDS, key=lambda key: abs(np.log(median * SECONDS[key] / _USUAL_STAY_S)))
+        if re.search(r"(?i)h:mm", name) and (lengths % 1 > 0).any():
+            likeliest = "d"  # A spreadsheet keeps a time as a fraction of a day.
         others = ", ".join(key for key in SECONDS if key != likeliest)
         raise InputError(
             "",

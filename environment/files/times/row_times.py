@@ -28,6 +28,7 @@ from gridgames.environment.files.times.time_columns import Moment, stamps_of
 from gridgames.environment.files.times.zones import offsets_of_wall, winter_offset
 
 _MOST_ZONES = 600
+_ON_TIMES = re.compile(r"times|time (reference|standard)", re.I)
 ANY_DAY = 11_323
 """1 January 2001, on which rows with no date are put."""
 
@@ -138,8 +139,10 @@ def _stamps(
     if moment.scale:
         table.notes.read_as["times_count"] = moment.scale
     if moment.parts:
-        year, month, day = (read_values(table, cells, at).numbers for at in moment.parts)
-        stamps.year, stamps.month, stamps.day = year, month, day
+        *years, month, day = (read_values(table, cells, at).numbers for at in moment.parts)
+        leaps = ((month == 2) & (day == 29)).any()
+        stamps.year = years[0] if years else np.full(len(cells), 2004.0 if leaps else 2001.0)
+        stamps.month, stamps.day = month, day
     if moment.clock is None:
         # Spreadsheets write midnight as the date alone.
         for part in filter(None, (stamps, stamps.until)):
@@ -199,7 +202,7 @@ def zone_in_column(cells: Cells, moment: Moment, rows: Bools) -> str | None:
 def stated_zone(table: Table, start: Moment, end: Moment | None = None) -> str | None:
     """The zone of times with no offset: the one that the file names, else the user's for it."""
     given = table.options.zone
-    remarks = [text for text in table.remarks if means(text, "zone") or "times" in text.lower()]
+    remarks = [text for text in table.remarks if means(text, "zone") or _ON_TIMES.search(text)]
     label = start.label(table)
     # A legend may give each column its zone: 'time in UTC, local_time in Europe/Oslo'.
     legend = re.findall(rf"\b{re.escape(label)}(?: in|:) \S+", " ".join(table.remarks))

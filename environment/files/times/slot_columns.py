@@ -11,7 +11,7 @@ import numpy as np
 
 from gridgames.environment.files.cells import DAY, HOUR, Kind, Texts, parse_stamps
 from gridgames.environment.files.formats import Table
-from gridgames.environment.files.times.per_table import once_per_table
+from gridgames.environment.files.per_table import once_per_table
 from gridgames.environment.files.times.slot_words import counts_slots, names_flags
 
 PER_DAY = (24, 48, 96, 144, 288)

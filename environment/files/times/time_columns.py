@@ -45,7 +45,7 @@ class Moment:
     clock: int | None = None
     zone: int | None = None
     parts: tuple[int, ...] = ()
-    """Columns of plain numbers: year, month and day, if there is no `date`."""
+    """Columns of plain numbers, if there is no `date`: month and day, after any year."""
     has_clock: bool = True
     is_range: bool = False
     scale: str = ""
@@ -183,7 +183,7 @@ def _from_parts(table: Table) -> list[Moment]:
         for part in ("year", "month", "day")
     ]
     parts = tuple(at for at in found if at is not None)
-    return [Moment(None, parts=parts, has_clock=False)] if len(parts) == 3 else []
+    return [Moment(None, parts=parts, has_clock=False)] if None not in found[1:] else []
 
 
 def _compact_dates(table: Table, free: list[int]) -> list[Moment]:

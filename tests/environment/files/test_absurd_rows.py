@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from gridgames.environment import read_sessions
 from gridgames.environment.files.notes import Notes
 from gridgames.environment.files.outliers import far_above, far_in_time
 from gridgames.environment.files.times.dates import swapped
@@ -53,12 +54,45 @@ def test_a_bus_among_cars_is_kept_and_named(files):
     assert files.inspect(text, outliers="skip")["usable"] == 20
 
 
+def test_one_faulty_charger_in_three(files):
+    faulty = [
+        (start + dt.timedelta(hours=1), 9, 400 + 20 * n)
+        for n, (start, *_) in enumerate(evenings(10))
+    ]
+    assert files.inspect(log(evenings(20) + faulty))["energy_kwh"] == 20 * 14
+
+
+def test_lorries_among_cars_are_kept(files):
+    assert files.inspect(log(evenings(60) + evenings(6, kwh=420)))["usable"] == 66
+    rows = [
+        f"{line},{kw}"
+        for line, kw in zip(
+            log(evenings(9) + evenings(1, kwh=420)).splitlines(),
+            ["kW", *[11] * 9, 150],
+            strict=True,
+        )
+    ]
+    assert files.inspect("\n".join(rows))["usable"] == 10
+
+
+def test_a_column_that_only_rises_is_named(files):
+    stays = [(start, 9, 15 * n + 9) for n, (start, *_) in enumerate(evenings(12))]
+    assert warned(files.inspect(log(stays)), "more energy than the one before")
+
+
+def test_an_absurd_power_counts_as_unknown(files):
+    powers = ["kW", 11, 65535, 11]
+    rows = map("{},{}".format, log(evenings(3)).splitlines(), powers)
+    assert files.stays("\n".join(rows), on()).power_kw == pytest.approx([11, 7.4, 11])
+
+
 def test_a_log_of_ferries_loses_none(files):
     assert files.inspect(log(evenings(20, kwh=2500)))["usable"] == 20
 
 
 @pytest.mark.parametrize(
-    ("first", "count"), [("1970-01-01", 1), ("1970-02-20", 9), ("2000-01-01", 4), ("2052-03-14", 1)]
+    ("first", "count"),
+    [("1970-01-01", 1), ("1970-02-20", 9), ("2000-01-01", 25), ("2052-03-14", 1)],
 )
 def test_a_clock_that_was_not_set(files, first, count):
     text = log(evenings(count, first) + evenings(10))
@@ -120,6 +154,26 @@ def test_swapped_dates_in_a_shuffled_log(files):
     np.random.default_rng(0).shuffle(stays)
     reading = files.inspect(with_swaps(log(stays), ["2025-09-01", "2025-09-02", "2025-09-03"]))
     assert (reading["first_start"][:10], reading["last_start"][:10]) == ("2025-08-01", "2025-09-02")
+
+
+def test_a_swapped_start_does_not_move_its_sound_end(files):
+    stays = [
+        (start - dt.timedelta(hours=11), 4, 9) for start, *_ in evenings(27, "2025-01-15")[::2]
+    ]
+    text = log(stays).replace("2025-02-10 08", "2025-10-02 08")
+    assert files.inspect(text)["last_start"] == "2025-02-10T08:00:00"
+
+
+def test_swapped_dates_in_a_sparse_log_in_order(files):
+    stays = [(start, 2, 9) for start, *_ in evenings(200, "2025-01-14")[::6]]
+    text = with_swaps(log(stays), ["2025-02-07", "2025-05-02"])
+    assert read_sessions(files.write(text)).frame["start"].tolist() == [it[0] for it in stays]
+
+
+def test_a_late_stay_is_named_and_not_moved(files):
+    reading = files.inspect(log([*evenings(28, "2025-03-01"), (dt.datetime(2025, 8, 3, 9), 2, 9)]))
+    assert reading["last_start"][:10] == "2025-08-03"
+    assert warned(reading, "may be swapped")
 
 
 def test_a_swapped_day_in_a_series(files):

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from gridgames.environment.errors import InputError
+from gridgames.environment import InputError, read_series
+from gridgames.environment.sources import SeriesFile
 from support.files import hourly, on, warned
 
 
@@ -24,6 +25,7 @@ def log(header, *rows):
         ("Load zone id", "4001"),
         ("Zählernummer", "12"),
         ("Quality flag", "0"),
+        ("Duration", "60"),
     ],
 )
 def test_an_id_is_no_value(files, name, cell):
@@ -96,6 +98,52 @@ def test_the_energy_in_full_beats_the_rounded(files):
     assert files.inspect(gap)["energy_kwh"] == pytest.approx(26.41)
     assert "power_column" not in reading["read_as"]
     assert files.inspect(log("PowerUsed,kWh", "410,0", "8700,9"), column="kWh")["usable"] == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "keys"),
+    [
+        ("Energy (0.1 kWh)", "90", {}),
+        ("Energy (x1000 Wh)", "9", {}),
+        ("Energy", "90000", {"unit": "0.1 Wh"}),
+        ("Energy", "90", {"unit": "100 Wh"}),
+        ("Transaction power/kwh", "9", {}),
+        ("energyConsumedFromGridKwh", "9", {}),
+        ("energy,energyInKwh", "9000,9", {}),
+        ("Range charged,Volume", "55,9", {}),
+    ],
+)
+def test_ways_to_name_an_energy(files, name, cell, keys):
+    assert files.inspect(log(name, cell), **keys)["energy_kwh"] == 9
+
+
+def test_a_number_in_a_unit_is_never_dropped(files):
+    with pytest.raises(InputError, match="not a known unit"):
+        files.inspect(log("Energy", "9"), unit="7 Wh")
+
+
+@pytest.mark.parametrize(
+    ("name", "measure", "value"),
+    [
+        ("需要(万kW)", "power", 300_000),
+        ("Charger (100 kW)", "power", 30),
+        ("T (0.1 °C)", "temperature", 3),
+        ("GHI (Wh/m2)", "irradiance", 120),
+        ("Radiation (J/cm2)", "irradiance", 300_000 / 900),
+        ("Energy price/kWh", "plain", 30),
+    ],
+)
+def test_units_with_a_factor(files, name, measure, value):
+    path = files.write(hourly([30] * 96, f"time,{name}", minutes=15))
+    assert files.series(path, on(), measure) == pytest.approx([value] * 24)
+    assert on().series("key", SeriesFile(file=read_series(path).frame), measure)[
+        0
+    ] == pytest.approx(value)
+
+
+def test_a_time_in_a_spreadsheets_days_is_suggested_as_such(follow):
+    reading = follow("Start,Duration (hh:mm),kWh\n2025-04-13 08:00,0.75,9", "no unit")
+    assert reading["read_as"]["duration_unit"] == "d"
 
 
 def test_power_in_watts(files):

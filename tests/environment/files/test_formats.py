@@ -142,3 +142,23 @@ def test_a_file_is_read_once_until_it_changes(files, monkeypatch):
         assert files.series(path, on("2024-01-16"), scale=2).mean() == 2
     path.write_text(hourly([0.5] * 48))
     assert files.series(path, on("2024-01-15")).mean() == 0.5
+
+
+def test_cells_between_spaces(files):
+    rows = (f"  7  {day} {hour:2}  {hour / 2:5}" for day in (14, 15) for hour in range(1, 25))
+    reading = files.inspect("\n".join(["A year, made up", " MM  DD HH  degC", *rows]))
+    assert (reading["slots"], reading["mean"], reading["repeats"]) == (48, 6.25, "yearly")
+
+
+def test_a_workbook_with_a_line_in_each_cell(files):
+    lines = hourly([2, 4] * 12, "time,kW").replace(",", ";").splitlines()
+    book = files.workbook({"Sheet": [[line] for line in lines]})
+    assert files.inspect(book)["mean"] == 3
+    assert not warned(files.inspect(book, separator=";"), "does not apply")
+
+
+def test_a_refusal_names_the_other_sheets(files):
+    months = [["Month", "kWh"], *([f"2025-0{month}-01", 300] for month in range(1, 9))]
+    stays = [["Start", "End", "kWh"], ["2025-01-13 08:00", "2025-01-13 09:00", 9]]
+    with pytest.raises(InputError, match="For 'Stays', give"):
+        files.stays(files.workbook({"Summary": months, "Stays": stays}), on())

@@ -282,3 +282,11 @@ def test_importing_the_package_imports_no_reader():
     code = "import sys, gridgames.environment; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"pandas", "gridgames.environment.files"} & set(loaded)
+
+
+def test_an_edited_energy_beats_its_backup(files):
+    frame, _ = read_sessions(files.write(LOG))
+    edited = frame.assign(
+        energy_raw_kwh=frame["energy_kwh"], energy_kwh=frame["energy_kwh"].round()
+    )
+    assert read_sessions(edited).frame["energy_kwh"].tolist() == [31, 15, 6]

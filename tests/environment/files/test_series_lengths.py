@@ -111,6 +111,29 @@ def test_a_typical_year_whose_months_end_at_24(files, stamps):
     assert (reading["unit"], reading["read_as"]["stamps"]) == ("degC", "end")
 
 
+@pytest.mark.parametrize("dates", ["Year,Month,Day", "Month,Day"])
+def test_a_typical_year_has_no_summer_time(files, dates):
+    days = [f"{1990 + 2 * (month % 4)},{month},15" for month in range(1, 13)]
+    rows = (f"{day if 'Year' in dates else day[5:]},{h},{h}" for day in days for h in range(24))
+    text, inputs = "\n".join([f"{dates},Hour,degC", *rows]), on("2025-07-15", "America/Denver")
+    assert files.series(text, inputs, "temperature", fill="zero") == pytest.approx([0, *range(23)])
+
+
+def test_a_title_says_that_times_mark_ends(files):
+    text = hourly([1, 2] * 4, "Averaging: End of Period\ntime,kW", "2025-02-14 07:00")
+    assert files.inspect(text)["first_local"] == "2025-02-14T06:00:00"
+
+
+def test_times_that_begin_a_slot_after_midnight_are_named(files):
+    text = hourly([1, 2] * 4, "time,kW", "2025-02-14 00:30", minutes=30)
+    assert warned(files.inspect(text), 'give `stamps = "end"`')
+
+
+def test_a_night_of_zeros_through_the_skipped_hour_is_named(files):
+    text = hourly([0] * 7 + [3] * 17, "time,PV (kW)", "2025-03-30")
+    assert warned(files.inspect(text, zone="Europe/Rome"), "ignore summer time")
+
+
 def test_a_typical_year_in_a_zone_with_march_from_a_leap_year(files):
     months = (f"{2004 + 4 * (month % 3)}-{month:02}-01" for month in range(1, 13))
     text = "time (UTC+2),degC" + "".join(hourly(range(24), "", first) for first in months)

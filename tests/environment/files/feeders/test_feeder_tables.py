@@ -49,6 +49,8 @@ def test_one_workbook_holds_both(feeders, files):
         for name, text in {"About": "Our grid", "Lines": LINES, "Buses": BUSES}.items()
     }
     assert figures(feeders.reading(files.workbook(rows))) == two_buses()
+    with_old = files.workbook({"Old lines": rows["Lines"], **rows}, {"Old lines": "hidden"})
+    assert figures(feeders.reading(with_old)) == two_buses()
 
 
 def test_places_ratings_and_ties(feeders):
