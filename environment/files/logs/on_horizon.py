@@ -14,6 +14,9 @@ from gridgames.environment.horizon import Horizon
 from gridgames.environment.stays import Stays
 
 _LONG_PAUSE_DAYS = 30
+_KEEP_STRAYS = (
+    f" Stays far from those dates were left out; to keep them, give {setting('outliers', 'keep')}."
+)
 
 
 def place(log: Log, horizon: Horizon, power_kw: float) -> tuple[Stays, list[str]]:
@@ -36,7 +39,8 @@ def _one_day(log: Log, shift: Floats, power: Floats, horizon: Horizon) -> tuple[
         raise InputError(
             "",
             f"its stays start from {since} to {until}, which does not cover {horizon.day}",
-            f"Give a {setting('time.day')} within that, or none for the log's typical day.",
+            f"Give a {setting('time.day')} within that, or none for the log's typical day."
+            + _KEEP_STRAYS * ("date_far_from_the_others" in log.reading["skipped"]),
         )
     check_no_clock_change(horizon, shift[rows[start[rows] >= first]])
     arrival, departure = np.maximum(start[rows], first), np.minimum(end[rows], last)

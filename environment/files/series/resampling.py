@@ -57,7 +57,7 @@ def resample(
     where = f"{horizon.describe(gaps)} on {horizon.day}"
     if fill is None:
         zone = f" If the clocks change then, give {SITE_ZONE}." * (not series.clock.anchored)
-        raise InputError("", f"there is no value for {where}", _HOW_TO_FILL + zone)
+        raise InputError("", f"there is no value for {where}", _HOW_TO_FILL + zone + _zeros(series))
     return _means(_filled(steps, edges, fill), edges)[0], [f"Filled {where} ({fill})."]
 
 
@@ -84,8 +84,16 @@ def _check_covers(
         raise InputError(
             "",
             f"it has values from {since} to {until}, which does not cover {start} to {end}",
-            f"Give a {setting('time.day')} within that, or none for the file's typical day.",
+            f"Give a {setting('time.day')} within that, or none for the file's typical day."
+            + _zeros(series),
         )
+
+
+def _zeros(series: TimeSeries) -> str:
+    as_gaps = series.reading["read_as"].get("zeros") == "gaps"
+    return (
+        f" Its zeros count as gaps; if they are real, give {setting('zeros', 'values')}." * as_gaps
+    )
 
 
 def _pieces(steps: Steps, origin: float, slot_s: float) -> tuple[Ints, Ints, Floats]:

@@ -21,6 +21,8 @@ from gridgames.environment.files.series.units import is_price, unit_of
 from gridgames.environment.files.unit_columns import read_beside, unit_columns_of
 from gridgames.environment.sources import Measure, SeriesFile
 
+_NEVER_READINGS = ("nem12", "entsoe")
+
 
 @dataclass(frozen=True)
 class Columns:
@@ -97,7 +99,8 @@ def from_readings(
     """Meters' readings as the energy between them. Other columns and slots stay as they are."""
     notes, instants = table.notes, slots.end if at_ends else slots.start
     each = list(zip(columns.names, columns.units, columns.values.T, strict=True))
-    guess = source.cumulative is None and measure in (None, "power")
+    per_slot = notes.read_as["format"] in _NEVER_READINGS
+    guess = source.cumulative is None and measure in (None, "power") and not per_slot
     rising = [
         are_readings(values, instants, name, unit, notes) if guess else bool(source.cumulative)
         for name, unit, values in each

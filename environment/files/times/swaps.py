@@ -113,7 +113,8 @@ def _is_scattered(written: Floats, mended: Floats) -> bool:
 
 def _one_day_of_each_month(starts: Floats) -> bool:
     days = distinct(starts)
-    return len(days) > 2 and bool((np.diff(distinct(swapped(days))) == 1).all())
+    alike = len(days) > 2 and not np.ptp(_day_of_month(days))
+    return alike and bool((np.diff(distinct(swapped(days))) == 1).all())
 
 
 def _last_a_month(starts: Floats, mended: Floats, ends: Floats | None) -> bool:

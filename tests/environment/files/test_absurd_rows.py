@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from gridgames.environment import read_sessions
+from gridgames.environment import InputError, read_sessions
 from gridgames.environment.files.notes import Notes
 from gridgames.environment.files.outliers import far_above, far_in_time
 from gridgames.environment.files.times.dates import swapped
@@ -100,6 +100,8 @@ def test_a_clock_that_was_not_set(files, first, count):
     assert stays.weight @ stays.energy_kwh == pytest.approx(14)
     assert warned(inputs, first)
     assert files.inspect(text, outliers="keep")["usable"] == 10 + count
+    with pytest.raises(InputError, match=r"to keep them, give `fleet\.outliers"):
+        files.stays(text, on(first))
 
 
 def test_an_end_that_is_years_late(files):
@@ -168,6 +170,23 @@ def test_swapped_dates_in_a_sparse_log_in_order(files):
     stays = [(start, 2, 9) for start, *_ in evenings(200, "2025-01-14")[::6]]
     text = with_swaps(log(stays), ["2025-02-07", "2025-05-02"])
     assert read_sessions(files.write(text)).frame["start"].tolist() == [it[0] for it in stays]
+
+
+def test_a_week_of_day_stays_that_is_swapped_whole(files):
+    stays = [(start, 2, 9) for start, *_ in evenings(5, "2025-09-01")]
+    text = with_swaps(log(stays), [f"2025-09-0{day}" for day in range(1, 6)])
+    assert files.stays(text, on()).weight == pytest.approx([1 / 5] * 5)
+
+
+def test_two_nights_that_last_a_month(files):
+    text = with_swaps(log(evenings(2, "2025-09-01")), ["2025-09-01", "2025-09-02", "2025-09-03"])
+    assert files.stays(text, on()).weight == pytest.approx([1 / 2] * 2)
+
+
+def test_a_sound_night_is_not_swapped_into_a_month(files):
+    early = evenings(1, "2025-01-09")
+    frame, _ = read_sessions(files.write(log(early + evenings(10, "2025-08-22"))))
+    assert (len(frame), frame["start"][0]) == (11, early[0][0])
 
 
 def test_a_late_stay_is_named_and_not_moved(files):

@@ -153,7 +153,14 @@ def test_power_in_watts(files):
 
 
 @pytest.mark.parametrize(
-    "powers", [("3.7 kW", "11000 W"), ("0.00001", "0.00002"), ("16 %", "32 %"), ("9e9", "8e9")]
+    "powers",
+    [
+        ("3.7 kW", "11000 W"),
+        ("0.00001", "0.00002"),
+        ("16 %", "32 %"),
+        ("9e9", "8e9"),
+        ("1100", "1200"),
+    ],
 )
 def test_an_optional_power_never_stops_the_reading(files, powers):
     text = log("kWh,Power", f"9,{powers[0]}", f"20,{powers[1]}")

@@ -70,6 +70,16 @@ def test_a_reset(files, after):
     assert warned(files.inspect(text), "reset 1 time (line 13)")
 
 
+def test_a_reset_in_a_busy_hour_counts_from_zero(files):
+    readings = [*READINGS[:19], *(READINGS[19:] - READINGS[18])]
+    assert power(files, hourly(readings, "time,kWh")) == pytest.approx(USE)
+
+
+def test_one_day_of_rising_values_is_a_meters_only_in_small_units(files):
+    assert files.inspect(hourly(READINGS[:20], "time,kWh"))["max"] == 12
+    assert files.inspect(hourly(READINGS[:20], "time,MWh"))["min"] == READINGS[0]
+
+
 def test_a_counter_that_runs_over_its_digits(files):
     readings = (READINGS - READINGS[18] + 99_995) % 100_000
     assert power(files, hourly(readings, "time,kWh")) == pytest.approx(USE)

@@ -74,6 +74,21 @@ def test_hourly_values_in_a_table_of_quarter_hours(files):
     assert files.series(text, on("2024-01-15", minutes=15), "power") == pytest.approx([6] * 96)
 
 
+def test_values_off_the_hour_among_blanks_are_no_hours(files):
+    assert files.inspect(hourly(["", "", "", 6] * 24, "time,kWh", minutes=15))["missing"] == 72
+
+
+def test_every_other_row_lost_for_a_while_leaves_gaps(files):
+    lines = hourly([1, 2] * 48, minutes=15).splitlines()
+    del lines[40:50:2]
+    assert files.inspect("\n".join(lines))["missing"] == 5
+
+
+def test_a_blank_row_gives_way_to_a_later_value(files):
+    text = hourly([1, "", 3]) + "2024-01-15 01:00,2\n"
+    assert (files.inspect(text)["missing"], files.inspect(text)["mean"]) == (0, 2)
+
+
 def test_a_tariff_that_lists_only_its_changes(files):
     rows = (f"2025-02-{day} {at}" for day in (13, 14, 15) for at in ("01:00,0.1", "07:00,0.3"))
     text = "\n".join(["time,EUR/kWh", *rows])
@@ -117,6 +132,9 @@ def test_a_typical_year_has_no_summer_time(files, dates):
     rows = (f"{day if 'Year' in dates else day[5:]},{h},{h}" for day in days for h in range(24))
     text, inputs = "\n".join([f"{dates},Hour,degC", *rows]), on("2025-07-15", "America/Denver")
     assert files.series(text, inputs, "temperature", fill="zero") == pytest.approx([0, *range(23)])
+    if "Year" not in dates:
+        on_the_clock = files.series(text, inputs, "temperature", zone="America/Denver")
+        assert on_the_clock == pytest.approx(range(24))
 
 
 def test_a_title_says_that_times_mark_ends(files):
@@ -156,7 +174,7 @@ def test_zeros_for_prices_not_yet_published(files, values):
     assert files.series(text, inputs := on()) == pytest.approx(PRICES / 1000)
     assert warned(inputs, "not yet published")
     assert files.inspect(text, zeros="values")["mean"] == pytest.approx(np.mean(values))
-    with pytest.raises(InputError, match=r"does not cover|no value"):
+    with pytest.raises(InputError, match="Its zeros count as gaps"):
         files.series(text, on("2024-01-16"))
 
 
