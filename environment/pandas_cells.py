@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gridgames.environment.utc_offsets import offset_text
+
 
 def plain_column(column: pd.Series) -> pd.Series:
     """With a NumPy type or a zone where it can have one, and else as objects with None for gaps."""
@@ -45,7 +47,7 @@ def _stamps(column: pd.Series) -> list[str]:
     if column.dt.tz is not None:
         ahead = (wall - column.dt.tz_convert(None).to_numpy().astype("M8[s]"))[known]
         minutes, which = np.unique(ahead.astype(int) // 60, return_inverse=True)
-        written = [f"{'+-'[it < 0]}{abs(it) // 60:02}:{abs(it) % 60:02}" for it in minutes.tolist()]
+        written = [offset_text(60 * it) for it in minutes.tolist()]
         offsets[known] = np.array(written, dtype="U6")[which]
     cells = zip(wall.astype(str).tolist(), offsets.tolist(), known.tolist(), strict=True)
     return [f'"{time}{offset}"' if is_known else "" for time, offset, is_known in cells]

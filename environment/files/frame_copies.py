@@ -14,9 +14,17 @@ import numpy as np
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.files import formats
-from gridgames.environment.files.formats import Block, Content, Grid, Table
+from gridgames.environment.files.formats import (
+    BLOCK_ROWS,
+    COLUMNS,
+    LINE_BYTES,
+    Block,
+    Content,
+    Grid,
+    Table,
+)
 from gridgames.environment.files.logs import Log
-from gridgames.environment.files.notes import Notes, setting
+from gridgames.environment.files.notes import Notes, not_applicable, setting
 from gridgames.environment.files.series import TimeSeries
 from gridgames.environment.files.times import offsets_of_utc
 from gridgames.environment.horizon import time_zone
@@ -28,7 +36,7 @@ Parsed = TypeVar("Parsed", Log, TimeSeries)
 
 PER_SLOT = " per slot)"
 """Ends the name of a column of energy that is no meter's reading."""
-_BLOCK_ROWS, _HEADER_BYTES, _MOST_COLUMNS = 500, 1_000_000, 5_000
+_COLUMNS = replace(COLUMNS, remedy="Give only those that are needed.")
 _OF_TEXT = ("separator", "encoding", "header_row", "sheet")
 _CARRIED: dict[str, dict[str, Any]] = {
     "swap_dates": {"false": False},
@@ -57,7 +65,7 @@ class FrameCopy:
     @classmethod
     def at(cls, path: Path) -> "FrameCopy | None":
         with path.open("rb") as file:
-            header = file.readline(_HEADER_BYTES)
+            header = file.readline(LINE_BYTES.most)
         if (facts := facts_in(header)) is None:
             return None
         return cls(path, next(_rows([header.decode()], csv.QUOTE_MINIMAL))[:-1], facts)
@@ -80,11 +88,8 @@ class FrameCopy:
 
     def table(self, options: FileOptions) -> Table:
         if stray := [key for key in _OF_TEXT if getattr(options, key) is not None]:
-            cause = f"{' and '.join(map(setting, stray))} cannot be applied to a DataFrame"
-            raise InputError("", cause, f"Leave {'them' if len(stray) > 1 else 'it'} out.")
-        if len(self.names) > _MOST_COLUMNS:
-            cause = f"it is over the limit of {_MOST_COLUMNS:,} columns"
-            raise InputError("", cause, "Give only those that are needed.")
+            raise not_applicable(list(map(setting, stray)), "a DataFrame")
+        _COLUMNS.check(len(self.names))
         Content.of(self.path).check_lines()
         notes = Notes("row", {"format": "text", "source": "DataFrame"})
         return Table(Grid(lambda: self._blocks(options.decimal), header_row=0), options, notes)
@@ -120,7 +125,7 @@ class FrameCopy:
             rows = _rows(text, csv.QUOTE_NONNUMERIC if decimal == "," else csv.QUOTE_MINIMAL)
             yield np.array([-1]), [next(rows)[:-1]]
             first = 0
-            while block := [row[:-1] for row in islice(rows, _BLOCK_ROWS)]:
+            while block := [row[:-1] for row in islice(rows, BLOCK_ROWS)]:
                 if decimal == ",":
                     block = [list(map(_with_comma, row)) for row in block]
                 yield first + np.arange(len(block)), block

@@ -9,6 +9,7 @@ from gridgames.environment.files.cells import DAY, HOUR, Kind, parse_numbers, zo
 from gridgames.environment.files.formats import Table
 from gridgames.environment.files.logs import may_be_energy, quantity_in
 from gridgames.environment.files.synonyms import means
+from gridgames.environment.files.tallies import commonest, distinct
 from gridgames.environment.files.times import (
     Moment,
     find_moments,
@@ -46,12 +47,12 @@ def kind_of_file(table: Table) -> Literal["sessions", "series"]:
         return "sessions"
     start = next((m for m in moments if role_of(m.label(table)) == "start"), moments[0])
     clock_s = _clock_s(table, start)
-    steps = np.diff(np.unique(clock_s[np.isfinite(clock_s)]))
+    steps = np.diff(distinct(clock_s))
     if not start.has_clock or (start.clock is not None and not len(steps)):
         return "series"
     if len(steps) < 2:
         return "sessions" if ends and energy else "series"
-    beat = bool(np.unique(steps, return_counts=True)[1].max() >= 0.8 * len(steps))
+    beat = commonest(steps)[1] >= 0.8 * len(steps)
     if beat and ends and energy and len(moments) > 1:
         finish = _clock_s(table, moments[-1])
         lengths = (finish - clock_s)[np.isfinite(finish - clock_s)] % DAY
@@ -66,8 +67,7 @@ def _leaves_pauses(table: Table, moments: list[Moment]) -> bool:
 
 def _never_falls(table: Table, at: int) -> bool:
     """As a meter's readings, which may be taken at any time."""
-    parsed = parse_numbers(table.sample[at])
-    steps = np.diff(np.fmin(parsed.with_point, parsed.with_comma))
+    steps = np.diff(parse_numbers(table.sample[at]).least)
     return bool(len(steps) > 3 and not ((steps < 0).any() and (steps > 0).any()))
 
 
@@ -76,8 +76,7 @@ def _is_in_another_zone(table: Table, moment: Moment, first: Moment) -> bool:
     labels = first.label(table), moment.label(table)
     if role_of(labels[0]) != role_of(labels[1]):
         return False
-    apart = (_clock_s(table, moment) - _clock_s(table, first)) % DAY
-    apart = np.unique(apart[np.isfinite(apart)])
+    apart = distinct((_clock_s(table, moment) - _clock_s(table, first)) % DAY)
     zoned = any(zone_named_in(label) or means(label, "local") for label in labels)
     return bool((zoned or role_of(labels[0])) and len(apart) <= 2 and not (apart % 900).any())
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gridgames.environment.arrays import Ints
+from gridgames.environment.errors import InputError
 
 EXAMPLES = 5
 _SETTING = re.compile(r"`([a-z_.]+) = ([^`]+)`")
@@ -16,6 +17,11 @@ def setting(key: str, value: Any = ...) -> str:
     """A remedy as a scenario would have it. Commands `respell` it as their own flag."""
     shown = "..." if value is ... else json.dumps(value, ensure_ascii=False)
     return f"`{key} = {shown}`"
+
+
+def not_applicable(settings: list[str], to: str) -> InputError:
+    cause = f"{' and '.join(settings)} cannot be applied to {to}"
+    return InputError("", cause, f"Leave {'them' if len(settings) > 1 else 'it'} out.")
 
 
 def respell(text: str, spell: Callable[[str, str], str]) -> str:

@@ -1,5 +1,9 @@
 """Tables whose slots run across the columns. Each value is 100 × its day plus its slot."""
 
+import re
+
+from support.files import on
+
 DAYS = ["2024-05-14", "2024-05-15"]
 
 
@@ -26,3 +30,14 @@ def both_days(count=24):
 
 def wide(labels):
     return table(["Date", *labels], *([it, *day(at, len(labels))] for at, it in enumerate(DAYS)))
+
+
+def read(files, text, count=24, days=2, **keys):
+    return list(files.series(text, on(DAYS[0], minutes=1440 // count, days=days), "plain", **keys))
+
+
+def suggested(message, key):
+    return re.search(rf'`(?:key\.)?{key} = "([^`]+)"`', str(message))[1]
+
+
+HOURS = numbered("H{}")

@@ -46,6 +46,11 @@ class Numbers:
         return self.with_point if decimal == "." else self.with_comma
 
     @property
+    def least(self) -> Floats:
+        """Before the mark is decided: each cell under the mark that makes it smaller."""
+        return np.fmin(self.with_point, self.with_comma)
+
+    @property
     def proven(self) -> list[str]:
         """The marks that some cell needs."""
         point, comma = np.isfinite(self.with_point), np.isfinite(self.with_comma)

@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING, Any
 
-from gridgames.environment.errors import InputError
 from gridgames.environment.feeders.settings import FeederFile
 from gridgames.environment.files.feeders.detection import format_of
-from gridgames.environment.files.notes import setting
+from gridgames.environment.files.notes import not_applicable, setting
 
 if TYPE_CHECKING:
     from gridgames.environment.feeders.network import Network
@@ -31,8 +30,7 @@ def read_feeder(source: FeederFile) -> tuple["Network", dict[str, Any]]:
     found = format_of(source.file)
     spoken, keys = _FORMATS[found]
     if stray := [key for key in sorted(_KEYS - keys) if getattr(source, key) is not None]:
-        cause = f"{' and '.join(map(setting, stray))} cannot be applied to {spoken}"
-        raise InputError("", cause, f"Leave {'them' if len(stray) > 1 else 'it'} out.")
+        raise not_applicable(list(map(setting, stray)), spoken)
     read = {
         "matpower": matpower.read_case,
         "pandapower": pandapower.read_net,

@@ -4,9 +4,22 @@ It rests on `cells`, since a header and a separator are known by the kinds of ce
 """
 
 from gridgames.environment.files.formats.content import Content
-from gridgames.environment.files.formats.grid import Block, Cells, Grid, Row
-from gridgames.environment.files.formats.limits import LINES
+from gridgames.environment.files.formats.grid import BLOCK_ROWS, Block, Cells, Grid, Row
+from gridgames.environment.files.formats.limits import COLUMNS, LINE_BYTES, LINES
 from gridgames.environment.files.formats.records import open_json
 from gridgames.environment.files.formats.table import Table, open_table
 
-__all__ = ["LINES", "Block", "Cells", "Content", "Grid", "Row", "Table", "open_json", "open_table"]
+__all__ = [
+    "BLOCK_ROWS",
+    "COLUMNS",
+    "LINES",
+    "LINE_BYTES",
+    "Block",
+    "Cells",
+    "Content",
+    "Grid",
+    "Row",
+    "Table",
+    "open_json",
+    "open_table",
+]

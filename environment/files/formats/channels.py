@@ -16,9 +16,10 @@ from gridgames.environment.files.formats.grid import (
     by_columns,
     names_a_column,
 )
-from gridgames.environment.files.formats.typed import number_texts, offset_text, stamp_texts
+from gridgames.environment.files.formats.typed import number_texts, stamp_texts
 from gridgames.environment.files.notes import Notes, quoted, setting
 from gridgames.environment.sources import FileOptions
+from gridgames.environment.utc_offsets import fixed_zone
 
 _TIMES = ["start", "end"]
 
@@ -71,7 +72,7 @@ def channel_grid(
     return replace(
         by_columns(names, _cells(first, offset_s, most=SAMPLE_ROWS), load),
         kind="series",
-        zone=f"UTC{offset_text(offset_s)}" if offset_s else None,
+        zone=fixed_zone(offset_s) if offset_s else None,
         spare=frozenset(spare),
     )
 

@@ -59,9 +59,7 @@ def numbered_rows(
     content: Content, encoding: str, separator: str, notes: Notes
 ) -> Iterator[tuple[int, Row]]:
     """The filled rows of a standard format, less the padding that a spreadsheet gives them."""
-    mark = "\t" if separator == "tab" else separator
-    notes.read_as["separator"] = "tab" if mark == "\t" else mark
-    cells = 0
+    mark, cells = find_separator([], separator, notes), 0
     for block in content.blocks():
         limits.CELLS.check(cells := cells + block.count(mark.encode()))
     for lines, rows in _blocks(content, encoding, mark):

@@ -14,7 +14,7 @@ from gridgames.environment.files.formats.nem12 import nem12_grid, nem12_separato
 from gridgames.environment.files.formats.records import check_json_size, json_grid, looks_like_json
 from gridgames.environment.files.formats.workbook import workbook_grid
 from gridgames.environment.files.formats.xml_elements import xml_format
-from gridgames.environment.files.notes import Notes, setting
+from gridgames.environment.files.notes import Notes, not_applicable, setting
 from gridgames.environment.sources import FileOptions
 
 _FIXED = ("sheet", "header_row", "decimal", "date_order", "swap_dates", "stamps")
@@ -88,8 +88,7 @@ def _settle(name: str, options: FileOptions, notes: Notes) -> None:
     notes.read_as["format"] = name
     title, keys = _REFUSED_KEYS[name]
     if given := _given(options, keys):
-        cause = f"{' and '.join(given)} cannot be applied to {title}"
-        raise InputError("", cause, f"Leave {'them' if given[1:] else 'it'} out.")
+        raise not_applicable(given, title)
 
 
 def _warn_of_keys(options: FileOptions, title: str, keys: tuple[str, ...], notes: Notes) -> None:

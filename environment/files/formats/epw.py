@@ -14,9 +14,10 @@ from gridgames.environment.files.formats import limits
 from gridgames.environment.files.formats.content import Content
 from gridgames.environment.files.formats.delimited import number_in, numbered_rows
 from gridgames.environment.files.formats.grid import SAMPLE_ROWS, Cells, Grid, Row, by_columns
-from gridgames.environment.files.formats.typed import number_texts, offset_text, stamp_texts
+from gridgames.environment.files.formats.typed import number_texts, stamp_texts
 from gridgames.environment.files.notes import Notes, quoted
 from gridgames.environment.sources import FileOptions
+from gridgames.environment.utc_offsets import fixed_zone
 
 _FIELDS = {
     **dict.fromkeys(["year", "month", "day", "hour", "minute", "flags"], np.inf),
@@ -94,7 +95,7 @@ def epw_grid(
     return replace(
         by_columns([*_FIELDS, "start", "end"], first, lambda columns: cells(columns, rows)),
         spare=frozenset(range(len(_FIELDS))) - _USUAL,
-        zone=f"UTC{offset_text(offset_s)}",
+        zone=fixed_zone(offset_s),
         kind="series",
         typical_year=typical,
     )

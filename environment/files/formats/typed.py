@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gridgames.environment.arrays import Bools, Floats, Ints
 from gridgames.environment.files.cells import DAY, Texts
 from gridgames.environment.files.formats.grid import cell_text
+from gridgames.environment.utc_offsets import offset_text
 
 MARGIN = Texts.of([]).characters
 """What `Texts` needs after its last cell."""
@@ -24,11 +25,6 @@ def by_value(values: NDArray[Any], spell: Callable[[Any], str]) -> Texts:
 
 def number_texts(values: Floats) -> Texts:
     return by_value(values, lambda value: cell_text(value) if value == value else "")
-
-
-def offset_text(offset_s: int) -> str:
-    hours, minutes = divmod(abs(offset_s) // 60, 60)
-    return f"{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 def stamp_texts(wall: Ints, offset_s: Ints | int | None = None) -> Texts:

@@ -1,7 +1,6 @@
 """A file's times as pandas has them."""
 
-import datetime as dt
-from zoneinfo import ZoneInfo, available_timezones
+from zoneinfo import available_timezones
 
 import numpy as np
 import pandas as pd
@@ -9,6 +8,7 @@ import pandas as pd
 from gridgames.environment.arrays import Floats
 from gridgames.environment.files.cells import ABBREVIATIONS
 from gridgames.environment.files.times import Clock, offsets_of_utc
+from gridgames.environment.utc_offsets import fixed_zone, zone_info
 
 _PROBES = 20
 
@@ -19,9 +19,8 @@ def zone_for(clock: Clock, start: Floats) -> str | None:
     if not clock.anchored or clock.zone:
         return clock.zone if clock.anchored else None
     if not np.ptp(clock.offset_s):
-        minutes = int(clock.offset_s[0]) // 60
-        sign = "+-"[minutes < 0]
-        return f"UTC{sign}{abs(minutes) // 60:02}:{abs(minutes) % 60:02}" if minutes else "UTC"
+        offset_s = int(clock.offset_s[0]) // 60 * 60
+        return fixed_zone(offset_s) if offset_s else "UTC"
     some = slice(None, None, max(len(start) // _PROBES, 1))
     for zone in (*(it.zone for it in ABBREVIATIONS.values()), *sorted(available_timezones())):
         if all(
@@ -37,6 +36,4 @@ def datetimes(seconds: Floats, zone: str | None) -> pd.DatetimeIndex:
     times = pd.DatetimeIndex(np.rint(seconds).astype("M8[s]").astype("M8[us]"))
     if zone is None:
         return times
-    fixed = zone.startswith(("UTC+", "UTC-"))
-    info = dt.datetime.strptime(zone[3:], "%z").tzinfo if fixed else ZoneInfo(zone)
-    return times.tz_localize("UTC").tz_convert(info)
+    return times.tz_localize("UTC").tz_convert(zone_info(zone))

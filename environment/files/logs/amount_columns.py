@@ -5,7 +5,6 @@ from itertools import product
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import find_unit, parse_numbers
 from gridgames.environment.files.formats import Table
@@ -78,7 +77,7 @@ def unrounded_column(table: Table, energy: int, numeric: list[int]) -> int | Non
 
 
 def _is_rounded_from(table: Table, whole: int, full: int) -> bool:
-    rounded, parsed = _in_sample(table, whole), parse_numbers(table.sample[full])
+    rounded, parsed = parse_numbers(table.sample[whole]).least, parse_numbers(table.sample[full])
     if (rounded[np.isfinite(rounded)] % 1).any() or len(set(rounded[rounded > 0])) < 2:
         return False
     for mark, per in product(".,", (1, 1000)):
@@ -89,11 +88,6 @@ def _is_rounded_from(table: Table, whole: int, full: int) -> bool:
     return False
 
 
-def _in_sample(table: Table, at: int) -> Floats:
-    parsed = parse_numbers(table.sample[at])
-    return np.fmin(parsed.with_point, parsed.with_comma)
-
-
 def power_column(table: Table, numeric: list[int], energy: int) -> int | None:
     """With no unit, 'Power consumption' is an energy, and so is a 'Power' that equals it."""
 
@@ -101,9 +95,9 @@ def power_column(table: Table, numeric: list[int], energy: int) -> int | None:
         name, quantity = table.names[at], quantity_in(table, at)
         if quantity is not None or not means(name, "power") or means(name, "id", "energy"):
             return quantity == "power"
-        ratios = _in_sample(table, at) / np.where(amounts > 0, amounts, np.nan)
+        ratios = parse_numbers(table.sample[at]).least / np.where(amounts > 0, amounts, np.nan)
         return len(set(amounts)) < 2 or not any(np.allclose(ratios, per) for per in (1, 1000))
 
-    amounts = _in_sample(table, energy)
+    amounts = parse_numbers(table.sample[energy]).least
     fitting = [at for at in numeric if is_power(at) and not means(table.names[at], "not_the_limit")]
     return max(fitting, key=lambda at: means(table.names[at], "peak"), default=None)

@@ -72,10 +72,7 @@ def value_columns(table: Table, timed: set[int], *, named: bool) -> list[int]:
     if proper or named or not free:
         return proper or free
     if not (counts := [at for at in free if not _identifies(table, at)]):
-        texts = [
-            f"{quoted(table.names[at])} has {quoted(table.sample[at][0])}"
-            for at in table.of_kind(Kind.TEXT)
-        ]
+        texts = first_texts(table)
         raise InputError(
             "",
             f"its only numbers are IDs, in {listed(table.names, free)}"
@@ -86,6 +83,12 @@ def value_columns(table: Table, timed: set[int], *, named: bool) -> list[int]:
         f"The only numbers are in {listed(table.names, counts)}, which seems to count the rows."
     )
     return counts
+
+
+def first_texts(table: Table) -> list[str]:
+    """For a message: values that were not understood are among the columns of text."""
+    columns = table.of_kind(Kind.TEXT)
+    return [f"{quoted(table.names[at])} has {quoted(table.sample[at][0])}" for at in columns]
 
 
 def _identifies(table: Table, at: int) -> bool:

@@ -22,6 +22,7 @@ from gridgames.environment.files.times import (
     winter_offset,
 )
 from gridgames.environment.sources import SeriesFile
+from gridgames.environment.utc_offsets import fixed_zone
 
 _SAYS_ENDS = re.compile(
     r"\bend of (the |each )?(period|interval)|\b(period|interval|hour).end", re.I
@@ -95,8 +96,7 @@ def in_standard_time(clock: Clock, times: Times, notes: Notes) -> Clock:
     winter_s = winter_offset(zone)
     if (offsets_of_wall(times.wall, zone) == winter_s).all():
         return clock
-    hours, minutes = divmod(abs(int(winter_s)) // 60, 60)
-    notes.read_as["zone"] = fixed = f"UTC{'-' if winter_s < 0 else '+'}{hours:02}:{minutes:02}"
+    notes.read_as["zone"] = fixed = fixed_zone(int(winter_s))
     notes.warn(f"A typical year has no summer time, so its times were read in {fixed} all year.")
     return replace(clock, written_in=fixed)
 

@@ -10,6 +10,7 @@ from gridgames.environment.files.cells import HOUR, Kind, Unit, kind_of
 from gridgames.environment.files.column_values import given_unit, read_values
 from gridgames.environment.files.formats import Cells, Table
 from gridgames.environment.files.notes import quoted, setting
+from gridgames.environment.files.series.columns import first_texts
 from gridgames.environment.files.series.meter_readings import are_readings, differences
 from gridgames.environment.files.series.placeholders import (
     blank_outliers,
@@ -50,10 +51,7 @@ def with_numbers(table: Table, cells: Cells, columns: list[int], rows: Ints) -> 
     if filled:
         return filled
     if not columns:
-        texts = [
-            f"{quoted(table.names[at])} has {quoted(table.sample[at][0])}"
-            for at in table.of_kind(Kind.TEXT)
-        ]
+        texts = first_texts(table)
         remedy = f"Write each value as a number alone, or check {setting('separator')}."
         raise InputError(
             "", f"there are no numbers in any column{': ' * bool(texts)}{abridge(texts)}", remedy

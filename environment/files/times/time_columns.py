@@ -62,7 +62,7 @@ class Moment:
 def stamps_of(texts: Texts, scale: str = "") -> Stamps:
     if not scale:
         return parse_stamps(texts)
-    numbers = _plain_numbers(texts)
+    numbers = parse_numbers(texts).least
     low, high = _SCALES[scale]
     known = (numbers > low) & (numbers < high)
     if scale == "spreadsheet days":
@@ -71,11 +71,6 @@ def stamps_of(texts: Texts, scale: str = "") -> Stamps:
         seconds, zone = numbers / (1 if scale == "Unix seconds" else 1000), "Z"
     written = np.where(known, seconds, 0).round().astype("M8[s]").astype("U19")
     return parse_stamps(Texts.of(np.where(known, np.strings.add(written, zone), "").tolist()))
-
-
-def _plain_numbers(texts: Texts) -> Floats:
-    parsed = parse_numbers(texts)
-    return np.fmin(parsed.with_point, parsed.with_comma)
 
 
 def role_of(name: str) -> Role | None:
@@ -158,7 +153,7 @@ def _date_column(table: Table, at: int, *, trusted: bool = False) -> Moment | No
         if not timely and not (compact and at == 0 and not means(name, "id", "session")):
             return None
         if not compact:
-            numbers = _plain_numbers(texts)
+            numbers = parse_numbers(texts).least
             fits = (key for key, bounds in _SCALES.items() if _mostly_within(numbers, *bounds))
             scale = next(fits, "")
             if not scale or (scale == "spreadsheet days" and lasts(table, at) and not trusted):

@@ -4,32 +4,25 @@ Times are seconds since 1970 as floats, NaN where missing. A wall time counts as
 """
 
 import datetime as dt
-import re
 from collections.abc import Callable
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.files.cells import DAY
+from gridgames.environment.utc_offsets import zone_info
 
 _EPOCH = dt.datetime(1970, 1, 1)
 
 
-def _info(zone: str) -> dt.tzinfo:
-    if re.fullmatch(r"UTC[-+].*", zone):
-        return dt.datetime.strptime(zone[3:], "%z").tzinfo or dt.UTC
-    return ZoneInfo(zone)
-
-
 def offsets_of_wall(wall: Floats, zone: str, *, fold: int = 0) -> Floats:
     """Offsets from UTC. In an hour that is skipped or repeated, `fold=1` gives the later one."""
-    info = _info(zone)
+    info = zone_info(zone)
     return _daily(wall, lambda at: at.replace(tzinfo=info, fold=fold).utcoffset())
 
 
 def offsets_of_utc(utc: Floats, zone: str) -> Floats:
-    info = _info(zone)
+    info = zone_info(zone)
     return _daily(utc, lambda at: at.replace(tzinfo=dt.UTC).astimezone(info).utcoffset())
 
 

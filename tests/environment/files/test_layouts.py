@@ -1,20 +1,27 @@
-"""Series whose slots run across the columns, or whose dates do."""
+"""Series whose slots run across the columns."""
 
 import datetime as dt
-import re
-from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.times.layouts import day_rows
 from gridgames.environment.sources import SeriesFile
 from support.files import on, warned
-from support.layouts import DAYS, both_days, clocks, day, numbered, table, wide
+from support.layouts import (
+    DAYS,
+    HOURS,
+    both_days,
+    clocks,
+    day,
+    numbered,
+    read,
+    suggested,
+    table,
+    wide,
+)
 
-HOURS = numbered("H{}")
 SURE = [
     *map(numbered, ["{}", "{}.0", "Values_Hour{:02}", "HE {}", "hr{}", "{}시", "{}时", "{} h"]),
     *map(numbered, ["Meter 7 hour {}", "Godzina {}", "Hour Ending {} (kW)", "Ｈ{}"]),
@@ -33,14 +40,6 @@ SURE = [
 ]
 ENDS = [clocks(48, 1), clocks(24, 1), clocks(96, 1, "T{:02}{:02}")]
 ENDS += [[*clocks(48, 1)[:-1], last] for last in ("24:00", "23:59")]
-
-
-def read(files, text, count=24, days=2, **keys):
-    return list(files.series(text, on(DAYS[0], minutes=1440 // count, days=days), "plain", **keys))
-
-
-def suggested(message, key):
-    return re.search(rf'`(?:key\.)?{key} = "([^`]+)"`', str(message))[1]
 
 
 @pytest.mark.parametrize("labels", SURE + ENDS, ids=lambda labels: "…".join(labels[::23]))
@@ -155,185 +154,6 @@ def test_the_keys_go_by_the_file(files):
         assert files.inspect(text, column=column, time_column="Date")["mean"] == 56
     with pytest.raises(InputError, match=r"slots of a day.*Leave out `column"):
         files.inspect(text, column="price")
-
-
-METERS = table(
-    ["Flag", "Customer", "Size", "Kind", "year", "month", "day", "Total", *HOURS],
-    *(
-        ["AE"[(n + d) % 2], n, 3.5, kind, 2024, 5, 14 + d, 17 * n + d, *day(10 * n + 5 * k + d)]
-        for n in (1, 2)
-        for d in (0, 1)
-        for k, kind in enumerate(["use", "solar"])
-    ),
-)
-
-
-def test_rows_of_meters_are_picked_by_column_or_where(files):
-    labels = [f"Customer {n} {kind}" for n in (1, 2) for kind in ("use", "solar")]
-    assert files.inspect(METERS)["columns"] == labels
-    for keys in [
-        {"column": "2 solar"},
-        {"column": 8},
-        {"where": {"Customer": 2}, "column": "solar"},
-        {"where": {"Customer": 2, "Kind": "solar"}},
-        {"where": {"Customer": 2, "Kind": "solar"}, "column": "solar"},
-    ]:
-        assert read(files, METERS, **keys) == day(25) + day(26)
-    with pytest.raises(InputError, match=r"several columns.* 8 'Customer 2 solar'"):
-        read(files, METERS, column="solar")
-    source = SeriesFile(file=files.write(METERS), column="use")
-    tenants = on(DAYS[0]).columns("tenants", source, "plain")
-    assert {name: it[0] for name, it in tenants.items()} == {labels[0]: 1000, labels[2]: 2000}
-
-
-def test_a_day_that_is_written_twice_is_no_second_series(files):
-    text = wide(HOURS) + "\n" + table([DAYS[1], *day(1)])
-    assert files.inspect(text)["skipped"] == {"repeats_another_row": 24}
-
-
-def test_a_column_of_units_and_a_date_written_once(files):
-    text = table(
-        ["Date", "What", "Unit", *HOURS],
-        *(
-            row
-            for at, it in enumerate(DAYS)
-            for row in ([it, "Spot", "EUR/MWh", *day(at)], ["", "Site", "MW", *day(at)])
-        ),
-    )
-    inputs = on(DAYS[0], days=2)
-    assert files.series(text, inputs) * 1000 == pytest.approx(both_days())
-    assert files.series(text, inputs, "power") / 1000 == pytest.approx(both_days())
-
-
-def test_too_many_rows_are_refused_with_a_way_out(files, monkeypatch):
-    text = table(["Date", "Node", *HOURS], *([DAYS[0], f"N{n}", *day(n)] for n in range(600)))
-    with pytest.raises(InputError, match="600 different series") as refusal:
-        files.inspect(text)
-    assert read(files, text, days=1, column=suggested(refusal.value, "column")) == day(0)
-    monkeypatch.setattr(day_rows, "_SLOTS", replace(day_rows._SLOTS, most=100))
-    with pytest.raises(InputError, match=r"limit of 100 lines.*where"):
-        files.inspect(METERS + "\n")
-    assert read(files, text, days=1, where={"Node": "N5"}) == day(5)
-
-
-def report(title, labels=None, corner=""):
-    labels = labels or numbered("{}")
-    return table(
-        title,
-        [],
-        [corner, *labels, ""],
-        ["Price north (ct/kWh)", *(f"{value},5" for value in day(0, len(labels))), ""],
-        ["Traded (MWh)", *day(1, len(labels)), ""],
-        separator=";",
-    )
-
-
-@pytest.mark.parametrize("labels", [None, HOURS, clocks(24), clocks(24, 1)])
-@pytest.mark.parametrize(
-    "title",
-    [
-        ["Market", "13/05/2024 - 13:00", "", "14/05/2024", "Prices (EUR/MWh)"],
-        ["Results for 14 May 2024, issued on 2 June 2024"],
-        ["Auction of 13.05.2024, delivery day 14.05.2024"],
-        ["Results of May 14, 2024"],
-        ["2024年5月14日"],
-    ],
-)
-def test_a_date_in_the_title_and_a_row_per_quantity(files, title, labels):
-    text, inputs = report(title, labels), on(DAYS[0])
-    assert files.series(text, inputs) * 100 - 0.5 == pytest.approx(day(0))
-    assert files.series(text, inputs, "power") / 1000 == pytest.approx(day(1))
-    reading = files.inspect(text, column="traded")
-    assert (reading["first_local"], reading["unit"]) == (f"{DAYS[0]}T00:00:00", "MWh per slot")
-    assert reading["columns"] == ["Price north (ct/kWh)", "Traded (MWh)"]
-
-
-def test_a_date_in_the_corner(files):
-    assert files.inspect(report(["Market"], corner=DAYS[0]))["first_local"][:10] == DAYS[0]
-
-
-def test_the_other_date_in_a_title_can_be_chosen(files):
-    text = report(["13/05/2024 13:00", "14/05/2024"])
-    other = suggested(files.inspect(text)["warnings"], "time_column")
-    assert files.inspect(text, time_column=other)["first_local"][:10] == "2024-05-13"
-    with pytest.raises(InputError, match="nor a date in the title"):
-        files.inspect(text, time_column="3/05/2024")
-    reading = files.inspect(report(["Printed 2024-05-13"]))
-    assert reading["repeats"] == "daily"
-    assert warned(reading, "only a time of issue")
-
-
-def test_the_order_of_a_date_in_the_title(files):
-    def first(title, **keys):
-        return files.inspect(report(title), **keys)["first_local"][:10]
-
-    assert first(["29/02/2024 13:00", "01/03/2024"]) == "2024-03-01"
-    assert first(["03/01/2024 13:00", "03/02/2024"]) == "2024-03-02"
-    with pytest.raises(InputError, match=r"title's 01/03/2024.*date_order"):
-        first(["01/03/2024"])
-    assert first(["01/03/2024"], date_order="month-first") == "2024-01-03"
-
-
-@pytest.mark.parametrize(("date", "count"), [("2024-03-31", 23), ("2024-10-27", 25)])
-@pytest.mark.parametrize("parts", [1, 4])
-def test_a_report_on_a_day_when_clocks_change(files, date, count, parts):
-    quarters = [f"H{h + 1}Q{q + 1}" for h in range(count) for q in range(4)]
-    text = report([date], quarters if parts == 4 else numbered("{}", count))
-    inputs = on(date, "Europe/Madrid", minutes=60 // parts)
-    assert files.series(text, inputs) * 100 - 0.5 == pytest.approx(day(0, count * parts))
-
-
-def test_hours_of_the_day_before_are_left_out(files):
-    reading = files.inspect(report([DAYS[0]], [23, 24, *range(1, 25)]))
-    assert (reading["slots"], reading["min"]) == (24, 2.5)
-    assert warned(reading, "day before")
-
-
-def test_a_title_may_say_that_hours_ignore_summer_time(files):
-    text = report(["2024-07-15\nAll hours are Central Standard Time (CST)"])
-    assert files.inspect(text)["first_utc"] == "2024-07-15T06:00:00Z"
-
-
-def test_several_days_need_a_column_of_dates(files):
-    with pytest.raises(InputError, match="nothing tells its rows apart"):
-        files.inspect(table(HOURS, day(1), day(2), day(3)))
-
-
-@pytest.mark.parametrize(
-    ("corner", "labels"),
-    [
-        ("", clocks(48)),
-        ("", [f"{h:02} - {(h + 1) % 24:02}" for h in range(24)]),
-        ("Time", clocks(24, 1)),
-        ("Hour ending", numbered("{}")),
-        ("Nr", numbered("{}", 96)),
-    ],
-)
-def test_a_column_per_date(files, corner, labels):
-    count = len(labels)
-    rows = zip(labels, day(1, count), day(0, count), strict=True)
-    text = table(["Load (kW)"], [corner, *DAYS[::-1]], *rows)
-    assert read(files, text, count) == both_days(count)
-    assert files.inspect(text)["unit"] == "kW"
-
-
-def test_a_column_per_date_over_a_row_of_units(files):
-    text = table(["", *DAYS], ["", "MW", "MW"], *zip(clocks(24), day(0), day(1), strict=True))
-    assert read(files, text) == both_days()
-    assert files.inspect(text)["unit"] == "MW"
-
-
-def test_a_label_is_the_same_in_any_case(files):
-    assert read(files, METERS.replace("solar", "Solar", 1), column="1 solar") == day(15) + day(16)
-
-
-def test_a_column_per_date_with_several_areas(files):
-    rows = ([area, f"{h}:00", h + k, 100 + h] for k, area in enumerate("AB") for h in range(24))
-    text = table(["Area", "Time", *DAYS], *rows)
-    with pytest.raises(InputError, match=r"2 rows for the slot.*where.*'Area' has"):
-        files.inspect(text)
-    assert read(files, text, where={"Area": "A"}) == both_days()
-    assert files.inspect(text, where={"Area": "A"}, column=DAYS[1])["repeats"] == "daily"
 
 
 def test_whole_times_across_the_columns(files):
