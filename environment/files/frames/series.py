@@ -10,6 +10,7 @@ import pandas as pd
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.files.cells import HOUR, Unit, find_unit
+from gridgames.environment.files.column_values import given_unit
 from gridgames.environment.files.frame_copies import PER_SLOT
 from gridgames.environment.files.frames.slots import Slots
 from gridgames.environment.files.frames.times import datetimes, zone_for
@@ -74,8 +75,9 @@ def _columns(parts: list[TimeSeries], source: SeriesFile) -> list[_Column]:
     columns.sort(key=lambda column: places.get(column.name, len(places)))
     if source.unit and len(columns) > 1:
         # The unit of the prices is not that of the volumes beside them.
+        given = given_unit(source.unit)
         for at, column in enumerate(columns):
-            if (own := find_unit(column.name)) and own.quantity != column.unit.quantity:
+            if (own := find_unit(column.name)) and own.quantity != given.quantity:
                 columns[at] = column._replace(unit=own)
     return columns
 

@@ -290,3 +290,9 @@ def test_an_edited_energy_beats_its_backup(files):
         energy_raw_kwh=frame["energy_kwh"], energy_kwh=frame["energy_kwh"].round()
     )
     assert read_sessions(edited).frame["energy_kwh"].tolist() == [31, 15, 6]
+
+
+def test_irradiation_in_several_columns_is_converted_once(files):
+    path = files.write(hourly(["30,30"] * 4, "time,A (Wh/m2),B (Wh/m2)", minutes=15))
+    frame, _ = read_series(path, unit="Wh/m2")
+    assert (read_series(frame).frame == 120).all(axis=None)
