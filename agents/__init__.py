@@ -7,6 +7,7 @@ from gridgames.agents.devices.device import Device, Site, Statement
 from gridgames.agents.devices.registry import register_device
 from gridgames.agents.messages import Message, PriceMessage, QuantityMessage
 from gridgames.agents.party import Crowd, Member, Player
+from gridgames.agents.strategy_set import StrategySet
 
 if TYPE_CHECKING:
     from gridgames.agents.building.parked_ev import ParkedEV as ParkedEV
@@ -63,6 +64,7 @@ __all__ = [
     "QuantityMessage",
     "Site",
     "Statement",
+    "StrategySet",
     "register_device",
     *_HOMES,
 ]

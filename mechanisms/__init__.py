@@ -10,7 +10,7 @@ from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.registry import register_mechanism
 from gridgames.mechanisms.core.result import Result
 from gridgames.mechanisms.core.scenario import IterationSettings, MechanismSettings, Scenario
-from gridgames.mechanisms.core.update_rules import update_rule
+from gridgames.mechanisms.core.update_rules import UpdateRule, register_rule, update_rule
 
 __all__ = [
     "Audit",
@@ -31,7 +31,9 @@ __all__ = [
     "Standing",
     "StepChart",
     "Strategies",
+    "UpdateRule",
     "register_mechanism",
+    "register_rule",
     "update_rule",
 ]
 

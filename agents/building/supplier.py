@@ -11,6 +11,7 @@ from gridgames.agents.building.response_curve import ResponseCurve
 from gridgames.agents.decider import Mover
 from gridgames.agents.party import Arena, Player
 from gridgames.agents.payoff_search import Choices, search_payoff
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.garage import Garage
 from gridgames.environment.sites.building import Building, Schedule
@@ -86,6 +87,10 @@ class Supplier(Mover, Player):
     def payoff(self, incentive: Floats, cut_kw: Floats, schedule: Schedule) -> float:
         """Its profit over that of the day without the scheme. `cut_kw` is that of all tenants."""
         return Books.of(self.building, incentive, cut_kw, schedule).profit - self._baseline_profit
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        return StrategySet(self.building.least_incentive, self.building.most_incentive)
 
     def state_terms(self) -> None:
         for party in filter(None, [self._tenants, self._evs]):

@@ -14,6 +14,7 @@ from gridgames.agents.microgrids.scheduler import Scheduler
 from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
 from gridgames.agents.microgrids.trust_region import TrustRegion
 from gridgames.agents.party import Arena, Player
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.sites.microgrid import Site
 
@@ -101,6 +102,13 @@ class Microgrid(Mover, Player):
         if self._typed is None or not np.array_equal(plan_kwh, self._typed[0]):
             self._typed = plan_kwh, Types.of(self.surpluses_kw(plan_kwh))
         return self._typed[1]
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        lowest, highest = self._reader.grid.bid_range
+        return StrategySet(
+            np.array([lowest, 0 * lowest]), np.array([highest, np.ones_like(highest)])
+        )
 
     @property
     def can_shift(self) -> bool:

@@ -10,6 +10,7 @@ from gridgames.agents.messages import Message
 from gridgames.agents.network.booking import PriceCurve
 from gridgames.agents.overrides import Overrides, overrides_of
 from gridgames.agents.party import Arena, Crowd, Member
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Bools, Floats
 from gridgames.environment.evs.fleet import Fleet
 
@@ -59,6 +60,11 @@ class BookingEV(Mover, Member):
 
     def announce(self) -> None:
         self.crowd.send_quantity(self.crowd.desk, "booking", self.strategy, members=self.first_row)
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        most_kw, hours = self.crowd.fleet.most_kw(self.rows)[0], self.crowd.fleet.slot_hours
+        return StrategySet.with_total(0 * most_kw, most_kw, self.energy_kwh / hours)
 
     @property
     def on_arrival_kw(self) -> Floats:

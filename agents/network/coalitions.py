@@ -5,6 +5,7 @@ from gridgames.agents.network.dgo import DGO, FeederOwner, joint_load_kw
 from gridgames.agents.network.procurement import Procurement
 from gridgames.agents.network.trade import FeederBooks, NetworkBooks, Trade
 from gridgames.agents.party import Arena
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.price_limits import PriceLimits
 
@@ -47,6 +48,11 @@ class BuyersCoalition(FeederOwner):
     def payoff(self, trade: Trade) -> float:
         """Their two payoffs, in which the charging price cancels."""
         return self.books.profit(trade) + self.demand.payoff(trade.dgo_price, trade.ev_kw)
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        flexibility = self.demand.flexibility
+        return StrategySet(flexibility.fixed_kw, flexibility.most_kw, flexibility.nearest_kw)
 
     def announce(self) -> None:
         self.buy_for(self.strategy)

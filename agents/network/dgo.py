@@ -13,6 +13,7 @@ from gridgames.agents.network.procurement import Procurement
 from gridgames.agents.network.trade import FeederBooks, Trade
 from gridgames.agents.party import Arena, Player
 from gridgames.agents.payoff_search import Choices, search_payoff
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.price_limits import PriceLimits
 
@@ -72,6 +73,10 @@ class DGO(FeederOwner):
     def payoff(self, trade: Trade) -> float:
         """Its profit."""
         return self.books.profit(trade)
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        return StrategySet.of_prices(self.limits)
 
     @property
     def goes_by_trials(self) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from gridgames.agents.decider import Mover
 from gridgames.agents.network.trade import NetworkBooks, Trade
 from gridgames.agents.party import Arena, Player
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.price_limits import PriceLimits
 
@@ -36,6 +37,10 @@ class NetworkOperator(Mover, Player):
     def payoff(self, trade: Trade) -> float:
         """Its profit."""
         return self.books.profit(trade)
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        return StrategySet.of_prices(self.limits)
 
     def best_price(self, wanted_kw: Floats, shedding_penalty: float) -> Floats:
         """Its profit (Lin et al. 2023, eq. 12) is linear in the price, up to the penalty."""

@@ -12,6 +12,7 @@ from gridgames.agents.party import Arena, Crowd, Member
 from gridgames.agents.programs.presolve import Presolved, presolve
 from gridgames.agents.programs.program import Program
 from gridgames.agents.programs.trade import charging
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Bools, Floats, ratio
 from gridgames.environment.evs.cheapest import cheapest_at_own_prices_kw, cheapest_kw
 from gridgames.environment.evs.fleet import Fleet
@@ -36,8 +37,15 @@ class FleetEV(Member):
             self.crowd.draw_kw = self.crowd.draw_kw.copy()
         self.crowd.draw_kw[self.first_row] = draw_kw
 
+    @property
+    def strategy_set(self) -> StrategySet:
+        fleet, row = self.crowd.fleet, self.first_row
+        fixed_kw, most_kw = fleet.dense_fixed_kw[row], fleet.most_kw(self.rows)[0]
+        total = fixed_kw.sum() + fleet.flexible_kwh[row] / fleet.slot_hours
+        return StrategySet.with_total(fixed_kw, fixed_kw + most_kw, total)
+
     def best_response(self) -> Floats:
-        quote = self.crowd.latest_message("price")
+        quote = self.crowd.quote_for(self.first_row)
         return cheapest_kw(self.crowd.fleet, quote.values, 2 * _term(quote, "slope"), self.rows)[0]
 
     def announce(self) -> None:
@@ -61,6 +69,7 @@ class FleetEVs(Crowd):
         self._shares = np.zeros(0)
         """Of each pool's power."""
         self._anchor = Anchor(self._shares, self._shares)
+        self._quotes: dict[int | None, Message] = {}
 
     @property
     def strategy(self) -> Floats:
@@ -78,6 +87,12 @@ class FleetEVs(Crowd):
         super().receive(message)
         last = self._shares if self._is_pooled(message) else self.draw_kw
         self._anchor = self._anchor.hearing(message, last)
+        if message.topic == "price":
+            self._quotes[None if message.members is None else int(message.members[0])] = message
+
+    def quote_for(self, row: int) -> Message:
+        """The last price that was addressed to this member, or else to all."""
+        return self._quotes.get(row) or self._quotes[None]
 
     def best_response(self) -> Floats:
         if self.contract:

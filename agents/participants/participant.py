@@ -9,6 +9,7 @@ from gridgames.agents.participants.customer import Customer
 from gridgames.agents.participants.portfolio import Plan, Portfolio
 from gridgames.agents.party import Arena, Player
 from gridgames.agents.programs.branch_and_bound import NOTHING
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.errors import InputError
 
@@ -99,6 +100,11 @@ class Participant(Mover, Player):
         else:
             for operator in (self.latest_message("price").sender, *self.heard("fee")):
                 self.send_quantity(operator, "draw", self.strategy)
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        portfolio = self.portfolio
+        return StrategySet(*portfolio.program.reach_kw, lambda kw: portfolio.plan_near(kw).draw_kw)
 
     def declare(self, operator: str) -> None:
         """Say by how much its draw could vary, so that it is asked for its fair share."""

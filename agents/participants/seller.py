@@ -7,6 +7,7 @@ import numpy as np
 from gridgames.agents.decider import Mover
 from gridgames.agents.participants.supply import Supply
 from gridgames.agents.party import Arena, Player
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.tariff import TariffRules
 
@@ -34,6 +35,10 @@ class Seller(Mover, Player):
         """Its profit, if it sells this load at this tariff."""
         revenue = float(price @ load_kw) * self.supply.market.slot_hours
         return revenue - self.supply.cost(self.supply.serve(load_kw))
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        return StrategySet.of_prices(self.rules)
 
     def announce(self) -> None:
         suggested = self.suggester(self.strategy)

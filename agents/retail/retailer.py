@@ -8,6 +8,7 @@ from scipy import sparse
 from gridgames.agents.decider import Mover
 from gridgames.agents.messages import Message
 from gridgames.agents.party import Arena, Player
+from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Dispatch, Plant
 from gridgames.environment.evs.fleet import Fleet
@@ -45,6 +46,10 @@ class Retailer(Mover, Player):
     def payoff(self, price: Floats, load_kw: Floats, dispatch: Dispatch) -> float:
         """Profit = EV bills + sales − purchases − peak charge − wear − cost of shifting load."""
         return float(price @ load_kw) * self.plant.slot_hours - self.plant.cost(dispatch)
+
+    @property
+    def strategy_set(self) -> StrategySet:
+        return StrategySet.of_prices(self.rules)
 
     def _most_earning(self) -> Floats:
         load_kw = self.answered_kw()

@@ -33,6 +33,18 @@ class SlotCost(Protocol):
         """The inverse of `marginal`, which may be infinite. Slots are the last axis."""
 
 
+class _Distance(NamedTuple):
+    """Half the squared distance from a load."""
+
+    from_kw: Floats
+
+    def marginal(self, load_kw: Floats) -> Floats:
+        return load_kw - self.from_kw
+
+    def load_kw(self, marginal: Floats) -> Floats:
+        return self.from_kw + marginal
+
+
 class Optimum(NamedTuple):
     load_kw: Floats
     block: Ints
@@ -71,6 +83,10 @@ class Flexibility:
     def is_free(self, load_kw: Floats) -> Bools:
         """The slots whose load could be both higher and lower."""
         return (load_kw > self.fixed_kw + 1e-9) & (load_kw < self.most_kw - 1e-9)
+
+    def nearest_kw(self, load_kw: Floats) -> Floats:
+        """The load that the fleet can draw which is closest to this one."""
+        return self.minimise(_Distance(load_kw)).load_kw
 
     def minimise(
         self, cost: SlotCost, guess: Optimum | None = None, trust: bool = False

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from gridgames.experiments.scenarios.overrides import parse_value
 from gridgames.mechanisms.core.registry import find_mechanism
-from gridgames.mechanisms.core.scenario import Scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 
 def form_fields(scenario: Scenario) -> dict[str, dict[str, Any]]:
@@ -47,6 +47,8 @@ def _field(scenario: Scenario, key: str) -> dict[str, Any] | None:
             value, annotation = value[int(part)], None
         else:
             return None
+    if key == "mechanism.rule" and isinstance(scenario.mechanism, IterationSettings):
+        return {"type": "Select", "value": value, "values": scenario.mechanism.offered_rules()}
     if get_origin(annotation) is Literal:
         return {"type": "Select", "value": value, "values": list(get_args(annotation))}
     if isinstance(value, bool):

@@ -130,7 +130,9 @@ class BuildingResponse(Mechanism[BuildingScenario]):
             supplier.sound_out(trial)
         self._rule.play([supplier])
         self.tenants.step()
-        supplier.learn_from_answers()
+        # Imperfect messages leave open which incentive a cut answers, so it goes by its trials.
+        if not self.model.post.channel:
+            supplier.learn_from_answers()
         # An incentive that stands still has not stalled while the trials still bring news.
         still = not opening and np.allclose(supplier.strategy, posted, rtol=1e-11, atol=0)
         learning = not np.array_equal(supplier.trial, tried)

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from gridgames.mechanisms.core.scenario import IterationSettings, RuleName
+from gridgames.mechanisms.core.scenario import IterationSettings, Rule
 from gridgames.mechanisms.general.settings import CastScenario
 
 
@@ -11,7 +11,7 @@ class ExchangeSettings(IterationSettings):
     """The largest relative regret that counts as an equilibrium."""
     max_rounds: int = Field(default=2000, ge=1, le=1_000_000)
     """Play stops after this many rounds."""
-    rule: RuleName = "in-turn"
+    rule: Rule = "in-turn"
     """How far the operator moves its price. `in-turn` and `simultaneous` go the whole way."""
 
 

@@ -17,34 +17,50 @@ CLOSED = 1e-6
 
 class CycleDetector:
     def __init__(self) -> None:
-        self._history: deque[list[Floats]] = deque(maxlen=2 * LONGEST_PERIOD + 1)
+        self._history: deque[Floats] = deque(maxlen=2 * LONGEST_PERIOD + 1)
+        self._distances: deque[Floats] = deque(maxlen=LONGEST_PERIOD + 1)
+        """For each of the last rounds, its distance from the round before it, and so on back."""
 
     def period(self, strategies: Mapping[str, Floats]) -> int | None:
         """Add a round. Gives the period once a cycle has run twice; 1 means standing still."""
-        self._history.append([_sketch(strategies[name]) for name in sorted(strategies)])
-        rounds = len(self._history)
-        if rounds >= 3 and max(self._distance(1, 2), self._distance(2, 3)) <= STILL:
+        now = np.array([_sketch(strategies[name]) for name in sorted(strategies)])
+        distances = np.full(LONGEST_PERIOD, np.inf)
+        if earlier := [*reversed(self._history)][:LONGEST_PERIOD]:
+            distances[: len(earlier)] = _distances(now, np.array(earlier))
+        self._history.append(now)
+        self._distances.appendleft(distances)
+        return self.period_within(CLOSED)
+
+    def period_within(self, share: float) -> int | None:
+        """Of the rounds added so far, if a cycle may miss its start by this share of its width."""
+        if len(self._history) < 3:
+            return None
+        table = np.array(self._distances)
+        if table[:2, 0].max() <= STILL:
             return 1
-        width = 0.0
-        for period in range(2, (rounds - 1) // 2 + 1):
-            width = max(width, self._distance(1, period))
-            if width > STILL and all(
-                self._distance(ago, ago + period) <= CLOSED * width for ago in range(1, period + 2)
-            ):
+        widths = np.maximum.accumulate(table[0])
+        for period in range(2, (len(self._history) - 1) // 2 + 1):
+            width = widths[period - 2]
+            if width > STILL and table[: period + 1, period - 1].max() <= share * width:
                 return period
         return None
 
-    def _distance(self, rounds_ago: int, other_rounds_ago: int) -> float:
-        """The largest relative difference in any part, as the parts differ in their units."""
-        pairs = zip(self._history[-rounds_ago], self._history[-other_rounds_ago], strict=True)
-        return max(
-            float(np.abs(a - b).max() / max(np.abs(a).max(), np.abs(b).max(), 1e-300))
-            for a, b in pairs
-        )
+    def straightness(self, rounds: int) -> float:
+        """How far the last rounds have led, as a share of the way that they went."""
+        rounds = min(rounds, LONGEST_PERIOD, len(self._history) - 1)
+        way = sum(distances[0] for distances in [*self._distances][:rounds])
+        return float(self._distances[0][rounds - 1] / way) if way else 0.0
+
+
+def _distances(now: Floats, earlier: Floats) -> Floats:
+    """The largest relative difference in any part, as the parts differ in their units."""
+    sizes = np.maximum(np.abs(now).max(axis=-1), np.abs(earlier).max(axis=-1))
+    return (np.abs(earlier - now).max(axis=-1) / np.maximum(sizes, 1e-300)).max(axis=-1)
 
 
 def _sketch(strategy: Floats) -> Floats:
     """A fixed-size stand-in: large strategies are folded, with weights that tell rows apart."""
     flat = np.asarray(strategy, dtype=float).ravel()
-    folded = np.pad(flat, (0, SKETCH_SIZE - flat.size % SKETCH_SIZE)).reshape(-1, SKETCH_SIZE)
+    folded = np.zeros((flat.size // SKETCH_SIZE + 1, SKETCH_SIZE))
+    folded.ravel()[: flat.size] = flat
     return np.sqrt(np.arange(1, len(folded) + 1)) @ folded

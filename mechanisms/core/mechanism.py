@@ -1,9 +1,10 @@
 """The plug-in interface: one subclass is one game."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from operator import attrgetter
 from typing import Any, ClassVar, Generic, Protocol, TypeAlias, TypeVar
 
 import numpy as np
@@ -26,6 +27,7 @@ Frame: TypeAlias = Mapping[str, NDArray[Any]]
 """The state of the world in one round, as named arrays whose shapes never change."""
 
 SettingsT = TypeVar("SettingsT", bound=Scenario)
+WorkT = TypeVar("WorkT")
 
 
 class Model(Protocol):
@@ -41,6 +43,7 @@ class Model(Protocol):
     def round(self) -> int: ...
     @property
     def seconds_left(self) -> float: ...
+    def once(self, key: Hashable, work: Callable[[], WorkT]) -> WorkT: ...
 
 
 class Progress(Enum):
@@ -122,6 +125,11 @@ class Mechanism(ABC, Generic[SettingsT]):
         """A cheaper audit of the round just played, for the trace. It certifies nothing."""
         return None
 
+    def payoffs(self, strategies: Strategies) -> Mapping[str, ArrayLike] | None:
+        """By party, the payoffs of those whom the rule moves, where that is much quicker than an
+        estimate. Learning agents need them in every step."""
+        return None
+
     def frame(self) -> Frame:
         """What the replay should show of the round just played. It certifies nothing."""
         return {}
@@ -150,6 +158,21 @@ class Mechanism(ABC, Generic[SettingsT]):
     def is_baseline(self) -> bool:
         """True for a reference case in which nobody plays, so that no equilibrium is claimed."""
         return False
+
+    @property
+    def why_not_iterating(self) -> tuple[str, str] | None:
+        """The cause and the remedy, if this scenario is not played by iterating best responses."""
+        name = self.scenario.mechanism.name
+        if not isinstance(self.scenario.mechanism, IterationSettings):
+            cause = f"{name} has nothing to iterate: it is solved without an update rule"
+            return cause, "`gridgames run` records the regret of each of its rounds."
+        if self.is_baseline:
+            cause = "this scenario has nothing to iterate: it is a baseline in which nobody plays"
+            return cause, "Choose settings under which the game is played."
+        for key, wanted in self.iterating_keys.items():
+            if (value := attrgetter(key)(self.scenario)) != wanted:
+                return f"{name} iterates nothing with {key} = {value!r}", f"Set it to {wanted!r}."
+        return None
 
     def random_start(self) -> np.random.Generator | None:
         """What to draw the opening strategies from, if `mechanism.start` asks for random ones."""

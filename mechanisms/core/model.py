@@ -1,7 +1,7 @@
 """The Mesa model: one step is one round of any mechanism."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,18 +10,21 @@ import numpy as np
 import pandas as pd
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
 from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents
 from gridgames.mechanisms.core.audit import Audit
 from gridgames.mechanisms.core.certificate import Certificate
-from gridgames.mechanisms.core.cycles import CycleDetector
-from gridgames.mechanisms.core.mechanism import Model, Outcome, Progress, Strategies
+from gridgames.mechanisms.core.channel import Channel
+from gridgames.mechanisms.core.impasse import Lookout
+from gridgames.mechanisms.core.mechanism import Model, Outcome, Progress, Strategies, WorkT
 from gridgames.mechanisms.core.own_agents import OwnAgents
 from gridgames.mechanisms.core.post import Post
+from gridgames.mechanisms.core.referee import Referee, StandIn
 from gridgames.mechanisms.core.registry import find_mechanism
 from gridgames.mechanisms.core.result import Cause, Ending, Result, Status, strategic_headline
-from gridgames.mechanisms.core.scenario import Scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 from gridgames.mechanisms.core.trace import Trace
 
 
@@ -46,7 +49,9 @@ class GameModel(mesa.Model):
     """Plays a scenario. Call `step()` for a round or `run_model()` for all, then `result()`.
 
     `agents` gives a subclass for each class that it replaces. A game that is played on the side of
-    another is given that one's `agent_classes`, and takes those for which it has a role.
+    another is given that one's `agent_classes`, and takes those for which it has a role. Models
+    of one game that differ only in how it is iterated may be given one `shared` dictionary, so that
+    what does not depend on the play is worked out `once`.
     """
 
     running: bool
@@ -58,6 +63,7 @@ class GameModel(mesa.Model):
         agents: Agents | AgentClasses | None = None,
         progress: Callable[[str], None] | None = None,
         draws: Mapping[str, Floats] | None = None,
+        shared: dict[Hashable, Any] | None = None,
     ) -> None:
         on_the_side = isinstance(agents, AgentClasses)
         self.agent_classes = agents if isinstance(agents, AgentClasses) else AgentClasses(agents)
@@ -65,12 +71,15 @@ class GameModel(mesa.Model):
         # Mesa reserves the attributes `scenario` and `time`.
         self.settings = scenario
         self.inputs = Inputs(Horizon.of(scenario.time), scenario.currency, scenario.seed, draws)
-        self.post = Post()
+        self._shared = {} if shared is None else shared
+        play = scenario.mechanism
+        play = play if isinstance(play, IterationSettings) else IterationSettings.model_construct()
+        self.post = Post(Channel(play, self.inputs) if play.imperfections else None)
+        self.referee = Referee(self.post, self.inputs, play.start)
         self.max_regret = float("nan")
         self.show_progress = progress or (lambda text: None)
         self._trace = Trace()
         self.datacollector = self._trace.collector
-        self._cycles = CycleDetector()
         self._best: _Round | None = None
         self._latest: _Round | None = None
         self._cause: Cause = "round-limit"
@@ -81,10 +90,16 @@ class GameModel(mesa.Model):
             self.mechanism = find_mechanism(scenario.mechanism.name)(self, scenario)
             if not on_the_side:
                 self.agent_classes.require_all_used(scenario.mechanism.name)
+            if self.post.channel and (obstacle := self.mechanism.why_not_iterating):
+                if not on_the_side:
+                    key, (cause, remedy) = play.imperfections[0], obstacle
+                    raise InputError(f"mechanism.{key}", cause, remedy)
+                self.post.channel = None
         except BaseException:
             self.release()
             raise
         self._own = OwnAgents(self.agent_classes, self.agents_by_type)
+        self._lookout = Lookout(play.patience, self.referee, self.post.channel)
 
     @property
     def round(self) -> int:
@@ -104,8 +119,7 @@ class GameModel(mesa.Model):
         if not self.running:
             return
         self._round_began = time.monotonic()
-        self.post.open_round()
-        progress = self.mechanism.play_round()
+        progress = self.play_unrecorded()
         played = self._latest = self._record_round(progress)
         cause = self._cause_to_stop(progress, played)
         self._seconds_played += time.monotonic() - self._round_began
@@ -113,6 +127,24 @@ class GameModel(mesa.Model):
         if cause:
             self._cause, self.running = cause, False
             self.release()
+
+    def play_unrecorded(self, stand_in: StandIn | None = None) -> Progress:
+        """A round that is neither judged nor traced, also after play has ended. A `stand_in` moves
+        the movers in place of their rule."""
+        self.referee.open_round()
+        self.post.open_round()
+        self.referee.stand_in = stand_in
+        try:
+            return self.mechanism.play_round()
+        finally:
+            self.referee.stand_in = None
+
+    def once(self, key: Hashable, work: Callable[[], WorkT]) -> WorkT:
+        """What `work` gives, which must follow from the key and the game alone, and not from the
+        rule, the start or the rounds played. Nobody may change it."""
+        if key not in self._shared:
+            self._shared[key] = work()
+        return self._shared[key]
 
     def release(self) -> None:
         """Let an abandoned model be freed: Mesa 3.3 holds on to every model in `Agent._ids`."""
@@ -173,7 +205,7 @@ class GameModel(mesa.Model):
             metrics=outcome.metrics,
             series=pd.DataFrame(dict(outcome.series), index=slots, dtype=float),
             rounds=self._trace.rounds(),
-            convergence=self._trace.convergence(),
+            convergence=self._trace.convergence(self.referee.changes),
             messages=self.post.log.table(),
             network=self.post.graph.copy(),
             tables={name: pd.DataFrame(dict(table)) for name, table in outcome.tables.items()},
@@ -205,8 +237,10 @@ class GameModel(mesa.Model):
             estimate, certificate = None, Certificate.of(audit, certificate.tolerance)
             if not certificate.holds and self.mechanism.take_up(audit):
                 # Earlier rounds were ranked without knowing of that deviation.
-                self._cycles, self._best = CycleDetector(), None
+                self._lookout.forget()
+                self._best = None
         self.max_regret = certificate.max_regret
+        self.referee.hear(audit)
         self._trace.record(self, audit)
         self._trace.keep_frame(self.round, self.mechanism.frame)
         self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")
@@ -229,9 +263,9 @@ class GameModel(mesa.Model):
             return "fell-short"
         if played.merit is None and self._own.keep_their_regret(played.certificate):
             return "stalled"
-        if iterating and (period := self._cycles.period(played.strategies)):
-            self._period = period if period > 1 else None
-            return "cycle" if period > 1 else "stalled"
+        if iterating and (impasse := self._lookout.impasse(played.strategies, self.max_regret)):
+            self._period = impasse.period
+            return impasse.cause
         late = self.seconds_left <= 0 and progress is not Progress.OPENING
         if late or progress is Progress.OUT_OF_TIME:
             return "time-limit"

@@ -22,7 +22,14 @@ ROUNDING = 1e-9
 
 Status = Literal["equilibrium", "not-converged", "baseline"]
 Cause = Literal[
-    "cycle", "stalled", "round-limit", "time-limit", "fell-short", "failed-check", "own-agents"
+    "cycle",
+    "stalled",
+    "no-progress",
+    "round-limit",
+    "time-limit",
+    "fell-short",
+    "failed-check",
+    "own-agents",
 ]
 
 
@@ -59,6 +66,7 @@ class Ending:
         why = {
             "cycle": f"Play cycles with period {self.period}; try a damped or averaged rule",
             "stalled": "The strategies stopped moving short of an equilibrium",
+            "no-progress": "Play went in circles for mechanism.patience rounds",
             "round-limit": "Play reached mechanism.max_rounds",
             "time-limit": "Play reached mechanism.time_limit_s",
         }.get(self.cause or "", "The solver finished short of an equilibrium")
@@ -113,7 +121,8 @@ class Result:
     rounds: pd.DataFrame
     """A row per round and agent: payoff, regret and change of strategy."""
     convergence: pd.DataFrame
-    """A row per round: the largest relative regret, and the messages sent so far."""
+    """A row per round: the largest relative regret, and the messages sent so far. Where `auto`
+    changed the rule, `new_rule` names it in its first round."""
     messages: pd.DataFrame
     network: nx.Graph
     """Who may talk to whom. Nodes have a `kind` and a `count` of agents."""
@@ -148,6 +157,12 @@ class Result:
     @property
     def verdict(self) -> str:
         return self.ending.explain(self.certificate)
+
+    @property
+    def rule_changes(self) -> dict[int, str]:
+        """By its first round, each rule that `auto` changed to."""
+        names = self.convergence.set_index("round").get("new_rule", {})
+        return {int(number): name for number, name in names.items() if name}
 
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""

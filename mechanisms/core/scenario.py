@@ -1,15 +1,19 @@
 """The keys that every scenario has. Each mechanism extends them with its own sections."""
 
-from typing import Literal
+from typing import ClassVar, Literal, TypeAlias, get_args, get_origin
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from gridgames.environment.errors import InputError, suggest
 from gridgames.environment.horizon import TimeSettings
-from gridgames.environment.settings import Name, Positive, Section
+from gridgames.environment.settings import Name, Positive, Section, Share
+from gridgames.mechanisms.core.update_rules.registry import BUILT_IN, rule_names
+from gridgames.mechanisms.core.update_rules.registry import RuleName as RuleName
 
 SCENARIO_FORMAT = 1
 
-RuleName = Literal["simultaneous", "in-turn", "damped", "averaged", "adaptive"]
+Rule: TypeAlias = RuleName | str
+"""A built-in update rule, or one that was registered."""
 
 
 class MechanismSettings(Section):
@@ -26,13 +30,45 @@ class MechanismSettings(Section):
 class IterationSettings(MechanismSettings):
     """For a game that is played by iterating best responses."""
 
-    rule: RuleName = "damped"
-    """How a best response becomes the next strategy."""
+    own_rules: ClassVar[tuple[str, ...]] = ()
+    """Values of `rule` that the game plays by itself, with no `UpdateRule`."""
+
+    rule: Rule = "damped"
+    """How a best response becomes the next strategy. Other text names a rule of your own."""
     damping: float = Field(default=0.4, gt=0, le=1)
-    """The share of the way to its best response that an agent goes under `damped`, and in its
-    first step under `adaptive`."""
+    """The share of the way to its best response that an agent goes under `damped`, and at
+    first under `adaptive` and `anderson`."""
     start: int = Field(default=0, ge=0)
     """0 starts from the game's own opening strategies; any other number picks random ones."""
+    patience: int | None = Field(default=None, ge=1, le=1_000_000)
+    """Play stops once the strategies have gone in circles for this many rounds, with no new low
+    of the regret. Default: it goes on."""
+    delay: int = Field(default=0, ge=0, le=1000)
+    """Messages arrive this many rounds late."""
+    loss: Share = 0
+    """The chance that a message is lost."""
+    asleep: Share = 0
+    """The chance that an agent sleeps through a round: it hears nothing, and is not heard."""
+
+    @classmethod
+    def offered_rules(cls) -> list[str]:
+        """A game may narrow them to a `Literal`."""
+        annotation = cls.model_fields["rule"].annotation
+        if get_origin(annotation) is Literal:
+            return list(get_args(annotation))
+        return [*cls.own_rules, *rule_names()]
+
+    @property
+    def imperfections(self) -> list[str]:
+        """The keys by which messages do not all arrive at once."""
+        return [key for key in ("delay", "loss", "asleep") if getattr(self, key)]
+
+    @field_validator("rule")
+    @classmethod
+    def _is_known(cls, rule: str) -> str:
+        if rule not in BUILT_IN and rule not in (offered := cls.offered_rules()):
+            raise InputError("", f"there is no rule called {rule!r}", suggest(rule, offered))
+        return rule
 
 
 class Scenario(Section):

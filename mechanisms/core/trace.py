@@ -1,6 +1,6 @@
 """Records each round's payoffs, regrets and changes of strategy in a Mesa DataCollector."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import mesa
 import numpy as np
@@ -63,8 +63,11 @@ class Trace:
     def rounds(self) -> pd.DataFrame:
         return self.collector.get_table_dataframe("rounds")
 
-    def convergence(self) -> pd.DataFrame:
-        return self.collector.get_model_vars_dataframe()
+    def convergence(self, new_rules: Mapping[int, str]) -> pd.DataFrame:
+        """`new_rules` are by their first round, which may never have been played."""
+        table = self.collector.get_model_vars_dataframe()
+        names = [new_rules.get(number, "") for number in table["round"]]
+        return table.assign(new_rule=names) if any(names) else table
 
     def _change(self, standing: Standing) -> Floats:
         """Each agent's largest move in any component, in its strategy's unit; NaN at first."""

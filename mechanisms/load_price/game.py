@@ -39,9 +39,9 @@ class LoadPrice(GeneralMechanism[LoadPriceScenario]):
         self._rule, self._pricer = update_rule(settings), LoadPricer(model, self.pricing)
         model.post.connect(self._pricer, *cast.parties)
         self._movers: list[Any] = list(cast.parties)
-        if settings.rule == "in-turn":
+        if self._rule.takes_turns or self._rule.moves_single_agents:
             if (evs := len(cast.fleet or ())) > MOST_TURNS:
-                cause = f"{evs:,} EVs cannot take turns; the limit is {MOST_TURNS:,}"
+                cause = f"{evs:,} EVs cannot move one by one; the limit is {MOST_TURNS:,}"
                 raise InputError("mechanism.rule", cause, 'Choose "forecast".')
             self._movers = [*cast.owners, *(ev for crowd in cast.crowds for ev in crowd.members)]
 

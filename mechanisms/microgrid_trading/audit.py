@@ -74,8 +74,8 @@ def _by_own_payoff(
     plan_kwh, *orders = (
         strategies[n][microgrid.seat] for n in ("plan_kwh", "bid", "offered_share")
     )
-    held, (lowest, highest) = np.array(orders), book.grid.bid_range
-    choices = Choices(np.array([lowest, 0 * lowest]), np.array([highest, np.ones_like(highest)]))
+    held, allowed = np.array(orders), microgrid.strategy_set
+    choices = Choices(allowed.lower, allowed.upper)
     starts = held, microgrid.answer_to(book)
     best = search_payoff(partial(microgrid.payoff, book, plan_kwh), starts, choices, climb)
 

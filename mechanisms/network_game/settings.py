@@ -10,7 +10,7 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.markets.price_limits import PriceLimitSettings
 from gridgames.environment.settings import NonNegative, Positive, Section, Share
 from gridgames.environment.sources import Series
-from gridgames.mechanisms.core.scenario import IterationSettings, RuleName
+from gridgames.mechanisms.core.scenario import IterationSettings, Rule
 from gridgames.mechanisms.virtual_price.settings import FeederScenario
 
 CaseName = Literal[
@@ -28,7 +28,7 @@ def _require_sum_of_one(weights: Mapping[str, float]) -> None:
 class NetworkGameSettings(IterationSettings):
     case: Literal[CaseName, "all"] = "stackelberg"
     """Who plays, and with whom. `all` is `stackelberg` with a comparison of all six cases."""
-    rule: RuleName = "in-turn"
+    rule: Rule = "in-turn"
     """How a seller's best response becomes its next price."""
     max_rounds: int = Field(default=30, ge=1, le=1_000_000)
     """Play stops after this many rounds."""

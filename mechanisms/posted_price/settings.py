@@ -4,7 +4,7 @@ from pydantic import Field, model_validator
 
 from gridgames.environment.errors import InputError
 from gridgames.environment.settings import Positive
-from gridgames.mechanisms.core.scenario import IterationSettings, RuleName
+from gridgames.mechanisms.core.scenario import IterationSettings, Rule
 from gridgames.mechanisms.general.settings import (
     OPERATOR,
     CastScenario,
@@ -14,7 +14,7 @@ from gridgames.mechanisms.general.settings import (
 
 
 class SellingSettings(IterationSettings):
-    rule: RuleName = "in-turn"
+    rule: Rule = "in-turn"
     """How a seller's best tariff becomes its next one."""
     time_limit_s: Positive = 60
     """The searches stop early enough to post and certify their best tariffs in about this time."""

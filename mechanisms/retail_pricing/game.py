@@ -165,6 +165,9 @@ class RetailPricing(Mechanism[RetailScenario]):
         for crowd, rows in self.crowds:
             crowd.answer_into(schedule_kw[rows])
         load_kw = self.operator.answered_kw()
+        if self.model.post.channel:
+            # The plant serves what is drawn, whatever the operator has heard of it.
+            load_kw = self.fleet.count @ schedule_kw
         self._take_profile(schedule_kw, load_kw)
         self._planner.learn(answer_in(self._profile, self.operator, load_kw))
 

@@ -8,7 +8,7 @@ from gridgames.environment.assets.renewables import SolarPlant, Weather, WindFar
 from gridgames.environment.evs.travel import TravellingFleet
 from gridgames.environment.settings import Section
 from gridgames.environment.sources import Series
-from gridgames.mechanisms.core.scenario import IterationSettings, RuleName, Scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, Rule, Scenario
 
 
 class RegularLoad(Section):
@@ -42,7 +42,7 @@ class BookingSettings(IterationSettings):
     """`one-pass`: each EV takes its cheapest slots once, in order of arrival. `repeated`: further
     passes follow, in which each allows for its own effect on the price. `disordered`: each charges
     on arrival."""
-    rule: RuleName = "in-turn"
+    rule: Rule = "in-turn"
     """How a best response becomes the next booking, after the first pass."""
 
 
