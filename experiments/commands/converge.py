@@ -26,46 +26,82 @@ DampingOption = Annotated[
         "Default: 0.2, 0.4, 0.7 and the scenario's own.",
     ),
 ]
+RuleOption = Annotated[
+    list[str] | None,
+    typer.Option("--rule", metavar="NAME", help="A rule to play. May be repeated. Default: all."),
+]
 StartsOption = Annotated[
-    int, typer.Option(metavar="N", help="Random starts, besides the game's own opening.")
+    int | None,
+    typer.Option(
+        metavar="N",
+        help="Random starts, besides the game's own opening. Default: 3, and none on a map.",
+    ),
+]
+VaryOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=VALUES",
+        help="Also map where each rule settles, over a list or a range as in `sweep`: "
+        "mechanism.damping=0.1..1:0.1. May be given twice.",
+    ),
 ]
 
 
 def converge(
     scenario: ScenarioArgument,
     assignments: SetOption = None,
+    rules: RuleOption = None,
     dampings: DampingOption = None,
-    starts: StartsOption = 3,
+    starts: StartsOption = None,
+    vary: VaryOption = None,
     out: OutOption = None,
     workers: WorkersOption = None,
     force: ForceOption = False,
 ) -> None:
-    """Play one game under every update rule, from several starts."""
+    """Play one game under every update rule, and find out why it settles or not."""
     from gridgames.experiments import terminal
     from gridgames.experiments.convergence import study
+    from gridgames.experiments.convergence.folder import PAGE
+    from gridgames.experiments.convergence.journal import journal_files
     from gridgames.experiments.scenarios.overrides import parse_assignments
     from gridgames.experiments.storage.atomic import new_folder_name
+    from gridgames.experiments.sweeps.axes import parse_axes
 
     folder = out or new_folder_name("convergence")
-    with terminal.progress_display() as progress:
-        found = study.converge(
-            scenario,
-            folder,
-            overrides=parse_assignments(assignments or []),
-            dampings=dampings,
-            starts=starts,
-            workers=workers,
-            force=force,
-            progress=progress,
-        )
-    for warning in found.warnings:
+    try:
+        with terminal.progress_display() as progress:
+            found = study.converge(
+                scenario,
+                folder,
+                overrides=parse_assignments(assignments or []),
+                rules=rules,
+                dampings=dampings,
+                starts=starts,
+                vary=parse_axes(vary or []),
+                workers=workers,
+                force=force,
+                progress=progress,
+            )
+    except (KeyboardInterrupt, SystemExit):
+        if journal_files(folder):
+            how = f"with --out {folder}" + ", and without --force" * force
+            terminal.warn(f"the finished runs are kept. To resume, repeat the command {how}.")
+        raise
+    for warning in found.all_warnings:
         terminal.warn(warning)
-    for cause in found.runs.loc[found.runs["rounds"].isna(), "cause"].unique():
-        terminal.warn(f"some runs gave no result: {cause}")
     _print_rules(found)
-    files = f"{study.TABLE}, {study.REGRETS}, {study.PLOT}"
-    terminal.say_rows({"Finding": found.verdict, "Saved in": f"{folder}: {files}"})
-    if not found.rules["settled"].any():
+    terminal.say_rows(
+        {
+            "Finding": found.verdict,
+            "Why": found.stability["explanation"],
+            "What to do": found.stability["advice"],
+            **({"Left out": "; ".join(found.left_out.values())} if found.left_out else {}),
+            **({"Map": found.map_verdict} if found.varied else {}),
+            "Saved in": str(folder),
+            "Page": str(folder / PAGE),
+        }
+    )
+    if not found.has_settled:
         raise typer.Exit(NOT_CONVERGED)
 
 
@@ -82,11 +118,13 @@ def _print_rules(found: "Convergence") -> None:
             rule.otherwise,
             shown(rule.rounds, "g"),
             shown(rule.messages, ",.0f"),
-            shown(rule.rate, ".3f"),
+            shown(rule.predicted_rate, ".3f"),
+            shown(rule.measured_rate, ".3f"),
             str(rule.equilibria or ""),
         ]
         for rule in found.rules.itertuples()
     ]
     say(found.title, "bold")
-    header = ["rule", "starts settled", "otherwise", "rounds", "messages", "rate", "equilibria"]
+    header = ["rule", "starts settled", "otherwise", "rounds", "messages"]
+    header += ["predicted rate", "measured", "equilibria"]
     say_table(header, rows, text_columns=3)

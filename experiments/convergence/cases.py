@@ -1,15 +1,18 @@
 """The rules, damping factors and starts under which a scenario can be played."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from gridgames.environment.errors import InputError
-from gridgames.experiments.scenarios.loading import ScenarioSource, load_scenario
-from gridgames.mechanisms.core.registry import find_mechanism
-from gridgames.mechanisms.core.scenario import IterationSettings, RuleName, Scenario
+from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 DAMPINGS = (0.2, 0.4, 0.7)
-MOST_STARTS = 1000
+STARTS, MOST_STARTS = 3, 1000
+PATIENCE = 12
+"""For `mechanism.patience`, unless the scenario has its own or chance makes play uneven."""
+LEARNER = "no-regret"
+"""It needs thousands of rounds, so a study of all rules gives it one start, and little patience."""
 
 
 class Case(NamedTuple):
@@ -24,37 +27,50 @@ class Case(NamedTuple):
         return {f"mechanism.{key}": value for key, value in given.items()}
 
 
-def iterating_scenario(source: ScenarioSource, overrides: Mapping[str, Any]) -> Scenario:
-    """The scenario with the keys under which its game is played by iterating best responses."""
-    if "mechanism.start" in overrides:
-        raise InputError("mechanism.start", "converge sets this key itself", "Use --starts.")
-    name = load_scenario(source, overrides).mechanism.name
-    scenario = load_scenario(source, {**find_mechanism(name).iterating_keys, **overrides})
-    if not isinstance(scenario.mechanism, IterationSettings):
-        cause = f"{name} has nothing to iterate: it is solved without an update rule"
-        remedy = "`gridgames run` records the regret of each of its rounds."
-        raise InputError("mechanism.name", cause, remedy)
-    return scenario
+def iteration_of(scenario: Scenario) -> IterationSettings:
+    assert isinstance(scenario.mechanism, IterationSettings)
+    return scenario.mechanism
+
+
+def chosen_rules(overrides: Mapping[str, Any], rules: Sequence[str] | None) -> list[str]:
+    """Those that the user asked for; none stands for all."""
+    rules = [rules] if isinstance(rules, str) else list(dict.fromkeys(rules or ()))
+    if overrides.get("mechanism.rule") is None:
+        return rules
+    if rules:
+        raise InputError("--rule", "mechanism.rule is set as well", "Drop one of the two.")
+    return [overrides["mechanism.rule"]]
 
 
 def list_cases(
-    scenario: Scenario, overrides: Mapping[str, Any], dampings: Sequence[float] | None, starts: int
+    scenario: Scenario, chosen: Sequence[str], dampings: Sequence[float | None], starts: int
 ) -> list[Case]:
     """Start 0 is the game's own opening, and the others are random."""
     if not 0 <= starts <= MOST_STARTS:
         raise InputError("--starts", f"{starts} is not allowed", f"Use 0 to {MOST_STARTS:,}.")
-    settings = scenario.mechanism
-    assert isinstance(settings, IterationSettings)
-    offered = get_args(type(settings).model_fields["rule"].annotation) or get_args(RuleName)
-    rules = [settings.rule] if "mechanism.rule" in overrides else offered
-    factors = sorted(set(dampings or [*DAMPINGS, settings.damping]))
     return [
         Case(rule, damping, start)
-        for rule in rules
-        for damping in (factors if rule == "damped" else [None])
-        for start in range(starts + 1)
+        for rule in chosen or iteration_of(scenario).offered_rules()
+        for damping in (dampings if rule == "damped" else [None])
+        for start in range(1 if rule == LEARNER and not chosen else starts + 1)
     ]
 
 
-def rule_label(rule: str, damping: float) -> str:
-    return f"{rule} {damping:g}" if damping > 0 else rule
+def playing(scenario: Scenario, case: Case, chosen: Sequence[str] = ()) -> Scenario:
+    settings, changes = iteration_of(scenario), case.overrides
+    uneven = settings.imperfections or (case.rule == LEARNER and chosen)
+    if settings.patience is None and not uneven:
+        changes["mechanism.patience"] = PATIENCE
+    return load_scenario(scenario, changes)
+
+
+def pilot(scenario: Scenario, case: Case | None = None) -> Scenario:
+    """For the run that looks for an equilibrium to examine. Its messages all arrive."""
+    settings = iteration_of(scenario)
+    rule = "auto" if "auto" in settings.offered_rules() else settings.rule
+    perfect = load_scenario(scenario, {f"mechanism.{key}": 0 for key in settings.imperfections})
+    return playing(perfect, case or Case(rule, None, 0))
+
+
+def rule_label(rule: str, damping: float | None) -> str:
+    return f"{rule} {damping:g}" if damping and damping > 0 else rule

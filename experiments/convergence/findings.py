@@ -1,28 +1,26 @@
-"""The tables of a convergence study, and what they say."""
+"""What a convergence study found."""
 
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from statistics import median_high
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from gridgames.experiments.convergence.cases import Case, rule_label
-from gridgames.experiments.convergence.equilibria import (
-    number_equilibria,
-    payoff_distance,
-    strategy_distance,
-)
+from gridgames.environment.arrays import Floats
+from gridgames.environment.errors import abridge
+from gridgames.experiments.convergence import tables
+from gridgames.experiments.convergence.cases import Case, iteration_of
+from gridgames.experiments.convergence.design import FIRST_CASE, PILOT, SECOND_PILOT, Design
+from gridgames.experiments.convergence.explanation import cause_in_words, cure_in_words
+from gridgames.experiments.convergence.stability.diagnosis import Diagnosis
 from gridgames.experiments.convergence.trial import Trial
 from gridgames.experiments.figures.wording import counted, percent
 from gridgames.experiments.sweeps.jobs import Failure
 
-COLUMNS = (
-    *("rule", "damping", "start", "status", "cause", "period", "rounds", "messages"),
-    *("max_regret", "rate", "equilibrium", "strategy_distance", "payoff_distance"),
-)
-_WHOLE = dict.fromkeys(("period", "rounds", "messages", "equilibrium"), "Int64")
+MOST_CAUSES = 5
+UNSUITED = "mechanism.rule: "
+"""A failure that begins like this is of a rule that cannot play the game."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,43 +33,70 @@ class Convergence:
     """The largest relative regret in each round of each run, as in `regret_by_round.csv`."""
     warnings: tuple[str, ...]
     """Those that every run gave, such as rows skipped in a data file."""
+    stability: Mapping[str, Any]
+    """Why play settles or not, as in `stability.json`."""
+    map: pd.DataFrame | None
+    """A row per point and run, as in `map.csv`. None unless keys were varied."""
+    varied: tuple[str, ...]
+    """The map's columns that hold the varied values."""
+    left_out: Mapping[str, str]
+    """The rules that cannot play this game, and why."""
+    trials: Mapping[Case, Trial]
+    plane: Mapping[str, Floats]
+    """Of the two leading modes, if there are any."""
 
     @classmethod
-    def of(
-        cls,
-        title: str,
-        tolerance: float,
-        cases: Sequence[Case],
-        answers: Mapping[int, Trial | Failure],
-    ) -> "Convergence":
-        trials = {key: trial for key, trial in sorted(answers.items()) if isinstance(trial, Trial)}
-        numbers = number_equilibria(trials)
-        best = trials[next(iter(numbers))] if numbers else None
-        rows = [
-            case._asdict() | _row(answers[key], numbers.get(key), best)
-            for key, case in enumerate(cases)
-        ]
-        columns = dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)])
-        runs = pd.DataFrame(rows, columns=list(columns)).astype({**_WHOLE, "damping": float})
-        regrets = pd.DataFrame(
-            [
-                (*cases[key], number, regret)
-                for key, trial in trials.items()
-                for number, regret in enumerate(trial.regret_by_round.tolist(), 1)
-            ],
-            columns=[*Case._fields, "round", "max_regret"],
-        )
+    def of(cls, design: Design, answers: Mapping[int, Any]) -> "Convergence":
+        played = {case: answers[number] for number, case in enumerate(design.cases, FIRST_CASE)}
+        trials = {case: it for case, it in played.items() if isinstance(it, Trial)}
+        able = {*design.chosen, *(case.rule for case in trials)}
+        left_out = {
+            case.rule: failure.cause.removeprefix(UNSUITED).partition(". ")[0]
+            for case, failure in played.items()
+            if case.rule not in able and failure.cause.startswith(UNSUITED)
+        }
+        found = answers.get(SECOND_PILOT, answers[PILOT])
+        if isinstance(found, Failure):
+            found = Diagnosis.without_prediction("unknown", cause=found.cause)
+        settings = iteration_of(design.scenario)
+        kept = {case: it for case, it in played.items() if case.rule not in left_out}
+        runs = tables.by_run(kept, found.facts, settings)
+        rules = tables.by_rule(runs)
+        predicted = rules.dropna(subset="predicted_rate").set_index("rule")
+        rates = predicted[["predicted_rate", "measured_rate"]].astype(object)
+        stability = found.facts | {
+            "rates": rates.where(rates.notna(), None).to_dict("index"),
+            "explanation": cause_in_words(found.facts, rules, settings),
+            "advice": cure_in_words(found.facts, rules, settings, design.solved_by),
+        }
         first, *others = (trial.warnings for trial in trials.values())
-        warnings = tuple(text for text in first if all(text in other for other in others))
-        return cls(title, tolerance, runs, regrets.astype({"damping": float}), warnings)
+        return cls(
+            title=design.title,
+            tolerance=settings.tolerance,
+            runs=runs,
+            regrets=tables.by_round(trials),
+            warnings=tuple(text for text in first if all(text in other for other in others)),
+            stability=stability,
+            map=tables.by_point(design, answers, left_out) if design.map_cases else None,
+            varied=tuple(map(tables.map_column, design.grid.axes)) if design.map_cases else (),
+            left_out=left_out,
+            trials=trials,
+            plane=found.plane,
+        )
+
+    @cached_property
+    def rules(self) -> pd.DataFrame:
+        """A row per rule and damping factor. Rounds, messages and rates are medians over starts."""
+        return tables.by_rule(self.runs)
 
     @property
-    def rules(self) -> pd.DataFrame:
-        """A row per rule and damping factor. Rounds, messages and rate are medians over starts."""
-        groups = self.runs.groupby(["rule", "damping"], sort=False, dropna=False)
-        return pd.DataFrame(
-            [{"rule": rule_label(*key), **_across_starts(runs)} for key, runs in groups]
+    def all_warnings(self) -> list[str]:
+        """With the cause of every run that gave no result."""
+        runs = pd.concat(
+            [it[["rounds", "cause"]] for it in (self.runs, self.map) if it is not None]
         )
+        causes = runs.loc[runs["rounds"].isna(), "cause"].unique()[:MOST_CAUSES]
+        return [*self.warnings, *(f"some runs gave no result: {cause}" for cause in causes)]
 
     @property
     def verdict(self) -> str:
@@ -79,7 +104,7 @@ class Convergence:
         if settled.empty:
             return (
                 f"No rule reached the tolerance of {percent(self.tolerance)}; the least regret was "
-                f"{percent(self.runs['max_regret'].min())}. Try more rounds or smaller steps."
+                f"{percent(self.runs['max_regret'].min())}."
             )
         if not self._differ_by("start") and not self._differ_by("rule", "damping"):
             return "Every run played the same rounds: here neither rule nor start has any effect."
@@ -94,6 +119,32 @@ class Convergence:
             f"{counted(best['starts'], 'start')}, typically in round {best['rounds']:g}."
         )
         return f"{fastest} {self._uniqueness(settled)}".strip()
+
+    @property
+    def has_settled(self) -> bool:
+        """Whether any run did, on the map or off it."""
+        played = (table for table in (self.runs, self.map) if table is not None)
+        return any((table["status"] == "equilibrium").any() for table in played)
+
+    @property
+    def map_verdict(self) -> str:
+        if self.map is None:
+            return ""
+        cells = tables.by_cell(self.map, self.varied)
+        settles = cells[cells["outcome"] == "settles"]
+        points = len(cells) // cells["rule"].nunique()
+        if settles.empty:
+            return f"No rule settles at any of the {counted(points, 'point')}."
+        if len(self.varied) == 1:
+            (key,) = self.varied
+            values = [it for it in cells[key].unique() if it in set(settles[key])]
+            where = f"where {key} is {abridge([str(it) for it in values], most=10)}"
+        else:
+            where = f"at {len(settles.drop_duplicates(list(self.varied)))} of {points:,} points"
+        by_rule = settles.groupby("rule", sort=False)["rounds"].agg(["size", "mean"])
+        best = by_rule.sort_values(["size", "mean"], ascending=[False, True]).iloc[0]
+        most = f"{best['size']:,.0f} of {counted(points, 'point')}"
+        return f"A rule settles {where}. The surest is {best.name}, which settles at {most}."
 
     def _uniqueness(self, settled: pd.DataFrame) -> str:
         if len(settled) == 1:
@@ -114,49 +165,3 @@ class Convergence:
     def _differ_by(self, *keys: str) -> bool:
         others = [key for key in (*Case._fields, "round") if key not in keys]
         return bool((self.regrets.groupby(others, dropna=False)["max_regret"].nunique() > 1).any())
-
-
-def _row(answer: Trial | Failure, equilibrium: int | None, best: Trial | None) -> dict[str, Any]:
-    if isinstance(answer, Failure):
-        return {"status": answer.status, "cause": answer.cause}
-    row: dict[str, Any] = {
-        "status": answer.ending.status,
-        "cause": answer.ending.cause or "",
-        "period": answer.ending.period,
-        "rounds": answer.rounds,
-        "messages": answer.messages,
-        "max_regret": answer.max_regret,
-        "rate": answer.rate,
-        "equilibrium": equilibrium,
-    }
-    if answer.settled and best is not None:
-        row["strategy_distance"] = strategy_distance(best, answer)
-        row["payoff_distance"] = payoff_distance(best, answer)
-    for name, value in answer.metrics.items():
-        row[f"metrics.{name}" if name in COLUMNS else name] = value
-    return row
-
-
-def _across_starts(runs: pd.DataFrame) -> dict[str, Any]:
-    settled = runs[runs["status"] == "equilibrium"]
-    return {
-        "starts": len(runs),
-        "settled": len(settled),
-        "rounds": _median(settled["rounds"]),
-        "messages": _median(settled["messages"]),
-        "rate": _median((runs if settled.empty else settled)["rate"]),
-        "least_regret": runs["max_regret"].min(),
-        "equilibria": settled["equilibrium"].nunique(),
-        "otherwise": ", ".join(dict.fromkeys(map(_ending, runs.drop(settled.index).itertuples()))),
-    }
-
-
-def _ending(run: Any) -> str:
-    if run.cause == "cycle":
-        return f"cycle of period {run.period}"
-    return run.cause if run.status == "not-converged" else run.status
-
-
-def _median(values: pd.Series) -> float:
-    """Of an even count the higher, so that it is the value of a run."""
-    return float(median_high(values.dropna())) if values.notna().any() else math.nan

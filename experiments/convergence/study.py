@@ -1,24 +1,23 @@
-"""Plays one game under every update rule from several starts, and saves the comparison."""
+"""Plays one game under every update rule from several starts, and finds out why it settles."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
 from gridgames.environment.errors import InputError, SolverError
-from gridgames.experiments.convergence.cases import iterating_scenario, list_cases
+from gridgames.experiments.convergence.cases import Case
+from gridgames.experiments.convergence.design import FIRST_CASE, PILOT, SECOND_PILOT, Design
 from gridgames.experiments.convergence.findings import Convergence
-from gridgames.experiments.convergence.plot import plot_convergence
-from gridgames.experiments.convergence.trial import Trial, play_trial
-from gridgames.experiments.scenarios.loading import ScenarioSource, load_scenario
-from gridgames.experiments.storage.atomic import Written, atomic_folder, plain_files, require_free
-from gridgames.experiments.storage.tables import write_table
+from gridgames.experiments.convergence.folder import require_room, save_study
+from gridgames.experiments.convergence.journal import Journal
+from gridgames.experiments.convergence.stability.diagnosis import Diagnosis
+from gridgames.experiments.convergence.trial import Trial
+from gridgames.experiments.scenarios.loading import ScenarioSource
 from gridgames.experiments.sweeps.jobs import Failure, Job, solver_gave_up
 from gridgames.experiments.sweeps.pool import LocalPool
-from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents, in_words
-
-TABLE, REGRETS, PLOT = "convergence.csv", "regret_by_round.csv", "convergence.png"
+from gridgames.mechanisms.core.agent_classes import Agents
 
 
 def converge(
@@ -27,63 +26,66 @@ def converge(
     *,
     agents: Agents | None = None,
     overrides: Mapping[str, Any] | None = None,
+    rules: Sequence[str] | None = None,
     dampings: Sequence[float] | None = None,
-    starts: int = 3,
+    starts: int | None = None,
+    vary: Mapping[str, Iterable[Any]] | None = None,
     workers: int | None = None,
     force: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> Convergence:
-    """Play each rule from the game's own opening and from `starts` random ones.
+    """Play each of `rules` (default: all) from the game's own opening and from `starts` random
+    ones (default: 3), and examine the best responses at the equilibrium.
 
-    `damped` is played at each of `dampings`. Tables and a figure are saved only with `out`.
-    `agents` is as in `run`.
+    `damped` is played at each of `dampings`. `vary` adds a map over the values of one or two keys,
+    which has random starts only if `starts` is given. With `out`, each run is kept there as it
+    finishes, the same call resumes, and the tables, figures and page go there. `agents` is as in
+    `run`.
     """
-    played_by = in_words(AgentClasses(agents).chosen())
+    show = progress or (lambda text: None)
     if out is not None:
-        require_free(Path(out), _study_files, force, (TABLE, REGRETS, PLOT))
-    settings = iterating_scenario(scenario, overrides or {})
-    cases = list_cases(settings, overrides or {}, dampings, starts)
-    jobs = [
-        Job(number, play_trial, load_scenario(settings, case.overrides), agents)
-        for number, case in enumerate(cases)
-    ]
-    answers: dict[int, Trial | Failure] = {}
-    with closing(LocalPool(workers, len(jobs))) as pool:
-        for number, answer in pool.perform(jobs):
-            answers[number] = answer
-            if progress:
-                progress(f"{len(answers):,} of {len(jobs):,} runs done")
-    _require_play(answers)
-    title = (settings.title or settings.mechanism.name) + f", with {played_by}" * bool(played_by)
-    study = Convergence.of(title, settings.mechanism.tolerance, cases, answers)
+        require_room(Path(out), force, with_map=bool(vary))
+    design = Design(scenario, agents, overrides or {}, rules, dampings, starts, vary or {})
+    with ExitStack() as stack:
+        journal = None
+        if out is not None:
+            journal = stack.enter_context(closing(Journal(Path(out), design.plan(), force)))
+        answers: dict[int, Any] = dict(journal.answers) if journal else {}
+        pool = stack.enter_context(closing(LocalPool(workers, design.size)))
+        resumed = f", {len(answers):,} from before" * bool(answers)
+
+        def perform(jobs: Iterable[Job]) -> None:
+            for number, answer in pool.perform(job for job in jobs if job.number not in answers):
+                design.grid.files.require_unchanged()
+                answers[number] = answer
+                if journal and not isinstance(answer, Failure):
+                    journal.save(number, answer)
+                show(f"{min(len(answers), design.size):,} of {design.size:,} runs done{resumed}")
+
+        perform(design.jobs())
+        _require_play([answers[FIRST_CASE + row] for row in range(len(design.cases))])
+        if better := _better_pilot(design, answers):
+            perform([design.pilot_job(SECOND_PILOT, better)])
+    study = Convergence.of(design, answers)
     if out is not None:
-        with atomic_folder(Path(out), _study_files, force, last=REGRETS) as draft:
-            write_table(study.runs, draft / TABLE)
-            write_table(study.regrets, draft / REGRETS)
-            (draft / PLOT).write_bytes(plot_convergence(study))
+        save_study(study, Path(out), show)
     return study
 
 
-def _study_files(folder: Path) -> Written | None:
-    """A study is known by the headers of its tables."""
-    headers = {
-        REGRETS: b"rule,damping,start,round,max_regret",
-        TABLE: b"rule,damping,start,status,",
-    }
-    tables = [
-        name
-        for name in plain_files(folder, headers)
-        if (folder / name).read_bytes().startswith(headers[name])
-    ]
-    return Written([*tables, *plain_files(folder, [PLOT])]) if REGRETS in tables else None
-
-
-def _require_play(answers: Mapping[int, Trial | Failure]) -> None:
-    trials = [answer for answer in answers.values() if isinstance(answer, Trial)]
-    if not trials and isinstance(failure := answers[0], Failure):
+def _require_play(answers: Sequence[Trial | Failure]) -> None:
+    if isinstance(failure := answers[0], Failure) and all(isinstance(a, Failure) for a in answers):
         if solver_gave_up(failure.cause):
             raise SolverError(failure.cause)
         raise InputError("", failure.cause)
-    if all(trial.ending.status == "baseline" for trial in trials):
-        cause = "this scenario has nothing to iterate: it is a baseline in which nobody plays"
-        raise InputError("mechanism", cause, "Choose settings under which the game is played.")
+
+
+def _better_pilot(design: Design, answers: Mapping[int, Any]) -> Case | None:
+    """The quickest run that settled, if the pilot found no equilibrium."""
+    if isinstance(found := answers[PILOT], Diagnosis) and found.facts.get("settled", True):
+        return None
+    settled = {
+        case: trial.rounds
+        for number, case in enumerate(design.cases, FIRST_CASE)
+        if isinstance(trial := answers[number], Trial) and trial.settled
+    }
+    return min(settled, key=settled.__getitem__, default=None)

@@ -1,83 +1,138 @@
 """Plays one rule from one start, and keeps what a comparison of rules needs."""
 
 import math
-from dataclasses import dataclass
+import time
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
-from gridgames.experiments.runs.running import run
-from gridgames.experiments.scenarios.loading import load_scenario
+from gridgames.experiments.convergence.paths import Tracker
+from gridgames.experiments.convergence.shared_work import shared_work
+from gridgames.experiments.scenarios.iterating import require_iterating
 from gridgames.mechanisms.core.agent_classes import Agents
-from gridgames.mechanisms.core.result import Ending, Result
+from gridgames.mechanisms.core.certificate import Certificate
+from gridgames.mechanisms.core.impasse import PROGRESS
+from gridgames.mechanisms.core.mechanism import Strategies
+from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.scenario import Scenario
 
 FINEST_TOLERANCE = 1e-6
+MOST_FURTHER_ROUNDS, PATIENCE = 40, 3
 NOISE = 1e-13
 """A relative regret below this is rounding error."""
+LEAST_STEP = 1e-7
+"""A shorter step, as a share of the strategies' size, is a solver's noise."""
 MOST_NUMBERS = 20_000
 """Of a larger strategy only an even sample is compared."""
 
 
+def _nothing() -> Floats:
+    return np.zeros(0)
+
+
 @dataclass(frozen=True)
 class Trial:
-    ending: Ending
+    status: str
+    cause: str | None
+    period: int | None
     rounds: int
     messages: int
     max_regret: float
-    metrics: dict[str, float]
-    warnings: tuple[str, ...]
-    regret_by_round: Floats
+    rule_changes: str
+    metrics: dict[str, float] = field(default_factory=dict)
+    """A map's trials have neither this nor the fields below."""
+    warnings: list[str] = field(default_factory=list)
+    regret_by_round: Floats = field(default_factory=_nothing)
     """This and the fields below come from play that goes on beyond the tolerance."""
-    final_regret: float
-    strategies: dict[str, Floats]
-    payoffs: Floats
+    final_regret: float = math.nan
+    strategies: dict[str, Floats] = field(default_factory=dict)
+    payoffs: Floats = field(default_factory=_nothing)
+    measured_rate: float = math.nan
+    """The factor by which the strategies' steps shrink in a round."""
+    path: Floats = field(default_factory=_nothing)
+    """Rounds × strategies, as a `Tracker` keeps them."""
+    units: Floats = field(default_factory=_nothing)
 
     @property
     def settled(self) -> bool:
-        return self.ending.status == "equilibrium"
+        return self.status == "equilibrium"
 
     @property
     def rate(self) -> float:
-        return math.nan if self.ending.cause == "cycle" else estimate_rate(self.regret_by_round)
+        return math.nan if self.cause == "cycle" else estimate_rate(self.regret_by_round)
 
 
-def play_trial(scenario: Scenario, agents: Agents | None = None) -> Trial:
-    result = run(scenario, agents=agents)
-    refined = _refined(scenario, agents, result)
-    return Trial(
-        ending=result.ending,
-        rounds=len(result.convergence),
-        messages=int(result.convergence["messages"].iloc[-1]),
-        max_regret=result.certificate.max_regret,
-        metrics=dict(result.metrics),
-        warnings=result.warnings,
-        regret_by_round=refined.convergence["max_regret"].to_numpy(dtype=float),
-        final_regret=refined.certificate.max_regret,
-        strategies={name: _sample(part) for name, part in refined.strategies.items()},
-        payoffs=np.array([row.payoff for row in refined.certificate.regrets]),
-    )
+def play_trial(
+    scenario: Scenario,
+    agents: Agents | None = None,
+    world: Hashable | None = None,
+    briefly: bool = False,
+) -> Trial:
+    """`briefly` tells only how play ended."""
+    model = GameModel(scenario, agents=agents, shared=shared_work(world))
+    try:
+        require_iterating(model)
+        model.post.log.only_counts = True
+        tracker, regrets = Tracker(model), []
+        while model.running:
+            model.step()
+            tracker.note()
+            regrets.append(model.max_regret)
+        ending, certificate, strategies = model.kept_round()
+        changes = [name for number, name in model.referee.changes.items() if number <= model.round]
+        counts = model.round, model.messages, certificate.max_regret, ", ".join(changes)
+        trial = Trial(ending.status, ending.cause, ending.period, *counts)
+        if briefly:
+            return trial
+        outcome = model.describe(strategies, certificate)
+        if trial.settled:
+            certificate, strategies = _play_on(model, tracker, regrets, certificate, strategies)
+        return replace(
+            trial,
+            metrics=dict(outcome.metrics),
+            warnings=list(outcome.warnings),
+            regret_by_round=np.array(regrets),
+            final_regret=certificate.max_regret,
+            strategies={name: _sample(part) for name, part in strategies.items()},
+            payoffs=np.array([row.payoff for row in certificate.regrets]),
+            measured_rate=estimate_rate(np.array(tracker.steps), LEAST_STEP),
+            path=np.array(tracker.points, dtype=np.float32),
+            units=tracker.units,
+        )
+    finally:
+        model.release()
 
 
-def estimate_rate(regret_by_round: Floats) -> float:
-    """The factor per round: a least-squares line through log regret, in the later half of play."""
-    rounds = np.flatnonzero(np.isfinite(regret_by_round) & (regret_by_round > NOISE))
+def estimate_rate(by_round: Floats, noise: float = NOISE) -> float:
+    """The factor per round: a least-squares line through the logarithms, in the later half."""
+    rounds = np.flatnonzero(np.isfinite(by_round) & (by_round > noise))
     if len(rounds) < 3:
         return math.nan
     later = rounds[-max(len(rounds) // 2, 3) :]
-    return math.exp(np.polyfit(later, np.log(regret_by_round[later]), 1)[0])
+    return math.exp(np.polyfit(later, np.log(by_round[later]), 1)[0])
 
 
-def _refined(scenario: Scenario, agents: Agents | None, result: Result) -> Result:
+def _play_on(
+    model: GameModel, tracker: Tracker, regrets: list[float], best: Certificate, kept: Strategies
+) -> tuple[Certificate, Strategies]:
     """A regret of 1% leaves strategies some 10% apart: too coarse to tell equilibria apart."""
-    settings = scenario.mechanism
-    tolerance = max(settings.tolerance / 1000, FINEST_TOLERANCE)
-    if result.status != "equilibrium" or result.certificate.max_regret <= tolerance:
-        return result
-    rounds = min(4 * len(result.convergence) + 10, settings.max_rounds)
-    finer = {"mechanism.tolerance": tolerance, "mechanism.max_rounds": rounds}
-    refined = run(load_scenario(scenario, finer), agents=agents)
-    return refined if refined.certificate.max_regret <= result.certificate.max_regret else result
+    settings, idle = model.settings.mechanism, 0
+    finer = max(settings.tolerance / 1000, FINEST_TOLERANCE)
+    rounds = min(3 * model.round + 10, MOST_FURTHER_ROUNDS, settings.max_rounds - model.round)
+    deadline = time.monotonic() + model.seconds_left
+    for _ in range(rounds):
+        if best.max_regret <= finer or idle >= PATIENCE or time.monotonic() > deadline:
+            break
+        model.play_unrecorded()
+        tracker.note()
+        strategies, certificate = model.estimate()
+        regrets.append(certificate.max_regret)
+        idle = 0 if certificate.max_regret < (1 - PROGRESS) * best.max_regret else idle + 1
+        if certificate.max_regret < best.max_regret and not certificate.failed_checks:
+            best, kept = certificate, strategies
+    return best, kept
 
 
 def _sample(strategy: Floats) -> Floats:

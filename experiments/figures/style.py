@@ -172,11 +172,11 @@ def round_axis(axes: Axes, most_ticks: int = 8) -> None:
     )
 
 
-def regret_axis(axes: Axes, floor: float = 0.0) -> None:
+def regret_axis(axes: Axes, floor: float = 0.0, most_ticks: int = 8) -> None:
     """Relative regret in percent on a log scale. The caller clips its values to `floor`."""
     axes.set_yscale("log")
     axes.set_ylabel("Relative regret (%)")
-    axes.yaxis.set_major_locator(LogLocator(numticks=8))
+    axes.yaxis.set_major_locator(LogLocator(numticks=most_ticks))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.yaxis.set_major_formatter(
         FuncFormatter(

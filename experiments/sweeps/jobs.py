@@ -12,10 +12,11 @@ from gridgames.agents.devices.registry import DEVICES
 from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.experiments.scenarios.overrides import map_leaves
-from gridgames.experiments.sweeps.shipping import pickled, registered_devices
+from gridgames.experiments.sweeps.shipping import pickled, registered_devices, registered_rules
 from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.registry import find_mechanism, register_mechanism
 from gridgames.mechanisms.core.scenario import Scenario
+from gridgames.mechanisms.core.update_rules.registry import RULES
 
 
 class Failure(NamedTuple):
@@ -48,13 +49,14 @@ class Job:
     agents: Agents | None = None
 
     def pack(self) -> bytes:
-        """The mechanism and devices go along, so that those of a script or notebook work too."""
+        """The mechanism, devices and rule go along, so that those of a notebook work too."""
         mechanism = find_mechanism(self.scenario.mechanism.name)
         table = self.scenario.model_dump(exclude_unset=True)
         task = partial(self.task, agents=self.agents) if self.agents else self.task
         devices = registered_devices(table)
-        parts = task, self.scenario.mechanism.name, mechanism, devices, table
-        return pickled(parts, [*(self.agents or {}).values(), *devices.values()])
+        rules = registered_rules([getattr(self.scenario.mechanism, "rule", "")])
+        parts = task, self.scenario.mechanism.name, mechanism, devices, rules, table
+        return pickled(parts, [*(self.agents or {}).values(), *devices.values(), *rules.values()])
 
 
 def perform(packed: bytes, copies: Mapping[str, str]) -> Any:
@@ -63,12 +65,13 @@ def perform(packed: bytes, copies: Mapping[str, str]) -> Any:
     `copies` says where this machine keeps the data files, if not where the scenario names them.
     """
     try:
-        task, name, mechanism, devices, table = pickle.loads(packed)
+        task, name, mechanism, devices, rules, table = pickle.loads(packed)
     except Exception as error:
         cause = f"a worker cannot load the game ({type(error).__name__}: {error})"
         return InputError("mechanism.name", cause, "Install its package wherever workers run.")
     register_mechanism(name, mechanism)
     DEVICES.registered.update(devices)
+    RULES.registered.update(rules)
 
     def here(leaf: Any) -> Any:
         return copies.get(str(leaf), leaf) if isinstance(leaf, Path) else leaf

@@ -10,7 +10,7 @@ from gridgames.environment.errors import InputError, abridge
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.sweeps.fingerprint import fingerprint
 from gridgames.experiments.sweeps.grid import Grid, as_cell
-from gridgames.experiments.sweeps.shipping import registered_devices
+from gridgames.experiments.sweeps.shipping import registered_devices, registered_rules
 from gridgames.mechanisms.core.agent_classes import AgentClasses
 from gridgames.mechanisms.core.result import RELEASE
 
@@ -36,7 +36,8 @@ def plan_of(grid: Grid, classes: AgentClasses) -> dict[str, Any]:
         if own is not role
     }
     devices = registered_devices(scenario.model_dump(exclude_unset=True))
-    agents |= {kind: f"{own.__name__} (code {fingerprint(own)})" for kind, own in devices.items()}
+    others = devices | registered_rules([getattr(scenario.mechanism, "rule", "")])
+    agents |= {kind: f"{own.__name__} (code {fingerprint(own)})" for kind, own in others.items()}
     return {
         **({"agents": agents} if agents else {}),
         "format": SWEEP_FORMAT,
@@ -73,12 +74,13 @@ def planned_runs(plan: Mapping[str, Any]) -> int:
 
 
 def require_same(folder: Path, saved: Mapping[str, Any], plan: Mapping[str, Any]) -> None:
-    if change := _change(saved, plan):
+    if change := change_between(saved, plan):
         remedy = "Undo the change to resume, choose another --out, or pass --force to start anew."
         raise InputError(str(folder), f"this sweep cannot be resumed, because {change}", remedy)
 
 
-def _change(saved: Mapping[str, Any], plan: Mapping[str, Any]) -> str:
+def change_between(saved: Mapping[str, Any], plan: Mapping[str, Any]) -> str:
+    """In words; empty if there is none."""
     if list(saved["vary"]) != list(plan["vary"]):
         return f"it varied {', '.join(saved['vary'])} and not {', '.join(plan['vary'])}"
     for key, values in saved["vary"].items():

@@ -1,8 +1,8 @@
-"""Takes a user's agent and device classes to worker processes."""
+"""Takes a user's agents, devices and update rules to worker processes."""
 
 import io
 import sys
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import ExitStack, suppress
 from functools import cached_property
 from typing import Any
@@ -14,6 +14,8 @@ from gridgames.agents.devices.registry import DEVICES
 from gridgames.environment.errors import InputError
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.sweeps.fingerprint import is_local
+from gridgames.mechanisms.core.update_rules import UpdateRule
+from gridgames.mechanisms.core.update_rules.registry import BUILT_IN, RULES
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -28,6 +30,12 @@ def registered_devices(table: Mapping[str, Any]) -> dict[str, type[Device]]:
     leaves: list[Any] = []
     map_leaves(table, leaves.append)
     return {kind: own for kind, own in DEVICES.registered.items() if kind in leaves}
+
+
+def registered_rules(names: Iterable[str]) -> dict[str, type[UpdateRule]]:
+    """Those of these that this process has registered."""
+    own = RULES.registered.keys() - BUILT_IN.keys()
+    return {name: RULES.registered[name] for name in names if name in own}
 
 
 def pickled(value: Any, classes: Collection[type]) -> bytes:

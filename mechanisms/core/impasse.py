@@ -9,8 +9,8 @@ from gridgames.mechanisms.core.referee import Referee
 
 PROGRESS = 0.01
 """A round makes progress if its regret is this share below that of the last one that did."""
-NEARLY_CLOSED = 0.01
-"""Play that makes no progress is a cycle if it misses its start by this share of its width."""
+NEARLY_CLOSED, FORMING = 0.01, 0.5
+"""Play without progress is a cycle if it misses its start by the first share of its width."""
 CIRCLING = 0.4
 """Strategies go in circles if they end nearer to where they began than this share of their way."""
 PATIENCE_BEFORE_A_CHANGE = 6
@@ -48,6 +48,8 @@ class Lookout:
             return None
         if out_of_patience := bool(self._patience and self._has_circled(self._patience)):
             period = self._cycles.period_within(NEARLY_CLOSED)
+            if not period and self._is_closing():
+                return None
         if period and period > 1 and not referee.is_random:
             return Impasse("cycle", period)
         return Impasse("no-progress") if out_of_patience else None
@@ -55,6 +57,11 @@ class Lookout:
     def _has_circled(self, rounds: int) -> bool:
         """The largest regret of many may rise for long, while all head for an equilibrium."""
         return self._idle_rounds >= rounds and self._cycles.straightness(rounds) < CIRCLING
+
+    def _is_closing(self) -> bool:
+        """A cycle that is still forming gets three times the patience."""
+        in_time = self._idle_rounds < 3 * (self._patience or 0) and not self._referee.is_random
+        return in_time and bool(self._cycles.period_within(FORMING))
 
     def _period(self, strategies: Strategies) -> int | None:
         if (channel := self._channel) is None:

@@ -81,6 +81,12 @@ class Outcome:
     """For other programs. Saved as JSON under their names."""
 
 
+def nothing_to_iterate(name: str) -> tuple[str, str]:
+    """The cause and the remedy, for a mechanism whose settings are no `IterationSettings`."""
+    cause = f"{name} has nothing to iterate: it is solved without an update rule"
+    return cause, "`gridgames run` records the regret of each of its rounds."
+
+
 class Mechanism(ABC, Generic[SettingsT]):
     """The rules of one game. The first line of a subclass's docstring describes it to users.
 
@@ -164,14 +170,16 @@ class Mechanism(ABC, Generic[SettingsT]):
         """The cause and the remedy, if this scenario is not played by iterating best responses."""
         name = self.scenario.mechanism.name
         if not isinstance(self.scenario.mechanism, IterationSettings):
-            cause = f"{name} has nothing to iterate: it is solved without an update rule"
-            return cause, "`gridgames run` records the regret of each of its rounds."
+            return nothing_to_iterate(name)
         if self.is_baseline:
             cause = "this scenario has nothing to iterate: it is a baseline in which nobody plays"
             return cause, "Choose settings under which the game is played."
         for key, wanted in self.iterating_keys.items():
             if (value := attrgetter(key)(self.scenario)) != wanted:
-                return f"{name} iterates nothing with {key} = {value!r}", f"Set it to {wanted!r}."
+                return (
+                    f"{name} has nothing to iterate with {key} = {value!r}",
+                    f"Set it to {wanted!r}.",
+                )
         return None
 
     def random_start(self) -> np.random.Generator | None:

@@ -188,6 +188,19 @@ class GameModel(mesa.Model):
         best = self._best_round()
         return self._ending(best).status, best.strategies
 
+    def kept_round(self) -> tuple[Ending, Certificate, Strategies]:
+        """The best round so far. It is audited in full only if it may be an equilibrium."""
+        if (best := self._best) is None or best.certificate.holds:
+            best = self._best_round()
+        return self._ending(best), best.certificate, best.strategies
+
+    def estimate(self) -> tuple[Strategies, Certificate]:
+        """Of the present strategies, as the trace would have it. It certifies nothing."""
+        strategies = self._strategies()
+        audit = self.mechanism.estimate(strategies) or self.mechanism.audit(strategies)
+        self.referee.hear(audit)
+        return strategies, Certificate.of(audit, self.settings.mechanism.tolerance)
+
     def snapshot(self) -> Result:
         """The round just played, to watch play go on. It claims nothing and changes nothing."""
         if self._latest is None:
@@ -222,11 +235,14 @@ class GameModel(mesa.Model):
             frames=self._trace.frames(),
         )
 
-    def _record_round(self, progress: Progress) -> _Round:
-        strategies = {
+    def _strategies(self) -> Strategies:
+        return {
             name: np.array(part) if np.asarray(part).flags.writeable else part
             for name, part in self.mechanism.strategies().items()
         }
+
+    def _record_round(self, progress: Progress) -> _Round:
+        strategies = self._strategies()
         estimate = self.mechanism.estimate(strategies)
         audit = estimate or self.mechanism.audit(strategies)
         certificate = Certificate.of(audit, self.settings.mechanism.tolerance)

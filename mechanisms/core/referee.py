@@ -24,6 +24,8 @@ class Referee:
     def __init__(self, post: Post, inputs: Inputs, start: int) -> None:
         self._post, self._inputs, self._start = post, inputs, start
         self.stand_in: StandIn | None = None
+        self.observer: Callable[[Sequence[Turn]], None] | None = None
+        """Sees the movers before they move."""
         self.rules: list[UpdateRule] = []
         """Those that played in this round."""
         self.movers: list[Mover] = []
@@ -44,6 +46,8 @@ class Referee:
     def hold(self, rule: UpdateRule, turns: Sequence[Turn]) -> None:
         self.rules.append(rule)
         self.movers += [turn.mover for turn in turns]
+        if self.observer:
+            self.observer(turns)
         if channel := self._post.channel:
             turns = [turn for turn in turns if not channel.is_asleep(*address_of(turn.mover))]
         if turns:

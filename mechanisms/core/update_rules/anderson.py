@@ -102,11 +102,15 @@ class Anderson(UpdateRule):
 
     def _mixed(self) -> dict[int, Floats]:
         known = self._known
-        point, image = (np.concatenate([it[side].ravel() for it in known.values()]) for side in (0, 1))
+        point, image = (
+            np.concatenate([it[side].ravel() for it in known.values()]) for side in (0, 1)
+        )
         sizes = [strategy.size for strategy, _ in known.values()]
         units = np.repeat([self._units[self._classes[seat]] for seat in known], sizes)
         parts = np.split(self._extrapolation.after(point, image, units), np.cumsum(sizes)[:-1])
-        return {seat: it.reshape(known[seat][0].shape) for seat, it in zip(known, parts, strict=True)}
+        return {
+            seat: it.reshape(known[seat][0].shape) for seat, it in zip(known, parts, strict=True)
+        }
 
     def _allowed(self, seat: int, mover: object) -> Floats:
         target = self._targets[seat]

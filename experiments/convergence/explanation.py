@@ -1,0 +1,129 @@
+"""Why a game settles or not, and what to do about it, in plain words."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from gridgames.experiments.figures.wording import counted, number, percent
+from gridgames.mechanisms.core.scenario import IterationSettings
+
+MARGINAL = 1e-3
+"""A factor per round that is this near to 1 neither grows nor fades."""
+
+
+def cause_in_words(facts: Mapping[str, Any], rules: pd.DataFrame, play: IterationSettings) -> str:
+    if facts["kind"] == "jump":
+        return _jump(facts["jump"], facts["settled"])
+    if facts["kind"] == "memory":
+        return (
+            "The answers depend on earlier rounds or on chance, as when an operator tunes its "
+            "steps. There is then no best-response map to examine, and no rate is predicted."
+        )
+    if facts["kind"] == "unknown":
+        return f"No rate is predicted: {facts['cause'].removesuffix('.')}."
+    parts = [_mode(facts)]
+    if not facts["settled"]:
+        parts.insert(0, "Best responses come to rest at a point that the certificate rejects.")
+    if facts["neutral_modes"]:
+        parts.append(
+            "Some deviations neither grow nor fade, so the equilibria form a band, and the start "
+            "decides where in it play ends."
+        )
+    if facts["kind"] == "kink":
+        parts.append("The equilibrium lies on a kink, so these figures are from either side of it.")
+    lucky = rules[(rules["predicted_rate"] > 1 + MARGINAL) & (rules["settled"] > 0)]["rule"]
+    if len(lucky):
+        parts.append(f"Under {_listed([*lucky])} that swing stayed within the tolerance.")
+    if play.imperfections:
+        parts.append("This is for messages that all arrive at once, so no rate is predicted here.")
+    return " ".join(parts)
+
+
+def cure_in_words(
+    facts: Mapping[str, Any],
+    rules: pd.DataFrame,
+    play: IterationSettings,
+    solved_by: Mapping[str, Any],
+) -> str:
+    """`solved_by` holds the scenario's own keys, under which it is not iterated."""
+    parts, limit = [], facts["largest_stable_damping"]
+    best = rules.sort_values(["settled", "rounds"], ascending=[False, True]).iloc[0]
+    if best["settled"]:
+        rule, _, damping = best["rule"].partition("damped ")
+        keys = f'"damped" and mechanism.damping = {damping}' if damping else f'"{rule}"'
+        parts.append(f"Set mechanism.rule = {keys}.")
+    elif facts["kind"] == "jump":
+        best = rules.sort_values("least_regret", kind="stable").iloc[0]
+        parts.append(
+            "A smaller step narrows the swings, but does not remove the jump. Look for a version "
+            f"of the game that settles with --vary, or accept a regret of "
+            f"{percent(best['least_regret'])} under {best['rule']}."
+        )
+    elif play.imperfections or not limit:
+        parts.append("Try more rounds, more mechanism.patience or smaller steps.")
+    if limit == 0:
+        parts.append("No damping settles this equilibrium.")
+    elif limit is not None and facts["settled"] and not play.imperfections:
+        stable = f"below {number(limit)}" if limit <= 1 + MARGINAL else "at any factor"
+        parts.append(
+            f"Where all must move at once, damping is stable {stable}, and fastest at "
+            f"{number(facts['best_damping'])}."
+        )
+    if solved_by and not best["settled"]:
+        keys = ", ".join(f'{key} = "{value}"' for key, value in solved_by.items())
+        parts.append(f"`gridgames run` plays this scenario with {keys}, and does not iterate.")
+    return " ".join(parts) or "Try another start, or a wider mechanism.tolerance."
+
+
+def _jump(jump: Mapping[str, Any], settled: bool) -> str:
+    found = (
+        f"Best responses jump. When the strategies move by a millionth, the answer of "
+        f"{_agents(jump)} changes by {number(jump['size'])}{_slots(jump)}."
+    )
+    if settled:
+        return f"{found} Play can reach the tolerance all the same, but no rate is predicted."
+    return (
+        f"{found} Play is thrown back and forth across such jumps, and the game may have no "
+        "equilibrium in pure strategies. No rate is predicted."
+    )
+
+
+def _mode(facts: Mapping[str, Any]) -> str:
+    if not (mode := facts["mode"]):
+        return "No deviation comes back to the agent who made it, so whole steps settle at once."
+    value = complex(*mode["eigenvalue"])
+    size = abs(value)
+    if size > 1 + MARGINAL:
+        course, fate = f"{number(size)} times as large", "so it grows"
+    elif size < 1 - MARGINAL:
+        course, fate = f"at {percent(round(size, 3))} of its size", "so it fades"
+    else:
+        course, fate = "just as large", "so it never fades"
+    if abs(value.imag) > 0.01 * size:
+        course += f" and turned by {math.degrees(math.atan2(abs(value.imag), value.real)):.0f}°"
+    elif value.real < 0:
+        course += " and with the opposite sign"
+    return (
+        f"If all answer at once, a small deviation from the equilibrium comes back {course} in "
+        f"each round, {fate}. It is carried by {_agents(mode)}{_slots(mode)}."
+    )
+
+
+def _agents(carriers: Mapping[str, Any]) -> str:
+    shares, count = carriers["agents"], carriers["agent_count"]
+    if count > len(shares):
+        return f"{counted(count, 'agent')}, such as {_listed([*shares][:2])},"
+    return _listed([f"{name} ({it:.0%})" if count > 1 else name for name, it in shares.items()])
+
+
+def _slots(carriers: Mapping[str, Any]) -> str:
+    slots, count = [*carriers["slots"]], carriers["slot_count"]
+    if count > len(slots):
+        return f" in {counted(count, 'slot')}"
+    return f" at {_listed(sorted(slots))}" if slots else ""
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

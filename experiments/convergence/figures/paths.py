@@ -1,0 +1,100 @@
+"""The paths of play in the plane of the two leading modes: a panel for each rule."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from scipy.sparse.linalg import svds
+
+from gridgames.environment.arrays import Floats
+from gridgames.experiments.convergence.cases import rule_label
+from gridgames.experiments.convergence.figures.panels import Panels
+from gridgames.experiments.convergence.figures.regrets import DOES_NOT, SETTLES
+from gridgames.experiments.convergence.findings import Convergence
+from gridgames.experiments.convergence.paths import sample_of
+from gridgames.experiments.convergence.trial import Trial
+from gridgames.experiments.figures.palette import BLUE, INK, VERMILION
+from gridgames.experiments.figures.style import paper_style, render, tick_text
+
+TITLE = "The paths of play"
+
+
+class Plane(NamedTuple):
+    centre: Floats
+    readers: Floats
+    """Two rows, which turn a deviation from the centre into its two coordinates."""
+    labels: tuple[str, str]
+
+
+def plot_paths(study: Convergence) -> bytes | None:
+    """None where no update rule moves anything."""
+    trials = {case: trial for case, trial in study.trials.items() if trial.path.size}
+    # A rule that the game plays by itself may move others, such as an operator.
+    width = max((trial.path.shape[1] for trial in trials.values()), default=0)
+    trials = {case: trial for case, trial in trials.items() if trial.path.shape[1] == width}
+    if not trials:
+        return None
+    of_modes = _plane_of_modes(study, width)
+    plane = of_modes or _widest_plane(list(trials.values()))
+    paths = {case: (it.path - plane.centre) @ plane.readers.T for case, it in trials.items()}
+    points = np.vstack([np.zeros(2), *paths.values()])
+    margins = 0.08 * np.maximum(np.ptp(points, axis=0), 1e-3)
+    across, up = np.transpose([points.min(axis=0) - margins, points.max(axis=0) + margins])
+    rules = list(dict.fromkeys(rule_label(case.rule, case.damping) for case in trials))
+    with paper_style():
+        panels = Panels(TITLE, study.title, len(rules), height_in=1.3)
+        for axes, rule in zip(panels.axes, rules, strict=True):
+            for case, path in paths.items():
+                if rule_label(case.rule, case.damping) == rule:
+                    colour = BLUE if trials[case].settled else VERMILION
+                    axes.plot(*path.T, ".-", color=colour, linewidth=0.7, markersize=2, alpha=0.8)
+                    axes.plot(*path[0], "o", color=colour, markerfacecolor="white", markersize=4)
+            if of_modes:
+                axes.plot(0, 0, "+", color=INK, markersize=9)
+            panels.name(axes, rule)
+            axes.set(xlim=across, ylim=up)
+            for axis in (axes.xaxis, axes.yaxis):
+                axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+                axis.set_major_formatter(lambda value, _: tick_text(value))
+        legend = [
+            Line2D([], [], color=BLUE, label=SETTLES),
+            Line2D([], [], color=VERMILION, label=DOES_NOT),
+            Line2D([], [], color=INK, marker="o", mfc="white", ms=4, ls="", label="Opening"),
+            *[Line2D([], [], color=INK, marker="+", ls="", label="Rest point")] * bool(of_modes),
+        ]
+        panels.finish(*plane.labels, legend, 4)
+        return render(panels.figure)
+
+
+def _plane_of_modes(study: Convergence, width: int) -> Plane | None:
+    if not (plane := study.plane) or len(sample := sample_of(len(plane["centre"]))) != width:
+        return None
+    readers = plane["readers"]
+    if width < len(plane["centre"]):
+        readers = np.linalg.pinv(plane["shapes"][:, sample]).T
+    first, second = (eigenvalue_text(complex(*pair)) for pair in plane["eigenvalues"])
+    labels = f"Leading mode, with the eigenvalue {first}", f"Second mode, {second}"
+    if first == second:
+        labels = labels[0], "The same mode, a quarter turn on"
+    return Plane(plane["centre"][sample], readers, labels)
+
+
+def _widest_plane(trials: Sequence[Trial]) -> Plane:
+    """The first two principal components, for a game that has no modes to show."""
+    units = np.max([trial.units for trial in trials], axis=0)
+    points = np.vstack([trial.path for trial in trials]) / units
+    spread, directions = points - points.mean(axis=0), np.zeros((2, len(units)))
+    if min(spread.shape) > 100 and spread.any():
+        found = svds(spread, 2, rng=0)[2][::-1]
+    else:
+        found = np.linalg.svd(spread, full_matrices=False)[2][:2]
+    directions[: len(found)] = found
+    labels = "Direction in which play moves most (first principal component)", "Second component"
+    return Plane(points.mean(axis=0) * units, directions / units, labels)
+
+
+def eigenvalue_text(value: complex) -> str:
+    turning = f" ± {abs(value.imag):.3g}i" if abs(value.imag) > 0.01 * abs(value) else ""
+    return f"{round(value.real, 3) + 0.0:.3g}{turning}".replace("-", "−")

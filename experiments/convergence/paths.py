@@ -1,0 +1,62 @@
+"""Follows the movers' strategies from round to round."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gridgames.environment.arrays import Floats, Ints
+from gridgames.experiments.convergence.profile import Profile
+from gridgames.mechanisms.core.model import GameModel
+from gridgames.mechanisms.core.update_rules.rule import Turn
+
+MOST_NUMBERS = 2_000
+MOST_POINTS = 60
+"""Of a longer path the beginning is kept, where most happens, and the last points."""
+LAST_POINTS = 10
+
+
+class Tracker:
+    """Call `note` after each round. Of many strategies it keeps a sample, unless `whole`."""
+
+    def __init__(self, model: GameModel, whole: bool = False) -> None:
+        self._model, self._whole = model, whole
+        self.profile: Profile | None = None
+        self.points: list[Floats] = []
+        self.steps: list[float] = []
+        """How far the strategies moved in each round, in shares of their size."""
+        self._openings: dict[int, Floats] = {}
+        model.referee.observer = self._see
+
+    def note(self) -> None:
+        if self.profile is None:
+            if not self._model.referee.movers:
+                return
+            self.profile, self._model.referee.observer = Profile(self._model), None
+            self._last = np.concatenate([self._openings[id(it)] for it in self.profile.movers])
+            self._units = self.profile.units([self._last, self.profile.read()])
+            self._keep(self._last)
+        now = self.profile.read()
+        self.steps.append(float(np.linalg.norm((now - self._last) / self._units)))
+        self._last = now
+        self._keep(now)
+
+    @property
+    def units(self) -> Floats:
+        """Of the numbers that are kept."""
+        return self._units[sample_of(len(self._units))] if self.profile else np.zeros(0)
+
+    def _see(self, turns: Sequence[Turn]) -> None:
+        for _, mover, _ in turns:
+            self._openings.setdefault(id(mover), np.array(mover.strategy, dtype=float).ravel())
+
+    def _keep(self, point: Floats) -> None:
+        self.points.append(point if self._whole else point[sample_of(len(point))])
+        if len(self.points) > (LAST_POINTS + 1 if self._whole else MOST_POINTS):
+            del self.points[-LAST_POINTS - 1]
+
+
+def sample_of(size: int) -> Ints:
+    """Always the same. An even one could fall in step with the slots."""
+    if size <= MOST_NUMBERS:
+        return np.arange(size)
+    return np.sort(np.random.default_rng(0).choice(size, MOST_NUMBERS, replace=False))

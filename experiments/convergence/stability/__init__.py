@@ -1,0 +1,1 @@
+"""Why play settles or not: the best-response map near an equilibrium."""
