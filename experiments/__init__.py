@@ -7,6 +7,8 @@ if TYPE_CHECKING:
     from gridgames.experiments.comparison.comparing import compare as compare
     from gridgames.experiments.convergence.study import converge as converge
     from gridgames.experiments.figures.catalogue import draw_figures as draw_figures
+    from gridgames.experiments.learning import leader_env as leader_env
+    from gridgames.experiments.learning import learning_env as learning_env
     from gridgames.experiments.runs.run_folder import load_run as load_run
     from gridgames.experiments.runs.run_folder import save_run as save_run
     from gridgames.experiments.runs.running import run as run
@@ -22,6 +24,8 @@ _HOMES = {
     "compare": "comparison.comparing",
     "converge": "convergence.study",
     "draw_figures": "figures.catalogue",
+    "leader_env": "learning",
+    "learning_env": "learning",
     "load_run": "runs.run_folder",
     "load_scenario": "scenarios.loading",
     "load_sweep": "sweeps.folder",

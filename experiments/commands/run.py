@@ -112,6 +112,7 @@ def _print_summary(result: "Result", folder: Path, reword: Callable[[str], str])
         {
             **{label: reword(line) for label, line in result.headline.items()},
             "Status": f"{result.status}, after {rounds} and {summary['messages']:,} messages",
+            **({"Rule": result.rules_in_words} if result.rule_changes else {}),
             "Certificate": " ".join(
                 [f"{result.certificate.scope}.", result.verdict, *result.certificate.notes]
             ),

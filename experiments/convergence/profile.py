@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.mechanisms.core.model import GameModel
@@ -100,7 +101,9 @@ class Profile:
         return np.concatenate(kinds)
 
 
-def _leading(names: Sequence[str], weights: Floats, total: float) -> tuple[dict[str, float], int]:
+def _leading(
+    names: Sequence[str], weights: NDArray[Any], total: float
+) -> tuple[dict[str, float], int]:
     """The first few with their shares, and how many it takes in all."""
     shares = (weights / (total or 1.0)).round(3)
     order = np.argsort(-shares, kind="stable")

@@ -30,6 +30,9 @@ class Flow:
     messages: int
     values: Floats
     terms: Mapping[str, Any]
+    lost: int = 0
+    """How many of its messages never arrived."""
+    late: int = 0
 
 
 def flows_in(result: Result, roster: Roster, rounds: Iterable[int]) -> Iterator[list[Flow]]:
@@ -94,6 +97,13 @@ def volume_kwh(result: Result, flow: Flow) -> float:
 
 
 def gist(result: Result, flow: Flow) -> str:
+    if not flow.lost:
+        return _figure(result, flow)
+    part = f"{flow.lost:,} of {flow.messages:,} " * (flow.lost < flow.messages)
+    return f"{_figure(result, flow)} ({part}lost)"
+
+
+def _figure(result: Result, flow: Flow) -> str:
     """A flow in one figure: the energy of a schedule, a fee's peak, otherwise the mean."""
     if (energy := energy_kwh(result, flow)) is not None:
         net = energy.min() < -1e-6 and energy.max() > 1e-6
@@ -109,7 +119,8 @@ def gist(result: Result, flow: Flow) -> str:
 
 def _merge(result: Result, stream: _Stream, said: list[Any]) -> Flow:
     sender, receiver, form, topic, unit, _ = stream
-    rows = list({(row.sender, row.receiver, row.member): row for row in said}.values())
+    # A full log keeps one total for each fate.
+    rows = list({(r.sender, r.receiver, r.member or _fate(r)): r for r in said}.values())
     counts = np.array([row.messages for row in rows])
     stacked = np.array([row.values for row in rows])
     if form == "price":
@@ -119,7 +130,16 @@ def _merge(result: Result, stream: _Stream, said: list[Any]) -> Flow:
         values = _once_each(result, rows) @ stacked
     terms = rows[0].terms if len(rows) == 1 else {}
     messages = sum(row.messages for row in said)
-    return Flow(said[0].round, sender, receiver, form, topic, unit, messages, values, terms)
+    lost, late = (
+        sum(row.messages for row in said if _fate(row) == fate) for fate in ("lost", "late")
+    )
+    return Flow(
+        said[0].round, sender, receiver, form, topic, unit, messages, values, terms, lost, late
+    )
+
+
+def _fate(row: Any) -> str:
+    return getattr(row, "fate", "delivered")
 
 
 def _once_each(result: Result, rows: list[Any]) -> Floats:

@@ -143,6 +143,10 @@ class Network {
       shape("polyline", { points: lane.join(" "), class: `link ${topic.type} ${mood}`, stroke: colour, "stroke-width": width }),
       shape("path", { d: "M-5-4.5 6 0-5 4.5z", class: mood, fill: colour, transform }),
     );
+    if (flows.some((each) => each.lost)) {
+      const place = `translate(${lane[at + 3 * side].join(" ")})`;
+      this.svg.append(shape("path", { d: "M-5-5 5 5M-5 5 5-5", class: `lost ${mood}`, transform: place }));
+    }
     if (!this.data.columns) return;
     const room = (this.chain ? 0.9 : 0.7) * (lane[40][0] - lane[0][0]);
     const gist = element("span", `gist ${side < 0 ? "over" : ""} ${mood}`);

@@ -26,10 +26,12 @@
   function draw() {
     const frame = data.frames[slider.valueAsNumber];
     const count = (number) => number.toLocaleString("en");
-    const sent = frame.flows.reduce((sum, flow) => sum + (flow.round === frame.round ? flow.messages : 0), 0);
+    const total = (key) => frame.flows.reduce((sum, flow) => sum + (flow.round === frame.round ? flow[key] ?? 0 : 0), 0);
+    const sent = total("messages");
+    const fates = ["lost", "late"].filter(total).map((fate) => `, ${count(total(fate))} ${fate}`).join("");
     const name = frame.round ? `Round ${count(frame.round)} of ${count(data.rounds)}` : "Opening";
     const isResult = frame.round === data.keptRound ? " (the result)" : "";
-    byId("round").textContent = `${name}${isResult} · ${count(sent)} message${sent === 1 ? "" : "s"}`;
+    byId("round").textContent = `${name}${isResult} · ${count(sent)} message${sent === 1 ? "" : "s"}${fates}`;
     slider.setAttribute("aria-valuetext", name);
     feeder?.follow(frame.round);
     network.draw(frame, selected);
@@ -62,6 +64,7 @@
       const remarks = [
         flow.terms && `with ${flow.terms}`,
         flow.messages > 1 && `${amount(flow.messages)} messages`,
+        flow.late && "arrives in a later round",
         flow.round < frame.round && (flow.round ? `in round ${amount(flow.round)}` : "at the opening"),
       ].filter(Boolean);
       const words = element("td", "", `${data.topics[flow.topic].name}: ${flow.gist} `, element("span", "aside", remarks.join("; ")));

@@ -104,6 +104,7 @@ def _frames(result: Result, roster: Roster, rounds: list[int]) -> dict[str, Any]
             "volume": round(volume_kwh(result, flow), 3),
             "gist": gist(result, flow),
             "terms": ", ".join(_term(name, term) for name, term in flow.terms.items()),
+            **({"lost": flow.lost, "late": flow.late} if flow.lost or flow.late else {}),
         }
 
     frames = [
@@ -158,6 +159,8 @@ def _notes(result: Result, roster: Roster, shown: int, rounds: int) -> list[str]
     notes = []
     if any(node.agents > 1 for node in roster.nodes):
         notes.append("A hexagon is a group: it shows its members' mean price and total quantity.")
+    if result.scenario["mechanism"].get("loss"):
+        notes.append("A cross marks a lost message. Its receiver goes by the last that arrived.")
     if shown < rounds:
         notes.append(f"The replay has {shown} of {rounds:,} rounds; rounds.csv has them all.")
     if merged := first_merged_round(result):

@@ -15,6 +15,7 @@ from gridgames.mechanisms.core.agent_classes import AgentClasses
 from gridgames.mechanisms.core.audit import Audit
 from gridgames.mechanisms.core.charts import Chart
 from gridgames.mechanisms.core.post import Post
+from gridgames.mechanisms.core.referee import Referee
 from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 
 Strategies: TypeAlias = Mapping[str, NDArray[Any]]
@@ -36,6 +37,7 @@ class Model(Protocol):
     agent_classes: AgentClasses
     inputs: Inputs
     post: Post
+    referee: Referee
     rng: np.random.Generator
     show_progress: Callable[[str], None]
 
@@ -131,9 +133,9 @@ class Mechanism(ABC, Generic[SettingsT]):
         """A cheaper audit of the round just played, for the trace. It certifies nothing."""
         return None
 
-    def payoffs(self, strategies: Strategies) -> Mapping[str, ArrayLike] | None:
-        """By party, the payoffs of those whom the rule moves, where that is much quicker than an
-        estimate. Learning agents need them in every step."""
+    def payoffs(self) -> Mapping[str, float] | None:
+        """By name, what those whom the rule moves have earned in the round just played, where that
+        is much quicker to find than an estimate. Learning agents need it in every step."""
         return None
 
     def frame(self) -> Frame:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -28,7 +28,7 @@ class Referee:
         """Sees the movers before they move."""
         self.rules: list[UpdateRule] = []
         """Those that played in this round."""
-        self.movers: list[Mover] = []
+        self.movers: list[Any] = []
         """Those that they moved, or left asleep."""
         self.changes: dict[int, str] = {}
         """By its first round, each rule that another has changed to."""

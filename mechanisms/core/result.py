@@ -164,6 +164,11 @@ class Result:
         names = self.convergence.set_index("round").get("new_rule", {})
         return {int(number): name for number, name in names.items() if name}
 
+    @property
+    def rules_in_words(self) -> str:
+        changes = (f"to {name} in round {number:,}" for number, name in self.rule_changes.items())
+        return f"Play went in circles, so the rule changed {', '.join(changes)}."
+
     def summary(self) -> dict[str, Any]:
         """The content of `summary.json`."""
         return {

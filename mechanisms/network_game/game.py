@@ -1,5 +1,6 @@
 """The rules of `network-game`. In one round each seller moves once, and the fleet answers."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -105,6 +106,10 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
 
     def estimate(self, strategies: Strategies) -> Audit | None:
         return None if self.is_baseline else self._audit(strategies, thorough=False)
+
+    def payoffs(self) -> Mapping[str, float]:
+        at, movers = self.case.trade(), self.model.referee.movers
+        return {mover.name: mover.checked_payoff(mover.payoff(at)) for mover in movers}
 
     def take_up(self, audit: Audit) -> bool:
         leader = self.case.leader

@@ -95,6 +95,12 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
     def audit(self, strategies: Strategies) -> Audit:
         return self._judge(strategies, thorough=True)
 
+    def payoffs(self) -> Mapping[str, float]:
+        sales = StrategyProfile.of(self.place, self.strategies()).sales
+        return {
+            seller.name: it.profit for seller, it in zip(self.place.sellers, sales, strict=True)
+        }
+
     def take_up(self, audit: Audit) -> bool:
         known = dict(self._deviations)
         prices = np.array([seller.strategy for seller in self.place.sellers])

@@ -1,7 +1,7 @@
 """The paths of play in the plane of the two leading modes: a panel for each rule."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from scipy.sparse.linalg import svds
 
 from gridgames.environment.arrays import Floats
-from gridgames.experiments.convergence.cases import rule_label
+from gridgames.experiments.convergence.cases import LEARNER, Case, rule_label
 from gridgames.experiments.convergence.figures.panels import Panels
 from gridgames.experiments.convergence.figures.regrets import DOES_NOT, SETTLES
 from gridgames.experiments.convergence.findings import Convergence
@@ -39,9 +39,7 @@ def plot_paths(study: Convergence) -> bytes | None:
     of_modes = _plane_of_modes(study, width)
     plane = of_modes or _widest_plane(list(trials.values()))
     paths = {case: (it.path - plane.centre) @ plane.readers.T for case, it in trials.items()}
-    points = np.vstack([np.zeros(2), *paths.values()])
-    margins = 0.08 * np.maximum(np.ptp(points, axis=0), 1e-3)
-    across, up = np.transpose([points.min(axis=0) - margins, points.max(axis=0) + margins])
+    across, up = _window(paths)
     rules = list(dict.fromkeys(rule_label(case.rule, case.damping) for case in trials))
     with paper_style():
         panels = Panels(TITLE, study.title, len(rules), height_in=1.3)
@@ -68,6 +66,18 @@ def plot_paths(study: Convergence) -> bytes | None:
         return render(panels.figure)
 
 
+def _window(paths: Mapping[Case, Floats]) -> Floats:
+    """The limits of both axes. They close in on where play ends, or an opening that lies far off
+    would shrink a cycle to a dot."""
+    everything = np.vstack([np.zeros(2), *paths.values()])
+    ends = [path[len(path) // 2 :] for case, path in paths.items() if case.rule != LEARNER]
+    late, whole = np.vstack([np.zeros(2), *ends]), np.maximum(np.ptp(everything, axis=0), 1e-3)
+    room = 0.6 * np.ptp(late, axis=0) + 0.03 * whole
+    lowest = np.maximum(late.min(axis=0) - room, everything.min(axis=0) - 0.08 * whole)
+    highest = np.minimum(late.max(axis=0) + room, everything.max(axis=0) + 0.08 * whole)
+    return np.transpose([lowest, highest])
+
+
 def _plane_of_modes(study: Convergence, width: int) -> Plane | None:
     if not (plane := study.plane) or len(sample := sample_of(len(plane["centre"]))) != width:
         return None
@@ -75,7 +85,10 @@ def _plane_of_modes(study: Convergence, width: int) -> Plane | None:
     if width < len(plane["centre"]):
         readers = np.linalg.pinv(plane["shapes"][:, sample]).T
     first, second = (eigenvalue_text(complex(*pair)) for pair in plane["eigenvalues"])
-    labels = f"Leading mode, with the eigenvalue {first}", f"Second mode, {second}"
+    labels = (
+        f"Leading mode, with the eigenvalue {first}",
+        f"Second mode, with the eigenvalue {second}",
+    )
     if first == second:
         labels = labels[0], "The same mode, a quarter turn on"
     return Plane(plane["centre"][sample], readers, labels)
@@ -86,6 +99,7 @@ def _widest_plane(trials: Sequence[Trial]) -> Plane:
     units = np.max([trial.units for trial in trials], axis=0)
     points = np.vstack([trial.path for trial in trials]) / units
     spread, directions = points - points.mean(axis=0), np.zeros((2, len(units)))
+    found: Any
     if min(spread.shape) > 100 and spread.any():
         found = svds(spread, 2, rng=0)[2][::-1]
     else:

@@ -24,7 +24,8 @@ class BanditLearner:
 
     def __init__(self, plan: Floats, allowed: StrategySet, rng: np.random.Generator) -> None:
         self.plan = allowed.nearest(plan)
-        self._allowed, self._rng, self._width = allowed, rng, allowed.upper - allowed.lower
+        self._allowed, self._rng, width = allowed, rng, allowed.upper - allowed.lower
+        self._width = np.where(np.isfinite(width), width, 2 * np.abs(plan).max() or 1.0)
         self._trial = np.zeros(plan.shape)
         self._plays, self._squares = 0, 0.0
         self._usual: float | None = None
