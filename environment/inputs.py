@@ -46,6 +46,14 @@ class Inputs:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
+    def copy_notes(self, other: "Inputs") -> None:
+        """Takes over what another has read, guessed and drawn for the same scenario."""
+        for warning in other.warnings:
+            self.warn(warning)
+        self.draws |= other.draws
+        self.averaged |= other.averaged
+        self.readings |= other.readings
+
     def rng(self, key: str) -> np.random.Generator:
         """A stream of the seed for one purpose, which other keys and the play leave unchanged."""
         return np.random.default_rng([self.seed, zlib.crc32(key.encode())])

@@ -1,6 +1,8 @@
 """A microgrid: it buys or sells in every slot, and plans its battery and EVs across the slots."""
 
 from collections.abc import Callable
+from copy import copy
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +48,7 @@ class Microgrid(Mover, Player):
         super().__init__(model, name)
         self.seat, self.site, self.satisfaction = seat, site, satisfaction
         self._reader, self.surpluses_kw = reader, surpluses_kw
-        self.scheduler = Scheduler(site)
+        self.scheduler = copy(self.model.once(("scheduler", seat), self._new_scheduler))
         self.plan_kwh = self.scheduler.best(PriceLadder.of(reader.grid)).plan_kwh
         self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
         self._has_planned = False
@@ -55,6 +57,11 @@ class Microgrid(Mover, Player):
         # An opening at the feed-in price can be a trap: nobody offers, so nobody bids more.
         halfway = np.mean(reader.grid.bid_range, axis=0)
         self.strategy = np.array([halfway, satisfaction.share_offered_at(halfway)])
+
+    def _new_scheduler(self) -> Scheduler:
+        scheduler = Scheduler(self.site)
+        scheduler.best(PriceLadder.of(self._reader.grid))
+        return scheduler
 
     def best_response(self) -> Floats:
         """The best bids and shares, against the orders that it last heard of."""
@@ -83,7 +90,7 @@ class Microgrid(Mover, Player):
         """Take up its `best_plan` if the gain is worthwhile, and say whether it did."""
         book, before_kwh = self.heard_book(), self.plan_kwh
         own_rule = "best_plan" in self.overrides
-        if not (own_rule or worthwhile(self.prospects(book, before_kwh, self.strategy))):
+        if not (own_rule or worthwhile(self.prospects(book, before_kwh, self.strategy, worthwhile))):
             return False
         plan_kwh = self.checked(self.best_plan(book.price_ladder(self.seat)), before_kwh.shape)
         self._has_planned = True
@@ -134,18 +141,27 @@ class Microgrid(Mover, Player):
         hours = self.site.horizon.slot_hours
         return chance * buying * hours, (1 - chance) * selling * hours
 
-    def prospects(self, book: OrderBook, plan_kwh: Floats, strategy: Floats) -> Prospects:
-        """Under the built-in payoff."""
+    def prospects(
+        self,
+        book: OrderBook,
+        plan_kwh: Floats,
+        strategy: Floats,
+        is_large: Callable[[Prospects], bool] | None = None,
+    ) -> Prospects:
+        """Under the built-in payoff. Where it only matters whether the planning regret `is_large`,
+        it may be understated, as long as that gives the same answer."""
         types, hours = self.types(plan_kwh), self.site.horizon.slot_hours
         buying, selling = (float(each.sum()) for each in self.takings(book, types, strategy))
         wear, prices = self.site.planned_wear(plan_kwh), book.price_ladder(self.seat)
         receipts = (1 - types.buyer_probability) @ (book.selling_price * types.surplus_kw) * hours
-        return Prospects(
-            payoff=buying + selling - wear,
-            turnover=max(float(receipts), wear - buying),
-            planning_regret=self.scheduler.cost(plan_kwh, prices)
-            - self.scheduler.best(prices).cost,
-        )
+        with_regret = partial(Prospects, buying + selling - wear, max(float(receipts), wear - buying))
+        cost = self.scheduler.cost(plan_kwh, prices)
+        if is_large:
+            costs = self.scheduler.least_cost_range(prices)
+            at_most, at_least = (with_regret(max(cost - each, 0.0)) for each in costs)
+            if is_large(at_most) == is_large(at_least):
+                return at_least
+        return with_regret(cost - self.scheduler.best(prices).cost)
 
     def heard_book(self) -> OrderBook:
         odds, orders = self.heard("types")[MARKET].terms, self.heard("orders")[MARKET].terms

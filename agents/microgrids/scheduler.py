@@ -53,16 +53,37 @@ class Scheduler:
         self._rules = sparse.vstack([balance[used][:, self._free], -unit, unit], format="coo")
         self._limits = np.concatenate([(rhs - balance @ lower)[used], 0 * width, width])
         self._equations = int(used.sum())
-        self._last: tuple[PriceLadder, BestPlan] | None = None
+        self._first: tuple[PriceLadder, BestPlan] | None = None
+        """At the grid's prices, which every audit asks about again."""
+        self._last = self._first
 
     def cost(self, plan_kwh: Floats, ladder: PriceLadder) -> float:
         bill = ladder.cost_per_hour(-self._site.planned_surplus_kw(plan_kwh)).sum()
         return float(bill) * self._site.horizon.slot_hours + self._site.planned_wear(plan_kwh)
 
     def best(self, ladder: PriceLadder) -> BestPlan:
-        if self._last is None or not all(map(np.array_equal, ladder, self._last[0])):
-            self._last = ladder, self._plan(ladder, *self.shortfalls_kw)
+        for known in (self._first, self._last):
+            if known and all(map(np.array_equal, ladder, known[0])):
+                return known[1]
+        self._last = ladder, self._plan(ladder, *self.shortfalls_kw)
+        self._first = self._first or self._last
         return self._last[1]
+
+    def least_cost_range(self, ladder: PriceLadder) -> tuple[float, float]:
+        """Bounds on the cost of the best plan, from the last that was found, and with no solver.
+
+        That plan is still possible. And no plan gains more from the new prices than it would at
+        the luckiest shortfall in every slot, which is at a step of either ladder or at an end.
+        """
+        assert self._last is not None
+        earlier, best = self._last
+        corners_kw = np.clip([*ladder.steps_kw, *earlier.steps_kw], *self.shortfalls_kw)
+        rises = [
+            ladder.cost_per_hour(kw) - earlier.cost_per_hour(kw)
+            for kw in (*corners_kw, *self.shortfalls_kw)
+        ]
+        least_rise = float(np.min(rises, axis=0).sum()) * self._site.horizon.slot_hours
+        return best.cost + least_rise, self.cost(best.plan_kwh, ladder)
 
     def best_near(self, ladder: PriceLadder, plan_kwh: Floats, radius_kw: Floats) -> Floats:
         """The cheapest plan whose surplus in each slot is within a radius of this plan's."""

@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any
 
 
-def shared_work(world: Hashable | None) -> dict[Hashable, Any]:
+def shared_work(world: Hashable | None) -> dict[Hashable, Any] | None:
     """For `GameModel`. `world` is the same for runs that differ only in how they are iterated."""
-    return {} if world is None else _of_world(world)
+    return None if world is None else _of_world(world)
 
 
 @lru_cache(maxsize=2)

@@ -22,8 +22,8 @@ FINEST_TOLERANCE = 1e-6
 MOST_FURTHER_ROUNDS, PATIENCE = 40, 3
 NOISE = 1e-13
 """A relative regret below this is rounding error."""
-LEAST_STEP = 1e-7
-"""A shorter step, as a share of the strategies' size, is a solver's noise."""
+LEAST_STEP = 1e-3
+"""A step below this share of the longest is left out of a rate, as it may be a solver's noise."""
 MOST_NUMBERS = 20_000
 """Of a larger strategy only an even sample is compared."""
 
@@ -97,7 +97,7 @@ def play_trial(
             final_regret=certificate.max_regret,
             strategies={name: _sample(part) for name, part in strategies.items()},
             payoffs=np.array([row.payoff for row in certificate.regrets]),
-            measured_rate=estimate_rate(np.array(tracker.steps), LEAST_STEP),
+            measured_rate=estimate_rate(np.array(tracker.steps), LEAST_STEP * max(tracker.steps, default=0)),
             path=np.array(tracker.points, dtype=np.float32),
             units=tracker.units,
         )

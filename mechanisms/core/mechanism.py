@@ -38,6 +38,7 @@ class Model(Protocol):
     inputs: Inputs
     post: Post
     referee: Referee
+    settings: Any
     rng: np.random.Generator
     show_progress: Callable[[str], None]
 

@@ -71,7 +71,7 @@ class GameModel(mesa.Model):
         # Mesa reserves the attributes `scenario` and `time`.
         self.settings = scenario
         self.inputs = Inputs(Horizon.of(scenario.time), scenario.currency, scenario.seed, draws)
-        self._shared = {} if shared is None else shared
+        self._shared = shared
         play = scenario.mechanism
         play = play if isinstance(play, IterationSettings) else IterationSettings.model_construct()
         self.post = Post(Channel(play, self.inputs) if play.imperfections else None)
@@ -141,10 +141,16 @@ class GameModel(mesa.Model):
 
     def once(self, key: Hashable, work: Callable[[], WorkT]) -> WorkT:
         """What `work` gives, which must follow from the key and the game alone, and not from the
-        rule, the start or the rounds played. Nobody may change it."""
+        rule, the start or the rounds played. Nobody may change it. Alone, a model does it each time."""
+        if self._shared is None:
+            return work()
         if key not in self._shared:
-            self._shared[key] = work()
-        return self._shared[key]
+            value, notes = work(), Inputs(self.inputs.horizon)
+            notes.copy_notes(self.inputs)
+            self._shared[key] = value, notes
+        value, notes = self._shared[key]
+        self.inputs.copy_notes(notes)
+        return value
 
     def release(self) -> None:
         """Let an abandoned model be freed: Mesa 3.3 holds on to every model in `Agent._ids`."""

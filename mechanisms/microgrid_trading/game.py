@@ -1,6 +1,7 @@
 """The rules of play: a market in every slot, and plans across the slots, until both settle."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         inputs, settings = model.inputs, scenario.mechanism
         self.grid = GridPrices.of(scenario.grid, inputs)
         self.sites = [
-            Site.of(f"microgrid.{seat}", each, inputs)
+            model.once(("site", seat), partial(Site.of, f"microgrid.{seat}", each, inputs))
             for seat, each in enumerate(scenario.microgrid)
         ]
         self.trips_km = [site.drawn_trips(inputs, week=0) for site in self.sites]
@@ -108,7 +109,8 @@ class MicrogridTrading(Mechanism[TradingScenario]):
     def estimate(self, strategies: Strategies) -> Audit | None:
         if self.is_baseline:
             return None
-        found = Examination.of(self.microgrids, self._reader, strategies)
+        tolerance = self.scenario.mechanism.tolerance
+        found = Examination.of(self.microgrids, self._reader, strategies, tolerance)
         return Audit(by_own_payoffs(self.microgrids, found, strategies, thorough=False))
 
     def audit(self, strategies: Strategies) -> Audit:

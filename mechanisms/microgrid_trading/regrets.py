@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
 
 from gridgames.agents.microgrids.beliefs import Types
-from gridgames.agents.microgrids.microgrid import Microgrid
+from gridgames.agents.microgrids.microgrid import Microgrid, Prospects
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
 from gridgames.agents.microgrids.traders import Trader
 from gridgames.environment.arrays import Floats, ratio
@@ -33,19 +34,27 @@ class Examination:
 
     @classmethod
     def of(
-        cls, microgrids: Sequence[Microgrid], reader: BookReader, strategies: Strategies
+        cls,
+        microgrids: Sequence[Microgrid],
+        reader: BookReader,
+        strategies: Strategies,
+        tolerance: float | None = None,
     ) -> "Examination":
+        """With a `tolerance` it is an estimate, which finds the best plans only where they decide
+        whether that tolerance is kept."""
         plans, bids, shares = (strategies[name] for name in ("plan_kwh", "bid", "offered_share"))
         types = Types.stack([m.types(plan) for m, plan in zip(microgrids, plans, strict=True)])
         book = reader.read(types, bids, shares * types.surplus_kw)
         sampled = int((book.profiles.point == 0).sum())
         scope: Scope = "local" if sampled else "global"
-        standings, worst = [], np.zeros((3, bids.shape[1]))
-        for microgrid, plan, *choices in zip(microgrids, plans, bids, shares, strict=True):
-            gain, measures = _in_the_market(microgrid, book, choices)
-            worst = np.maximum(worst, measures)
-            strategy = np.array(choices)
-            payoff, turnover, planning_regret = microgrid.prospects(book, plan, strategy)
+        orders = np.stack([bids, shares], axis=1)
+        markets = [_in_the_market(m, book, it) for m, it in zip(microgrids, orders, strict=True)]
+        standings, worst = [], np.max([measures for _, measures in markets], axis=0)
+        for microgrid, plan, strategy, (gain, measures) in zip(
+            microgrids, plans, orders, markets, strict=True
+        ):
+            is_large = partial(_exceeds, tolerance, worst[0].max(), gain) if tolerance else None
+            payoff, turnover, planning_regret = microgrid.prospects(book, plan, strategy, is_large)
             best = payoff + planning_regret + gain
             standings.append(
                 Standing(
@@ -61,9 +70,12 @@ class Examination:
         return cls(book, standings, worst[0], sampled, worst[1].max(), worst[2].max())
 
 
-def _in_the_market(
-    microgrid: Microgrid, book: OrderBook, choices: Sequence[Floats]
-) -> tuple[float, Floats]:
+def _exceeds(tolerance: float, worst_slot: float, gain: float, prospects: Prospects) -> bool:
+    stake = stake_of(prospects.payoff, prospects.turnover)
+    return bool(worst_slot > tolerance or prospects.planning_regret + gain > tolerance * stake)
+
+
+def _in_the_market(microgrid: Microgrid, book: OrderBook, choices: Floats) -> tuple[float, Floats]:
     """Its expected gain from best responses; and by slot, for the worse of its types, the relative
     regret and the margins of payoff and regret."""
     chance, answers = book.types.buyer_probability[microgrid.seat], microgrid.answer_to(book)

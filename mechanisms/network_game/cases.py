@@ -35,7 +35,7 @@ class Case(ABC):
         self, name: str, model: Model, intraday: Intraday, rng: np.random.Generator | None
     ) -> None:
         self.name, self.model, self.intraday, self._rng = name, model, intraday, rng
-        self.rule = update_rule(intraday.scenario.mechanism)
+        self.rule = update_rule(model.settings.mechanism)
         self.demand = intraday.demand(name)
         self._starts = intraday.scenario.mechanism.search_starts
         self.open()

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class NetworkGame(Mechanism[NetworkGameScenario]):
     def __init__(self, model: Model, scenario: NetworkGameScenario) -> None:
         super().__init__(model, scenario)
         self.horizon.require_slots("network-game", MOST_SLOTS)
-        self.intraday = Intraday(scenario, model.inputs)
+        self.intraday = model.once("day", partial(Intraday, scenario, model.inputs))
         compare = scenario.mechanism.case == "all"
         name = "stackelberg" if compare else scenario.mechanism.case
         rng = None if CASES[name].is_baseline else self.random_start()

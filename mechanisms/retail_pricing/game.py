@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -57,7 +58,7 @@ class RetailPricing(Mechanism[RetailScenario]):
         super().__init__(model, scenario)
         inputs, settings = model.inputs, scenario.mechanism
         self.horizon.require_slots("retail-pricing")
-        self.fleet = build_fleet(scenario.fleet, inputs)
+        self.fleet = model.once("fleet", partial(build_fleet, scenario.fleet, inputs))
         windows, remedy = len(self.fleet.windows[0]), "Use longer slots, or fewer days."
         self.horizon.require_room("fleet", windows, "distinct stays", MOST_WINDOW_SLOTS, remedy)
         if scenario.settlement:
@@ -149,13 +150,14 @@ class RetailPricing(Mechanism[RetailScenario]):
         for crowd, rows in self.crowds:
             crowd.declare(schedule_kw[rows])
         declared = self.operator.declared_fleet()
-        self._search = search = self._new_search(declared)
         if self._method != "search":
             # These go by the answers alone. The search gives a bound, or a first guess.
-            self._finish(search, self.model.seconds_left / 2)
+            self._search = search = self.model.once("search", partial(self._proof, declared))
         elif self.operator.overrides.decision:
+            self._search = search = self._new_search(declared)
             search.finish(self.model.seconds_left)
         else:
+            self._search = search = self._new_search(declared)
             search.advance(self.model.seconds_left)
         self._take_profile(schedule_kw, self.fleet.count @ schedule_kw)
         self.operator.planner = self._planner = self._new_planner(search, declared)
@@ -197,6 +199,13 @@ class RetailPricing(Mechanism[RetailScenario]):
         problem = Problem.of(self.rules, self.plant, fleet)
         settings = self.scenario.mechanism
         return Search(problem, settings, self.horizon, self.model.show_progress, start)
+
+    def _proof(self, declared: Fleet) -> Search:
+        search = self._new_search(declared)
+        self._finish(search, self.model.seconds_left / 2)
+        if self._method == "best-response":
+            search.dispatcher.remember()
+        return search
 
     def _finish(self, search: Search, seconds: float) -> None:
         """That no tariff suits built-in EVs says nothing of others."""

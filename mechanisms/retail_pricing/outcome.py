@@ -17,7 +17,6 @@ from gridgames.mechanisms.retail_pricing.charts import SAMPLED_SCHEDULES, charts
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.settlement import settle
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
-from gridgames.mechanisms.retail_pricing.solvers.managed_charging import managed_load_kw
 from gridgames.mechanisms.retail_pricing.solvers.search import Findings, Search
 from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 
@@ -68,7 +67,7 @@ def work_out(
         flat = Alternative.of(flat_price, profile, search.dispatcher)
         unguided = Alternative.of(profile.price, profile, search.dispatcher)
         # Under a flat tariff every slot is as cheap, so the EVs accept any suggestion.
-        managed = search.dispatcher.serve(managed_load_kw(search.problem))
+        managed = search.managed_dispatch
     figures = {
         "operator_profit": profile.profit,
         "profit_bound": max(profile.profit, findings.bound) if findings else None,

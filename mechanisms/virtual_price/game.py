@@ -1,5 +1,7 @@
 """The rules of `virtual-price`. One round is one pass over the EVs."""
 
+from functools import partial
+
 import numpy as np
 
 from gridgames.agents.network.booking_desk import BookingDesk
@@ -35,7 +37,7 @@ class VirtualPrice(Mechanism[VirtualPriceScenario]):
 
     def __init__(self, model: Model, scenario: VirtualPriceScenario) -> None:
         super().__init__(model, scenario)
-        self.day = day = DayAhead(scenario, model.inputs)
+        self.day = day = model.once("day", partial(DayAhead, scenario, model.inputs))
         if len(day.fleet) > MOST_MEMBER_AGENTS:
             cause = f"at most {MOST_MEMBER_AGENTS:,} EVs can book in turn, not {len(day.fleet):,}"
             raise InputError("fleet", cause, "Use fewer, or groups of identical EVs.")

@@ -1,6 +1,7 @@
 """The plant as a mixed-integer program: the cheapest way to serve the EVs' load."""
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, lru_cache
 from typing import Any
 
 import highspy
@@ -13,6 +14,8 @@ from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
 
 OVERLOAD_PRICE = 1e4
 """Buying beyond the grid limit is modelled at a prohibitive price, so every load has a dispatch."""
+MOST_REMEMBERED = 200_000
+"""Slots, of all the dispatches that are kept."""
 NOISE = 1e-7
 MOST_NODES = 1_000
 """Short slots give the switches countless settings of nearly equal cost. A limit on the search
@@ -133,9 +136,25 @@ class Dispatcher:
         self._highs, self._problem = lp.new_solver(), problem
         self._supply = PlantProgram(self._highs, problem)
         self._highs.setObjective(self._supply.cost, highspy.ObjSense.kMinimize)
+        self._remembered: Callable[[bytes], Dispatch] | None = None
 
     def serve(self, load_kw: Floats) -> Dispatch:
         """The cheapest dispatch, in kW. It buys beyond the grid limit only where it must."""
+        if self._remembered:
+            return self._remembered(np.asarray(load_kw, dtype=float).tobytes())
+        return self._serve(load_kw)
+
+    def remember(self) -> None:
+        """For play that meets the same loads again and again. Each is then solved afresh, so that
+        which of several cheapest dispatches it gets does not depend on the loads before it."""
+
+        def afresh(load_kw: bytes) -> Dispatch:
+            self._highs.clearSolver()
+            return self._serve(np.frombuffer(load_kw))
+
+        self._remembered = lru_cache(MOST_REMEMBERED // self._problem.slots)(afresh)
+
+    def _serve(self, load_kw: Floats) -> Dispatch:
         load = load_kw / self._problem.unit_kw
         values, _ = self._solve(load, load, 0.0)
         return Dispatch(*(part * self._problem.unit_kw for part in self._supply.dispatch(values)))

@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.environment.assets.plant import Dispatch
 from gridgames.environment.errors import InputError, SolverError
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms.retail_pricing.settings import SolverSettings
@@ -20,6 +22,7 @@ from gridgames.mechanisms.retail_pricing.solvers.infeasibility import (
     OverloadError,
 )
 from gridgames.mechanisms.retail_pricing.solvers.kkt import SMALL, Followers, KktProgram
+from gridgames.mechanisms.retail_pricing.solvers.managed_charging import managed_load_kw
 from gridgames.mechanisms.retail_pricing.solvers.pooled import PooledSearch
 from gridgames.mechanisms.retail_pricing.solvers.problem import Problem, Step
 
@@ -70,6 +73,11 @@ class Search:
     @property
     def idle_profit(self) -> float:
         return self.dispatcher.idle_profit * self.problem.money_unit
+
+    @cached_property
+    def managed_dispatch(self) -> Dispatch:
+        """For the load that the plant serves most cheaply, if EVs accept any suggestion."""
+        return self.dispatcher.serve(managed_load_kw(self.problem))
 
     def advance(self, seconds_left: float) -> None:
         """Search until the next improvement. The better tariff and the lower bound are kept."""
