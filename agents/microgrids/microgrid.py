@@ -90,7 +90,9 @@ class Microgrid(Mover, Player):
         """Take up its `best_plan` if the gain is worthwhile, and say whether it did."""
         book, before_kwh = self.heard_book(), self.plan_kwh
         own_rule = "best_plan" in self.overrides
-        if not (own_rule or worthwhile(self.prospects(book, before_kwh, self.strategy, worthwhile))):
+        if not (
+            own_rule or worthwhile(self.prospects(book, before_kwh, self.strategy, worthwhile))
+        ):
             return False
         plan_kwh = self.checked(self.best_plan(book.price_ladder(self.seat)), before_kwh.shape)
         self._has_planned = True
@@ -154,7 +156,9 @@ class Microgrid(Mover, Player):
         buying, selling = (float(each.sum()) for each in self.takings(book, types, strategy))
         wear, prices = self.site.planned_wear(plan_kwh), book.price_ladder(self.seat)
         receipts = (1 - types.buyer_probability) @ (book.selling_price * types.surplus_kw) * hours
-        with_regret = partial(Prospects, buying + selling - wear, max(float(receipts), wear - buying))
+        with_regret = partial(
+            Prospects, buying + selling - wear, max(float(receipts), wear - buying)
+        )
         cost = self.scheduler.cost(plan_kwh, prices)
         if is_large:
             costs = self.scheduler.least_cost_range(prices)

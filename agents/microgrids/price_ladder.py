@@ -38,6 +38,8 @@ class PriceLadder(NamedTuple):
         return cls(np.maximum.accumulate(slopes, axis=0), shortfalls_kw[1:-1])
 
     def cost_per_hour(self, shortfall_kw: Floats) -> Floats:
-        beyond_kw = np.maximum(shortfall_kw - self.steps_kw, 0) - np.maximum(-self.steps_kw, 0)
-        rises = np.diff(self.prices, axis=0)
-        return self.prices[0] * shortfall_kw + (rises * beyond_kw).sum(axis=0)
+        """Of a shortfall in each slot, or of several rows of them."""
+        over_kw = np.asarray(shortfall_kw)[..., None, :] - self.steps_kw
+        beyond_kw = np.maximum(over_kw, 0) - np.maximum(-self.steps_kw, 0)
+        rises = self.prices[1:] - self.prices[:-1]
+        return self.prices[0] * shortfall_kw + (rises * beyond_kw).sum(axis=-2)

@@ -77,12 +77,10 @@ class Scheduler:
         """
         assert self._last is not None
         earlier, best = self._last
-        corners_kw = np.clip([*ladder.steps_kw, *earlier.steps_kw], *self.shortfalls_kw)
-        rises = [
-            ladder.cost_per_hour(kw) - earlier.cost_per_hour(kw)
-            for kw in (*corners_kw, *self.shortfalls_kw)
-        ]
-        least_rise = float(np.min(rises, axis=0).sum()) * self._site.horizon.slot_hours
+        corners_kw = [*ladder.steps_kw, *earlier.steps_kw, *self.shortfalls_kw]
+        within_kw = np.clip(corners_kw, *self.shortfalls_kw)
+        rises = ladder.cost_per_hour(within_kw) - earlier.cost_per_hour(within_kw)
+        least_rise = float(rises.min(axis=0).sum()) * self._site.horizon.slot_hours
         return best.cost + least_rise, self.cost(best.plan_kwh, ladder)
 
     def best_near(self, ladder: PriceLadder, plan_kwh: Floats, radius_kw: Floats) -> Floats:

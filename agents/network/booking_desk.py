@@ -1,5 +1,7 @@
 """The DGO on the day before, which quotes each EV a virtual price."""
 
+from typing import Any
+
 import numpy as np
 
 from gridgames.agents.decider import Decider
@@ -35,6 +37,16 @@ class BookingDesk(Decider, Player):
                 terms |= {"floor": [curve.floor], "cap": [curve.cap], "unclipped": [signal]}
         self.send_price(crowd, "virtual price", curve.price(signal), members=row, **terms)
 
+    def quote_all(self) -> None:
+        """What `step` would tell each EV under the built-in rule, in one batch. All have booked."""
+        curve, rows = self.curve, len(self._bookings)
+        signal = self.signal(self._booked_kw - np.array([self._bookings[it] for it in range(rows)]))
+        shape = {"slope_per_kw": curve.slope_per_kw}
+        shape |= {"floor": curve.floor, "cap": curve.cap} if curve.cap < np.inf else {}
+        terms: dict[str, Any] = {name: np.full(rows, it) for name, it in shape.items()}
+        terms |= {"unclipped": signal} if curve.cap < np.inf else {}
+        self.send_price(self.customer[0], "virtual price", curve.price(signal), **terms)
+
     def best_response(self, booked_kw: Floats) -> Floats:
         """The price in each slot when this load is booked, before any floor or cap."""
         return self._base_signal + self.curve.slope_per_kw * booked_kw
@@ -65,7 +77,7 @@ class BookingDesk(Decider, Player):
         if message.topic == "fixed load":
             self._booked_kw += message.values.sum(axis=0)
             return
-        assert message.members is not None
-        row = int(message.members[0])
-        self._booked_kw += message.values - self._bookings.get(row, 0.0)
-        self._bookings[row] = message.values
+        rows = range(len(message.values)) if message.members is None else message.members.tolist()
+        for row, booking_kw in zip(rows, np.atleast_2d(message.values), strict=True):
+            self._booked_kw += booking_kw - self._bookings.get(row, 0.0)
+            self._bookings[row] = booking_kw

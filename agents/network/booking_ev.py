@@ -1,6 +1,7 @@
 """EVs that book their charging one by one, against the prices that they are quoted."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,8 @@ class BookingEV(Mover, Member):
     """The latest that was addressed to it. It sees no others."""
 
     def best_response(self) -> Floats:
+        if self.crowd.answers_kw is not None:
+            return self.crowd.answers_kw[self.first_row]
         return self.cheapest_kw(self.quote)
 
     def payoff(self, quote: Quote, booking_kw: Floats) -> float:
@@ -59,9 +62,11 @@ class BookingEV(Mover, Member):
         return best_bookings_kw(self.crowd.fleet, self.rows, quote.curve, quote.signal[None])[0]
 
     def announce(self) -> None:
-        self.crowd.send_quantity(self.crowd.desk, "booking", self.strategy, members=self.first_row)
+        crowd = self.crowd
+        if crowd.answers_kw is None:
+            crowd.send_quantity(crowd.desk, "booking", self.strategy, members=self.first_row)
 
-    @property
+    @cached_property
     def strategy_set(self) -> StrategySet:
         most_kw, hours = self.crowd.fleet.most_kw(self.rows)[0], self.crowd.fleet.slot_hours
         return StrategySet.with_total(0 * most_kw, most_kw, self.energy_kwh / hours)
@@ -92,6 +97,8 @@ class BookingEV(Mover, Member):
 class BookingEVs(Crowd):
     kind = "ev"
     members: list[BookingEV]
+    answers_kw: Floats | None = None
+    """While all answer one batch of quotes: their best responses, worked out on the arrays."""
 
     def __init__(
         self, model: Arena, name: str, fleet: Fleet, desk: str, member_class: type[BookingEV]
@@ -104,8 +111,24 @@ class BookingEVs(Crowd):
 
     def receive(self, message: Message) -> None:
         super().receive(message)
-        assert message.members is not None
-        self.members[message.members[0]].quote = Quote.of(message)
+        quote = Quote.of(message)
+        if message.members is not None:
+            self.members[message.members[0]].quote = quote
+            return
+        signals = message.terms.get("unclipped", message.values)
+        for ev, signal in zip(self.members, signals, strict=True):
+            ev.quote = Quote(quote.curve, signal)
+        self.answers_kw = np.vstack(
+            [
+                best_bookings_kw(self.fleet, it, quote.curve, signals[it])
+                for it in self.fleet.blocks()
+            ]
+        )
+
+    def announce(self) -> None:
+        """The bookings with which all have answered a batch of quotes, in a batch."""
+        self.answers_kw = None
+        self.send_quantity(self.desk, "booking", [ev.strategy for ev in self.members])
 
     def declare_fixed_load(self) -> None:
         """Tell the DGO of what is drawn in partial slots, whatever the price."""

@@ -1,6 +1,8 @@
 """The charging agent, which chooses a fleet's load for the drivers."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, fields
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from gridgames.agents.party import Arena, Player
 from gridgames.environment.arrays import Floats
 from gridgames.environment.evs.flexibility import Flexibility, Optimum
 
+MOST_REMEMBERED = 2_000
 LEAST_RELIEF = 1e-9
 """As a share of the highest price. Below it the load's answer to a price is as good as a jump."""
 
@@ -38,6 +41,14 @@ class Demand:
 
     def answer(self, price: Floats, guess: Optimum | None = None, trust: bool = False) -> Optimum:
         return self.flexibility.minimise(BilledCost(price, self.dissatisfaction), guess, trust)
+
+    def load_kw(self, price: Floats) -> Floats:
+        """The load of `answer`. A search meets many prices more than once."""
+        return self._loads(np.asarray(price, dtype=float).tobytes()).copy()
+
+    @cached_property
+    def _loads(self) -> Callable[[bytes], Floats]:
+        return lru_cache(MOST_REMEMBERED)(lambda price: self.answer(np.frombuffer(price)).load_kw)
 
     def steering(self, price: Floats, answer: Optimum, margin: Floats) -> Floats:
         """The gradient of margin · load by the price. Load moves only within its block."""
@@ -76,7 +87,7 @@ class ChargingAgent(Decider, Player):
 
     def best_response(self, price: Floats) -> Floats:
         """The fleet's load with the least bill and dissatisfaction together."""
-        return self.demand.answer(price).load_kw
+        return self.demand.load_kw(price)
 
     def payoff(self, trade: Trade) -> float:
         """Minus its bill and the drivers' dissatisfaction, in currency."""

@@ -8,7 +8,7 @@ import numpy as np
 from gridgames.agents.decider import Mover
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.dissatisfaction import JointCost
-from gridgames.agents.network.price_search import Offer, PriceSearch
+from gridgames.agents.network.price_search import Offer, PriceSearch, highest
 from gridgames.agents.network.procurement import Procurement
 from gridgames.agents.network.trade import FeederBooks, Trade
 from gridgames.agents.party import Arena, Player
@@ -16,6 +16,11 @@ from gridgames.agents.payoff_search import Choices, search_payoff
 from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.price_limits import PriceLimits
+
+NEAR = 0.02
+"""Two network prices are near if their difference is worth less than this share of the sales."""
+LEAST_PURCHASE = 0.05
+"""For that, this share of the load counts as bought, since a lower price might invite it."""
 
 
 class FeederOwner(Mover, Player):
@@ -63,6 +68,8 @@ class DGO(FeederOwner):
         self.strategy, self.limits, self._starts = opening_price, limits, starts
         self._offers: dict[bytes, Offer] = {}
         self._unaided: dict[bytes, Offer] = {}
+        self._searched: Procurement | None = None
+        """The supply for which it last made a whole search."""
         self._learnt: list[Floats] = []
         self._trials: dict[bytes, Floats] = {}
 
@@ -92,8 +99,17 @@ class DGO(FeederOwner):
         key = supply.price.tobytes()
         if key not in self._unaided:
             search = self.search(supply)
-            self._unaided[key] = search.best(search.starts(self._starts))
+            self._unaided[key] = self.model.once(
+                (self.name, "offer", key), lambda: search.best(search.starts(self._starts))
+            )
         return self._unaided[key]
+
+    def are_near(self, one: Procurement, other: Procurement) -> bool:
+        """Whether the best price for `one` is a start from which a climb will do for the other."""
+        price = self.unaided_offer(one).price
+        load_kw = self._customer[1].load_kw(price)
+        bought_kw = np.maximum(one.purchase_kw(load_kw), LEAST_PURCHASE * load_kw)
+        return bool(np.abs(other.price - one.price) @ bought_kw <= NEAR * price @ load_kw)
 
     def best_offer(self, supply: Procurement) -> Offer:
         """The same network price gets the same answer, until it learns of a better one."""
@@ -103,9 +119,12 @@ class DGO(FeederOwner):
         if self.goes_by_trials:
             earlier = [offer.price for offer in self._offers.values()][-1:]
             offers = [self.best_by_trials(supply, [*earlier, *self._learnt])]
+        elif self._searched and self.are_near(self._searched, supply):
+            offers = [self.search(supply).follow([*self._offers.values()][-1].price)]
         else:
             offers = [self.unaided_offer(supply), *map(self.search(supply).climb, self._learnt)]
-        return self._offers.setdefault(key, max(offers, key=lambda offer: offer.earnings))
+            self._searched = supply
+        return self._offers.setdefault(key, highest(*offers))
 
     def best_by_trials(self, supply: Procurement, starts: Sequence[Floats]) -> Offer:
         """It climbs on its payoff, asking for each load. The declared answers are a first guess."""
@@ -139,7 +158,7 @@ class DGO(FeederOwner):
     @cached_property
     def _customer(self) -> tuple[str, Demand]:
         (plan,) = self.heard("plan").values()
-        return plan.sender, Demand.declared(plan)
+        return plan.sender, self.model.once((self.name, "demand"), partial(Demand.declared, plan))
 
     def _tried(self, supply: Procurement, price: Floats) -> float:
         if (key := price.tobytes()) not in self._trials:

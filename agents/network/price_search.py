@@ -44,10 +44,10 @@ class PriceSearch:
         return float(price @ load_kw - self.supply.per_hour(load_kw).sum()) * self.demand.slot_hours
 
     def offer(self, price: Floats) -> Offer:
-        return Offer(price, self.earnings(price, self.demand.answer(price).load_kw))
+        return Offer(price, self.earnings(price, self.demand.load_kw(price)))
 
     def best(self, starts: Iterable[Floats]) -> Offer:
-        return max(map(self.climb, starts), key=lambda offer: offer.earnings)
+        return highest(*map(self.climb, starts))
 
     def starts(self, count: int) -> list[Floats]:
         """The cap, and the most promising sketches."""
@@ -65,20 +65,22 @@ class PriceSearch:
             starts += stay_leaps(best.price, flexibility, limits)
             tried = _highest(map(self._few_steps, starts), count)
             summits, starts = [best, *(self.climb(offer.price) for offer in tried)], []
-            found = _highest(map(self._resketched, summits), 1)[0]
-            gain = found.earnings - best.earnings
-            best = found if gain > 0 else best
-            if gain <= CLEARLY * abs(self._sales(best.price)):
+            found = highest(*map(self._resketched, summits))
+            before, best = best, highest(best, found)
+            if not self.is_clearly_better(best, before):
                 break
         return best
 
+    def is_clearly_better(self, offer: Offer, other: Offer) -> bool:
+        return offer.earnings - other.earnings > CLEARLY * abs(self._sales(offer.price))
+
     def _resketched(self, summit: Offer) -> Offer:
         sketches = PriceSketch(self.demand, self.supply, self.limits).around(summit.price)
-        best = _highest([summit, *map(self.offer, sketches)], 1)[0]
-        return best if best is summit else _highest([best, self.climb(best.price)], 1)[0]
+        best = highest(summit, *map(self.offer, sketches))
+        return best if best is summit else highest(best, self.climb(best.price))
 
     def _sales(self, price: Floats) -> float:
-        return float(price @ self.demand.answer(price).load_kw) * self.demand.slot_hours
+        return float(price @ self.demand.load_kw(price)) * self.demand.slot_hours
 
     def _few_steps(self, start: Floats) -> Offer:
         sold, useful = self._useful
@@ -110,8 +112,15 @@ class PriceSearch:
                 end, best = self._ascend(price, sold, blur, trust)
             price = end
             offers.append(best)
-        best = max(offers, key=lambda offer: offer.earnings)
+        best = highest(*offers)
         return self.offer(limits.topped_up(useful.nearest(best.price), ~sold))
+
+    def follow(self, summit: Floats) -> Offer:
+        """From the summit for a supply near this one. It is climbed anew only if it has moved."""
+        (sold, useful), here = self._useful, self.offer(summit)
+        _, ahead = self._ascend(useful.nearest(summit), sold, 0.0, True, FEW_STEPS)
+        has_moved = ahead.earnings - here.earnings > PRECISION * abs(self._sales(summit))
+        return highest(here, self.climb(summit)) if has_moved else here
 
     def _ascend(
         self, start: Floats, sold: Bools, blur: float, trust: bool, steps: int = MOST_STEPS
@@ -119,7 +128,7 @@ class PriceSearch:
         """Sequential quadratic programming. Gives where it ended, and the best offer on its way."""
         demand, limits, unit = self.demand, self.limits, self.limits.cap.max() or 1.0
         peak_kw = demand.dissatisfaction.plan_kw.max()
-        offsets_kw = blur * peak_kw * np.linspace(-1, 1, 41)[:, None]
+        offsets_kw = blur * peak_kw * np.linspace(-1, 1, 41 if blur else 1)[:, None]
         budget = (limits.mean * len(start) - start[~sold].sum()) / unit
         best, answer, price = Offer(start, -np.inf), None, start
 
@@ -151,6 +160,10 @@ class PriceSearch:
             options={"maxiter": steps, "ftol": PRECISION},
         )
         return price, best
+
+
+def highest(*offers: Offer) -> Offer:
+    return max(offers, key=lambda offer: offer.earnings)
 
 
 def _highest(offers: Iterable[Offer], count: int) -> list[Offer]:

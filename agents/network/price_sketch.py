@@ -15,7 +15,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, milp
 
 from gridgames.agents.network.charging_agent import Demand
 from gridgames.agents.network.price_leaps import stays_and_stretches
@@ -75,7 +75,7 @@ class PriceSketch:
 
     def _level(self, price: Floats) -> float:
         """The marginal cost of the fleet's average kWh."""
-        load_kw = self.demand.answer(price).load_kw
+        load_kw = self.demand.load_kw(price)
         marginal = price - self.demand.dissatisfaction.relief(load_kw)
         return float(np.average(marginal, weights=load_kw))
 
@@ -106,22 +106,28 @@ class PriceSketch:
     def _best_at(self, level: Floats | float, like: Optimum) -> Floats | None:
         """Each block takes as much energy as it does in `like`."""
         (menu, loads_kw), limits, (sets, room) = self._menu(level), self.limits, self._room
-        slots = menu.shape[1]
-        one_each = sparse.hstack([sparse.eye_array(slots)] * len(menu), format="csr")
-        drawn = one_each * loads_kw.ravel()
-        blocks = sparse.csr_array((np.ones(slots), (like.block, np.arange(slots))))
-        solution = linprog(
-            (self.supply.per_hour(loads_kw) - menu * loads_kw).ravel(),
-            A_ub=sparse.vstack([menu.reshape(1, -1), sparse.csr_array(sets) @ drawn]),
-            b_ub=[limits.mean * slots, *room * (1 + 1e-9)],
-            A_eq=sparse.vstack([one_each, blocks @ drawn]),
-            b_eq=[*np.ones(slots), *blocks @ like.load_kw],
+        slots, blocks = menu.shape[1], like.block == np.unique(like.block)[:, None]
+        # Where a bound cuts the menu off, many of its entries are the same.
+        entries = np.column_stack(
+            [np.tile(np.arange(slots), len(menu)), menu.ravel(), loads_kw.ravel()]
+        )
+        kept = np.sort(np.unique(entries.view("V24").ravel(), return_index=True)[1])
+        slot, prices, drawn_kw = kept % slots, menu.ravel()[kept], loads_kw.ravel()[kept]
+        one_each = sparse.csr_array((np.ones(len(kept)), (slot, np.arange(len(kept)))))
+        sums = np.vstack([prices, sets[:, slot] * drawn_kw, blocks[:, slot] * drawn_kw])
+        totals = [*blocks @ like.load_kw, *np.ones(slots)]
+        solution = milp(
+            (self.supply.per_hour(loads_kw) - menu * loads_kw).ravel()[kept],
+            constraints=LinearConstraint(
+                sparse.vstack([sparse.csr_array(sums), one_each], format="csr"),
+                [*np.full(1 + len(room), -np.inf), *totals],
+                [limits.mean * slots, *room * (1 + 1e-9), *totals],
+            ),
+            options={"presolve": False},
         )
         if not solution.success:
             return None
-        price, load_kw = (
-            (solution.x.reshape(menu.shape) * each).sum(axis=0) for each in (menu, loads_kw)
-        )
+        price, load_kw = (np.bincount(slot, solution.x * it, slots) for it in (prices, drawn_kw))
         free = self.demand.flexibility.is_free(load_kw)
         inducing = level + self.demand.dissatisfaction.relief(load_kw)
         return limits.nearest(np.where(free, inducing, price))

@@ -18,6 +18,8 @@ from gridgames.environment.evs.transport import Transport
 GRID = np.linspace(0, 1, 33)[:, None]
 REFINEMENTS = 8
 """A block's marginal cost is found by narrowing a grid this often: to 2⁻⁴⁰ of the whole range."""
+ROUGH = 1e-4
+"""After a guess, it stops at this share of the peak load. Interpolating then squares the error."""
 TIE = 1e-11
 """Marginal costs within this share of their range are equal."""
 SLACK = 1e-10
@@ -100,10 +102,11 @@ class Flexibility:
         slots = len(self.fixed_kw)
         block = np.zeros(slots, dtype=np.int64) if guess is None else guess.block
         span = cost.marginal(self.fixed_kw).min(), cost.marginal(self.most_kw).max()
+        rough_kw = ROUGH * self.most_kw.max() if guess else 0.0
         merges_left = 20 * slots  # Only ties could use them up, and then any order will do.
         while True:
             shares = self._shares(block)
-            load_kw, level = self._level(cost, block, shares.sum(axis=0), span)
+            load_kw, level = self._level(cost, block, shares.sum(axis=0), span, rough_kw)
             falls = np.diff(level) < -TIE * (span[1] - span[0])
             if falls.any() and merges_left:
                 block, merges_left = np.cumsum([0, *~falls])[block], merges_left - 1
@@ -122,7 +125,12 @@ class Flexibility:
         return np.diff(drawn, axis=1, prepend=0)
 
     def _level(
-        self, cost: SlotCost, block: Ints, flexible: Floats, span: tuple[float, float]
+        self,
+        cost: SlotCost,
+        block: Ints,
+        flexible: Floats,
+        span: tuple[float, float],
+        rough_kw: float,
     ) -> tuple[Floats, Floats]:
         """Spread each block's energy so that its slots have one marginal cost."""
         blocks, slots = np.arange(len(flexible)), np.arange(len(block))
@@ -137,8 +145,11 @@ class Flexibility:
             below, above = loads[step[block], slots], loads[step[block] + 1, slots]
             width /= len(GRID) - 1
             low = low + step * width
+            if early := rough_kw and (above - below).max() < rough_kw:
+                break
         share = (total - below @ member) / np.maximum((above - below) @ member, 1e-300)
-        return below + np.clip(share, 0, 1)[block] * (above - below), low
+        share = np.minimum(np.maximum(share, 0), 1)
+        return below + share[block] * (above - below), low + share * width if early else low
 
     def _overloaded(self, block: Ints, shares: Floats, load_kw: Floats, passes: int) -> Bools:
         """In each block, the slots that together want more than the EVs can put there."""

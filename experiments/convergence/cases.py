@@ -11,8 +11,8 @@ DAMPINGS = (0.2, 0.4, 0.7)
 STARTS, MOST_STARTS = 3, 1000
 PATIENCE = 12
 """For `mechanism.patience`, unless the scenario has its own or chance makes play uneven."""
-LEARNER = "no-regret"
-"""It needs thousands of rounds, so a study of all rules gives it one start, and little patience."""
+LEARNER, LEARNER_ROUNDS = "no-regret", 50
+"""It needs thousands of rounds, so a study of all rules shows only how one start begins."""
 
 
 class Case(NamedTuple):
@@ -61,6 +61,8 @@ def playing(scenario: Scenario, case: Case, chosen: Sequence[str] = ()) -> Scena
     uneven = settings.imperfections or (case.rule == LEARNER and chosen)
     if settings.patience is None and not uneven:
         changes["mechanism.patience"] = PATIENCE
+    if case.rule == LEARNER and not chosen:
+        changes["mechanism.max_rounds"] = min(settings.max_rounds, LEARNER_ROUNDS)
     return load_scenario(scenario, changes)
 
 

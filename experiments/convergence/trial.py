@@ -19,7 +19,7 @@ from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.scenario import Scenario
 
 FINEST_TOLERANCE = 1e-6
-MOST_FURTHER_ROUNDS, PATIENCE = 40, 3
+MOST_FURTHER_ROUNDS, PATIENCE = 40, 2
 NOISE = 1e-13
 """A relative regret below this is rounding error."""
 LEAST_STEP = 1e-3
@@ -74,7 +74,7 @@ def play_trial(
     model = GameModel(scenario, agents=agents, shared=shared_work(world))
     try:
         require_iterating(model)
-        model.post.log.only_counts = True
+        model.keep_no_records()
         tracker, regrets = Tracker(model), []
         while model.running:
             model.step()
@@ -97,7 +97,9 @@ def play_trial(
             final_regret=certificate.max_regret,
             strategies={name: _sample(part) for name, part in strategies.items()},
             payoffs=np.array([row.payoff for row in certificate.regrets]),
-            measured_rate=estimate_rate(np.array(tracker.steps), LEAST_STEP * max(tracker.steps, default=0)),
+            measured_rate=estimate_rate(
+                np.array(tracker.steps), LEAST_STEP * max(tracker.steps, default=0)
+            ),
             path=np.array(tracker.points, dtype=np.float32),
             units=tracker.units,
         )

@@ -122,7 +122,7 @@ class RepeatedGame:
         scenario = load_scenario(self.scenario, {"mechanism.start": start})
         self.model = model = GameModel(scenario, agents=self._agents, shared=self._shared)
         require_iterating(model)
-        model.post.log.only_counts = True
+        model.keep_no_records()
         while not model.referee.movers and model.round < MOST_OPENING_ROUNDS:
             model.play_unrecorded(self._hold)
         model.release()

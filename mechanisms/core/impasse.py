@@ -2,13 +2,17 @@
 
 from typing import Literal, NamedTuple
 
+import numpy as np
+
+from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.channel import Channel
 from gridgames.mechanisms.core.cycles import CycleDetector
 from gridgames.mechanisms.core.mechanism import Strategies
 from gridgames.mechanisms.core.referee import Referee
 
 PROGRESS = 0.01
-"""A round makes progress if its regret is this share below that of the last one that did."""
+"""A round makes progress if the largest relative regret, or the sum of all regrets, is this share
+below its last low. The first stays near 100% far from the end; the second hides small agents."""
 NEARLY_CLOSED, FORMING = 0.01, 0.5
 """Play without progress is a cycle if it misses its start by the first share of its width."""
 CIRCLING = 0.4
@@ -31,14 +35,15 @@ class Lookout:
     def forget(self) -> None:
         """For when the agents begin to play otherwise."""
         self._cycles = CycleDetector()
-        self._least, self._idle_rounds, self._calm_rounds = float("inf"), 0, 0
+        self._lows, self._idle_rounds, self._calm_rounds = np.full(2, np.inf), 0, 0
 
-    def impasse(self, strategies: Strategies, regret: float) -> Impasse | None:
+    def impasse(self, strategies: Strategies, certificate: Certificate) -> Impasse | None:
         """Hears a round. Where the rule can change, it does that in place of ending play."""
         referee, period = self._referee, self._period(strategies)
         self._idle_rounds += 1
-        if regret < (1 - PROGRESS) * self._least:
-            self._least, self._idle_rounds = regret, 0
+        regrets = np.array([certificate.max_regret, sum(it.regret for it in certificate.regrets)])
+        if (lower := regrets < (1 - PROGRESS) * self._lows).any():
+            self._lows, self._idle_rounds = np.where(lower, regrets, self._lows), 0
         if period == 1:
             return Impasse("stalled")
         if referee.can_change_rule:

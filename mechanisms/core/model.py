@@ -139,6 +139,10 @@ class GameModel(mesa.Model):
         finally:
             self.referee.stand_in = None
 
+    @property
+    def shares_work(self) -> bool:
+        return self._shared is not None
+
     def once(self, key: Hashable, work: Callable[[], WorkT]) -> WorkT:
         """What `work` gives, which must follow from the key and the game alone, and not from the
         rule, the start or the rounds played. Nobody may change it. Alone, a model does it each time."""
@@ -151,6 +155,10 @@ class GameModel(mesa.Model):
         value, notes = self._shared[key]
         self.inputs.copy_notes(notes)
         return value
+
+    def keep_no_records(self) -> None:
+        """For play that will never be a `result`: messages are only counted, and nothing traced."""
+        self.post.log.only_counts = True
 
     def release(self) -> None:
         """Let an abandoned model be freed: Mesa 3.3 holds on to every model in `Agent._ids`."""
@@ -263,8 +271,9 @@ class GameModel(mesa.Model):
                 self._best = None
         self.max_regret = certificate.max_regret
         self.referee.hear(audit)
-        self._trace.record(self, audit)
-        self._trace.keep_frame(self.round, self.mechanism.frame)
+        if not self.post.log.only_counts:
+            self._trace.record(self, audit)
+            self._trace.keep_frame(self.round, self.mechanism.frame)
         self.show_progress(f"round {self.round}: largest regret {self.max_regret:.2%}")
         opening, full = progress is Progress.OPENING, None if estimate else audit
         return _Round(self.round, strategies, certificate, full, opening, audit.merit)
@@ -285,7 +294,7 @@ class GameModel(mesa.Model):
             return "fell-short"
         if played.merit is None and self._own.keep_their_regret(played.certificate):
             return "stalled"
-        if iterating and (impasse := self._lookout.impasse(played.strategies, self.max_regret)):
+        if iterating and (impasse := self._lookout.impasse(played.strategies, played.certificate)):
             self._period = impasse.period
             return impasse.cause
         late = self.seconds_left <= 0 and progress is not Progress.OPENING

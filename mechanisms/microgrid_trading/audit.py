@@ -37,7 +37,10 @@ def audit(
     """`found` is None where the market is closed."""
     checks = week_checks(grid, strategies, week)
     alone = list(map(partial(_alone, grid), microgrids, strategies["static_plan_kwh"]))
-    checks += [check_best_plan(each, PriceLadder.of(grid)) for each in microgrids]
+    checks += microgrids[0].model.once(
+        "static checks",
+        lambda: [check_best_plan(each, PriceLadder.of(grid)) for each in microgrids],
+    )
     if found is None:
         return Audit(alone, worst_of_each(checks))
     costs, least = np.array([[each.payoff, each.best_payoff] for each in alone]).T

@@ -71,6 +71,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         for microgrid in self.microgrids:
             microgrid.plan_alone()
         self._static_plans_kwh = np.array([microgrid.plan_kwh for microgrid in self.microgrids])
+        self._last_judged: tuple[Strategies, Settlement, Examination | None] | None = None
         self._rule = update_rule(settings)
         self._rounds_before_planning = MARKET_ROUNDS
         if rng := self.random_start():
@@ -114,8 +115,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         return Audit(by_own_payoffs(self.microgrids, found, strategies, thorough=False))
 
     def audit(self, strategies: Strategies) -> Audit:
-        found = self._examine(strategies)
-        return audit(self.microgrids, self.grid, strategies, self._settle(strategies), found)
+        return audit(self.microgrids, self.grid, strategies, *self._judged(strategies))
 
     def strategic_payoffs(self, strategies: Strategies) -> Mapping[str, float]:
         if self.is_baseline or self.microgrids[0].overrides.payoff:
@@ -125,11 +125,16 @@ class MicrogridTrading(Mechanism[TradingScenario]):
         return joint_deviations(self.microgrids, found, strategies["plan_kwh"])
 
     def outcome(self, strategies: Strategies) -> Outcome:
-        found = self._examine(strategies)
-        week = self._settle(strategies)
+        week, found = self._judged(strategies)
         static = Settlement.of(self.sites, self.grid, self.trips_km, strategies, trading=False)
         comparison = compare_information(self, strategies) if self.scenario.compare.weeks else None
         return describe(self.scenario, self.grid, week, static, found, comparison)
+
+    def _judged(self, strategies: Strategies) -> tuple[Settlement, Examination | None]:
+        """The audit and the outcome ask about the same strategies."""
+        if self._last_judged is None or self._last_judged[0] is not strategies:
+            self._last_judged = strategies, self._settle(strategies), self._examine(strategies)
+        return self._last_judged[1:]
 
     def _examine(self, strategies: Strategies) -> Examination | None:
         """On the certificate's own sample of types. None where the market is closed."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from gridgames.agents.network.charging_agent import ChargingAgent
 from gridgames.agents.network.coalitions import BuyersCoalition
 from gridgames.agents.network.dgo import DGO, joint_load_kw, price_choices
 from gridgames.agents.network.network_operator import NetworkOperator
+from gridgames.agents.network.price_search import Offer, highest
 from gridgames.agents.network.procurement import Procurement
 from gridgames.agents.network.trade import Trade
 from gridgames.agents.payoff_search import Choices, search_payoff
@@ -19,6 +21,8 @@ from gridgames.mechanisms.core.audit import Check, Scope, Standing
 from gridgames.mechanisms.core.certificate import stake_beyond, stake_of
 from gridgames.mechanisms.network_game.intraday import Accounts, Intraday
 
+SLIGHT = 0.01
+"""Of the peak load."""
 NUDGE = 1e-8
 """The slopes on either side of a load are read this share of the peak away from it."""
 
@@ -78,7 +82,7 @@ class Auditor:
         def trade(ev_kw: Floats) -> Trade:
             return replace(self.at, ev_kw=ev_kw)
 
-        best_kw = agent.demand.answer(self.at.dgo_price).load_kw
+        best_kw = agent.demand.load_kw(self.at.dgo_price)
         return self._load_chooser(agent, trade, best_kw, self.now.ev_bill)
 
     def buyers(self, buyers: BuyersCoalition) -> Standing:
@@ -91,15 +95,40 @@ class Auditor:
         return self._load_chooser(buyers, trade, joint_load_kw(buyers.demand, supply), turnover)
 
     def _best_price(self, leader: DGO, supply: Procurement, known: Floats) -> Floats:
-        search, rng = leader.search(supply), leader.model.inputs.rng("certificate")
-        unaided, posted = leader.unaided_offer(supply), self.at.dgo_price
-        offers = search.offer(known), unaided, search.climb(posted)
-        found = max(offers, key=lambda offer: offer.earnings)
-        price = search.explore(found, self.intraday.scenario.mechanism.search_starts, rng).price
+        search, posted = leader.search(supply), self.at.dgo_price
+        found = highest(search.offer(known), search.climb(posted))
+        lead = self._shared_lead(leader, supply) if leader.model.shares_work else None
+        if lead is None or search.is_clearly_better(found, search.offer(lead)):
+            price = self._explored(leader, supply, highest(found, leader.unaided_offer(supply)))
+        else:
+            price = highest(found, search.follow(lead)).price
         if not leader.goes_by_trials:
             return price
         with leader.off_the_record():
             return leader.best_by_trials(supply, [known, posted, price]).price
+
+    def _shared_lead(self, leader: DGO, supply: Procurement) -> Floats | None:
+        """The runs of a study end near one network price, and share the deep search at that price.
+
+        It is the best against this load, if purchases that hardly count are left out.
+        """
+        feeder, limits, typical = self.intraday.feeder, self.intraday.no_limits, supply
+        if not supply.rise_per_kw:
+            wanted_kw = feeder.wanted_kw(self.at.ev_kw)
+            wanted_kw = wanted_kw * (wanted_kw > SLIGHT * self.at.ev_kw.max())
+            price = limits.topped_up(limits.most_earning(wanted_kw), idle=wanted_kw <= 0)
+            typical = replace(supply, price=price)
+        if not leader.are_near(typical, supply):
+            return None
+        return self._explored(leader, typical, leader.unaided_offer(typical))
+
+    def _explored(self, leader: DGO, supply: Procurement, start: Offer) -> Floats:
+        count, model = self.intraday.scenario.mechanism.search_starts, leader.model
+        explore = partial(
+            leader.search(supply).explore, start, count, model.inputs.rng("certificate")
+        )
+        key = leader.name, "explored", supply.price.tobytes(), start.price.tobytes()
+        return model.once(key, explore).price
 
     def _load_chooser(
         self,
@@ -115,7 +144,7 @@ class Auditor:
         if agent.overrides.payoff:
             # Every price has an answer that the fleet can draw, so prices stand in for loads.
             def worth(price: Floats) -> float:
-                return agent.payoff(trade(demand.answer(price).load_kw))
+                return agent.payoff(trade(demand.load_kw(price)))
 
             relief = demand.dissatisfaction.relief
             starts = at.dgo_price, relief(at.ev_kw), relief(best_kw)

@@ -60,9 +60,20 @@ class VirtualPrice(Mechanism[VirtualPriceScenario]):
             self.evs.book_on_arrival()
         elif self.model.round == 1:
             InTurn().play(self.queue, inform=self._quote)
+        elif self._can_move_in_batches:
+            self.desk.quote_all()
+            self.rule.play(self.queue)
+            self.evs.announce()
         else:
             self.rule.play(self.queue, inform=self._quote)
         return Progress.FINISHED if self.is_baseline else Progress.ITERATING
+
+    @property
+    def _can_move_in_batches(self) -> bool:
+        """The same messages and moves, in a fifth of the time, if nobody hears another's first."""
+        built_in = not (self.evs.overrides or self.desk.overrides)
+        undisturbed = not (self.model.post.channel or self.model.referee.stand_in)
+        return built_in and undisturbed and not self.rule.takes_turns
 
     def _quote(self, ev: BookingEV) -> None:
         self.desk.customer = self.evs.name, ev.first_row

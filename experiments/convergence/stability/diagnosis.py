@@ -53,7 +53,7 @@ def diagnose(
     model = GameModel(scenario, agents=agents, shared=shared_work(world))
     try:
         require_iterating(model)
-        model.post.log.only_counts = True
+        model.keep_no_records()
         tracker = Tracker(model, whole=True)
         while model.running:
             model.step()

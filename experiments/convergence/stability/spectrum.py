@@ -16,7 +16,7 @@ Complexes: TypeAlias = NDArray[np.complex128]
 
 MOST_DENSE = 60
 """Up to so many strategies, every slope is measured. That costs no more than ARPACK would."""
-WANTED, BASIS, RESTARTS, PRECISION = 3, 16, 4, 5e-3
+WANTED, BASIS, RESTARTS, PRECISION = 3, 16, 2, 5e-3
 ALIKE = 0.02
 """Eigenvalues within this share are one mode, as when every slot holds the same game."""
 
@@ -93,7 +93,13 @@ def _arnoldi(
     size = jacobian.size
     operator = LinearOperator((size, size), lambda it: times(it.tobytes()).copy(), dtype=float)
     seeded = {"rng": 0} if "rng" in signature(eigs).parameters else {}
-    options = {"v0": start, "ncv": BASIS, "maxiter": RESTARTS, "tol": PRECISION, **seeded}
+    options = {
+        "v0": start,
+        "ncv": BASIS,
+        "maxiter": RESTARTS * len(ends),
+        "tol": PRECISION,
+        **seeded,
+    }
     found = []
     for end in ends:
         try:

@@ -14,9 +14,9 @@ from gridgames.mechanisms.core.update_rules.rule import RuleSettings, Turn, Upda
 MEMORY = 10
 RIDGE = 1e-10
 """Keeps the weights finite where rounds are nearly alike."""
-SETBACK = 3.0
+SETBACK = 2.0
 """A step has failed if the residual is then so many times the least that was remembered."""
-SMALLEST_STEP, RECOVERY = 0.005, 1.5
+SMALLEST_STEP = 0.005
 
 
 class Extrapolation:
@@ -24,11 +24,11 @@ class Extrapolation:
 
     It takes the mix of the last few points whose residuals f(x) − x cancel best, and goes the share
     `step` along what is left. The safeguard: after a failed step it goes back to the best point,
-    forgets the others, and halves that share, which recovers with each success.
+    forgets the others, and halves that share.
     """
 
     def __init__(self, step: float) -> None:
-        self.step = self._longest_step = step
+        self.step = step
         self._points: deque[tuple[Floats, Floats]] = deque(maxlen=MEMORY + 1)
 
     def after(self, point: Floats, image: Floats, units: Floats) -> Floats:
@@ -42,8 +42,6 @@ class Extrapolation:
         if len(self._points) > 1 and size(latest) > SETBACK * min(map(size, self._points)):
             self.step, latest = max(self.step / 2, SMALLEST_STEP), min(self._points, key=size)
             self._points.clear()
-        elif self._points and size(latest) < min(map(size, self._points)):
-            self.step = min(RECOVERY * self.step, self._longest_step)
         self._points.append(latest)
         points, residuals = (np.diff(part, axis=0) for part in zip(*self._points, strict=True))
         (point, residual), scaled = latest, residuals / units
