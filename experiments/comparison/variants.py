@@ -54,7 +54,8 @@ def _suited(cast: CastScenario) -> list[str]:
 
 def _fields(name: str) -> dict[str, Any]:
     section: Any = find_mechanism(name).Settings.model_fields["mechanism"].annotation
-    return {key: field.annotation for key, field in section.model_fields.items()}
+    fields = {key: field.annotation for key, field in section.model_fields.items()}
+    return fields | {"rule": Literal[tuple(section.offered_rules())]}
 
 
 def _takes(fields: Mapping[str, Any], key: str, value: Any) -> bool:

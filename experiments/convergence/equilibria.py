@@ -10,7 +10,7 @@ from gridgames.experiments.convergence.trial import Trial
 
 REACH = 3.0
 """Near a smooth optimum regret is the square of the distance to the best response. The
-equilibrium may lie a few such distances further on."""
+equilibrium may lie a few such distances further on, and further still where play creeps."""
 ROUNDING = 1e-4
 
 
@@ -39,8 +39,8 @@ def payoff_distance(one: Trial, other: Trial) -> float:
 
 
 def _alike(one: Trial, other: Trial) -> bool:
-    blur = REACH * (math.sqrt(one.final_regret) + math.sqrt(other.final_regret)) + ROUNDING
-    return strategy_distance(one, other) <= blur
+    blur = sum(math.sqrt(trial.final_regret) + trial.way_left for trial in (one, other))
+    return strategy_distance(one, other) <= REACH * blur + ROUNDING
 
 
 def _distance(one: Floats, other: Floats) -> float:

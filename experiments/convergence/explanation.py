@@ -13,9 +13,15 @@ MARGINAL = 1e-3
 """A factor per round that is this near to 1 neither grows nor fades."""
 
 
-def cause_in_words(facts: Mapping[str, Any], rules: pd.DataFrame, play: IterationSettings) -> str:
+def cause_in_words(
+    facts: Mapping[str, Any],
+    rules: pd.DataFrame,
+    play: IterationSettings,
+    solved_by: Mapping[str, Any],
+) -> str:
+    """`solved_by` holds the scenario's own keys, under which it is not iterated."""
     if facts["kind"] == "jump":
-        return _jump(facts["jump"], facts["settled"])
+        return _jump(facts["jump"], facts["settled"], bool(solved_by))
     if facts["kind"] == "memory":
         return (
             "The answers depend on earlier rounds or on chance, as when an operator tunes its "
@@ -47,47 +53,54 @@ def cure_in_words(
     play: IterationSettings,
     solved_by: Mapping[str, Any],
 ) -> str:
-    """`solved_by` holds the scenario's own keys, under which it is not iterated."""
-    parts, limit = [], facts["largest_stable_damping"]
-    best = rules.sort_values(["settled", "rounds"], ascending=[False, True]).iloc[0]
-    if best["settled"]:
-        rule, _, damping = best["rule"].partition("damped ")
-        keys = f'"damped" and mechanism.damping = {damping}' if damping else f'"{rule}"'
-        parts.append(f"Set mechanism.rule = {keys}.")
-    elif facts["kind"] == "jump":
-        best = rules.sort_values("least_regret", kind="stable").iloc[0]
-        parts.append(
-            "A smaller step narrows the swings, but does not remove the jump. Look for a version "
-            f"of the game that settles with --vary, or accept a regret of "
-            f"{percent(best['least_regret'])} under {best['rule']}."
-        )
-    elif play.imperfections or not limit:
-        parts.append("Try more rounds, more mechanism.patience or smaller steps.")
+    limit, settling = facts["largest_stable_damping"], rules[rules["settled"] > 0]
+    damping = ""
     if limit == 0:
-        parts.append("No damping settles this equilibrium.")
+        damping = "No damping settles this equilibrium."
     elif limit is not None and facts["settled"] and not play.imperfections:
         stable = f"below {number(limit)}" if limit <= 1 + MARGINAL else "at any factor"
-        parts.append(
+        damping = (
             f"Where all must move at once, damping is stable {stable}, and fastest at "
             f"{number(facts['best_damping'])}."
         )
-    if solved_by and not best["settled"]:
+    if len(settling):
+        return f"{_best_rule(settling)} {damping}".strip()
+    if solved_by:
         keys = ", ".join(f'{key} = "{value}"' for key, value in solved_by.items())
-        parts.append(f"`gridgames run` plays this scenario with {keys}, and does not iterate.")
-    return " ".join(parts) or "Try another start, or a wider mechanism.tolerance."
+        return f"Use `gridgames run`, which plays this scenario with {keys}, and does not iterate."
+    if facts["kind"] == "jump":
+        best = rules.sort_values("least_regret", kind="stable").iloc[0]
+        return (
+            "A smaller step narrows the swings, but does not remove the jump. Look for a version "
+            "of the game that settles with --vary, or accept a regret of about "
+            f"{percent(best['least_regret'])} under {best['rule']}."
+        )
+    return damping or "Try more mechanism.max_rounds, more mechanism.patience or smaller steps."
 
 
-def _jump(jump: Mapping[str, Any], settled: bool) -> str:
+def _best_rule(settling: pd.DataFrame) -> str:
+    """One that is stable goes before one whose swing only happened to stay small."""
+    ranked = settling.assign(unstable=settling["predicted_rate"] > 1 + MARGINAL).sort_values(
+        ["unstable", "settled", "rounds"], ascending=[True, False, True]
+    )
+    label = ranked["rule"].iloc[0]
+    if label.startswith("damped "):
+        return f'Set mechanism.rule = "damped" and mechanism.damping = {label.split()[1]}.'
+    return f'Set mechanism.rule = "{label}".'
+
+
+def _jump(jump: Mapping[str, Any], settled: bool, solved_otherwise: bool) -> str:
+    change = (
+        "changes its answer by" if jump["agent_count"] == 1 else "change their answers by up to"
+    )
     found = (
-        f"Best responses jump. When the strategies move by a millionth, the answer of "
-        f"{_agents(jump)} changes by {number(jump['size'])}{_slots(jump)}."
+        f"Best responses jump. When the strategies move by a millionth, {_agents(jump)} {change} "
+        f"{number(jump['size'])}{_slots(jump)}."
     )
     if settled:
         return f"{found} Play can reach the tolerance all the same, but no rate is predicted."
-    return (
-        f"{found} Play is thrown back and forth across such jumps, and the game may have no "
-        "equilibrium in pure strategies. No rate is predicted."
-    )
+    doubt = ", and the game may have no equilibrium in pure strategies" * (not solved_otherwise)
+    return f"{found} Play is thrown back and forth across such jumps{doubt}. No rate is predicted."
 
 
 def _mode(facts: Mapping[str, Any]) -> str:

@@ -66,7 +66,7 @@ class Convergence:
         rates = predicted[["predicted_rate", "measured_rate"]].astype(object)
         stability = found.facts | {
             "rates": rates.where(rates.notna(), None).to_dict("index"),
-            "explanation": cause_in_words(found.facts, rules, settings),
+            "explanation": cause_in_words(found.facts, rules, settings, design.solved_by),
             "advice": cure_in_words(found.facts, rules, settings, design.solved_by),
         }
         first, *others = (trial.warnings for trial in trials.values())
@@ -113,7 +113,8 @@ class Convergence:
         tied = ranked[(ranked["settled"] == best["settled"]) & (ranked["rounds"] == best["rounds"])]
         winner = f"{best['rule']} does best: it"
         if len(tied) > 1:
-            winner = f"{', '.join(tied['rule'])} do equally well: each"
+            first, more = (", ".join(part) for part in (tied["rule"][:3], tied["rule"][3:]))
+            winner = f"{first} do equally well{f' (like {more})' * bool(more)}: each"
         fastest = (
             f"{winner} settles from {best['settled']} of "
             f"{counted(best['starts'], 'start')}, typically in round {best['rounds']:g}."

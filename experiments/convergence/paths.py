@@ -1,5 +1,6 @@
 """Follows the movers' strategies from round to round."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,9 @@ MOST_NUMBERS = 2_000
 MOST_POINTS = 60
 """Of a longer path the beginning is kept, where most happens, and the last points."""
 LAST_POINTS = 10
+LEAST_STEP = 1e-3
+"""A step below this share of the longest is left out of a rate, as it may be a solver's noise."""
+MOST_MEASURED, SLOWEST = 500, 0.99
 
 
 class Tracker:
@@ -44,6 +48,26 @@ class Tracker:
     def units(self) -> Floats:
         """Of the numbers that are kept."""
         return self._units[sample_of(len(self._units))] if self.profile else np.zeros(0)
+
+    @property
+    def rate(self) -> float:
+        """The factor by which the steps shrink in a round, in the later half of play. It is the
+        median over all pairs of rounds (Theil and Sen), which one jump does not throw off."""
+        steps = np.array(self.steps)
+        rounds = np.flatnonzero(steps > LEAST_STEP * steps.max(initial=0))
+        if len(rounds) < 3:
+            return math.nan
+        later = rounds[-min(max(len(rounds) // 2, 3), MOST_MEASURED) :]
+        one, other = (later[side] for side in np.triu_indices(len(later), 1))
+        return math.exp(np.median(np.log(steps[other] / steps[one]) / (other - one)))
+
+    @property
+    def way_left(self) -> float:
+        """The sum of all further steps at that rate, as a share of the strategies' size."""
+        if math.isnan(self.rate):
+            return 0.0
+        rate, size = min(self.rate, SLOWEST), float(np.linalg.norm(self._last / self._units))
+        return self.steps[-1] * rate / (1 - rate) / (size or 1.0)
 
     def _see(self, turns: Sequence[Turn]) -> None:
         for _, mover, _ in turns:

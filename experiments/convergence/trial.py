@@ -22,8 +22,6 @@ FINEST_TOLERANCE = 1e-6
 MOST_FURTHER_ROUNDS, PATIENCE = 40, 2
 NOISE = 1e-13
 """A relative regret below this is rounding error."""
-LEAST_STEP = 1e-3
-"""A step below this share of the longest is left out of a rate, as it may be a solver's noise."""
 MOST_NUMBERS = 20_000
 """Of a larger strategy only an even sample is compared."""
 
@@ -51,6 +49,8 @@ class Trial:
     payoffs: Floats = field(default_factory=_nothing)
     measured_rate: float = math.nan
     """The factor by which the strategies' steps shrink in a round."""
+    way_left: float = 0.0
+    """How far they would still go at that rate, as a share of their size."""
     path: Floats = field(default_factory=_nothing)
     """Rounds × strategies, as a `Tracker` keeps them."""
     units: Floats = field(default_factory=_nothing)
@@ -97,9 +97,8 @@ def play_trial(
             final_regret=certificate.max_regret,
             strategies={name: _sample(part) for name, part in strategies.items()},
             payoffs=np.array([row.payoff for row in certificate.regrets]),
-            measured_rate=estimate_rate(
-                np.array(tracker.steps), LEAST_STEP * max(tracker.steps, default=0)
-            ),
+            measured_rate=1.0 if ending.cause == "cycle" else tracker.rate,
+            way_left=tracker.way_left,
             path=np.array(tracker.points, dtype=np.float32),
             units=tracker.units,
         )
@@ -107,9 +106,9 @@ def play_trial(
         model.release()
 
 
-def estimate_rate(by_round: Floats, noise: float = NOISE) -> float:
+def estimate_rate(by_round: Floats) -> float:
     """The factor per round: a least-squares line through the logarithms, in the later half."""
-    rounds = np.flatnonzero(np.isfinite(by_round) & (by_round > noise))
+    rounds = np.flatnonzero(np.isfinite(by_round) & (by_round > NOISE))
     if len(rounds) < 3:
         return math.nan
     later = rounds[-max(len(rounds) // 2, 3) :]

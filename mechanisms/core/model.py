@@ -145,7 +145,7 @@ class GameModel(mesa.Model):
 
     def once(self, key: Hashable, work: Callable[[], WorkT]) -> WorkT:
         """What `work` gives, which must follow from the key and the game alone, and not from the
-        rule, the start or the rounds played. Nobody may change it. Alone, a model does it each time."""
+        rule, the start or the rounds played. Nobody may change it. Only `shared` keeps it."""
         if self._shared is None:
             return work()
         if key not in self._shared:

@@ -4,7 +4,7 @@ from typing import ClassVar, Literal, TypeAlias, get_args, get_origin
 
 from pydantic import Field, field_validator
 
-from gridgames.environment.errors import InputError, suggest
+from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import TimeSettings
 from gridgames.environment.settings import Name, Positive, Section, Share
 from gridgames.mechanisms.core.update_rules.registry import BUILT_IN, rule_names
@@ -12,7 +12,7 @@ from gridgames.mechanisms.core.update_rules.registry import RuleName as RuleName
 
 SCENARIO_FORMAT = 1
 
-Rule: TypeAlias = RuleName | str
+Rule: TypeAlias = Literal[RuleName, "no-regret"] | str
 """A built-in update rule, or one that was registered."""
 
 
@@ -67,7 +67,8 @@ class IterationSettings(MechanismSettings):
     @classmethod
     def _is_known(cls, rule: str) -> str:
         if rule not in BUILT_IN and rule not in (offered := cls.offered_rules()):
-            raise InputError("", f"there is no rule called {rule!r}", suggest(rule, offered))
+            remedy = f"Choose from {', '.join(map(repr, offered))}, or register your own."
+            raise InputError("", f"there is no rule called {rule!r}", remedy)
         return rule
 
 

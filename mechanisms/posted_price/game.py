@@ -57,6 +57,7 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
         self._leaders: OrderedDict[tuple[int, bytes], Leader] = OrderedDict()
         self._deviations: dict[int, Floats] = {}
         self._recalled: dict[int, Findings] = {}
+        self._judged_profits: list[float] = []
         self._step = np.inf
         self._ending: Progress | None = None
         """Set once a seller knows of nothing better, and still cannot prove it."""
@@ -124,7 +125,8 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
             self._recalled[index], slack = Findings(found, bound), 1e-4 * abs(fresh.profit) + 1e-9
             if bound < fresh.profit - slack:
                 refuted.append(f"{names[1]} is {bound:.6g}, but a tariff earns {fresh.profit:.6g}")
-            if found > fresh.bound + slack:
+            # Customers who answer old prices may leave a seller more than any tariff could earn.
+            if found > max(fresh.bound, self._judged_profits[index]) + slack:
                 refuted.append(
                     f"{names[0]} is {found:.6g}, but no tariff earns over {fresh.bound:.6g}"
                 )
@@ -168,6 +170,7 @@ class PostedPrice(GeneralMechanism[PostedScenario]):
     def _judge(self, strategies: Strategies, thorough: bool) -> Audit:
         place, profile = self.place, StrategyProfile.of(self.place, strategies)
         standings, notes = [], []
+        self._judged_profits = [sales.profit for sales in profile.sales]
         for index, (seller, sales) in enumerate(zip(place.sellers, profile.sales, strict=True)):
             findings, tolerance = (
                 self._findings(profile, index, thorough),

@@ -15,29 +15,22 @@ from gridgames.mechanisms.core.update_rules.random_order import RandomOrder
 from gridgames.mechanisms.core.update_rules.rule import RuleSettings, UpdateRule
 
 RuleName = Literal[
-    "simultaneous",
-    "in-turn",
-    "random-order",
-    "damped",
-    "averaged",
-    "adaptive",
-    "anderson",
-    "no-regret",
-    "auto",
+    "simultaneous", "in-turn", "damped", "averaged", "adaptive", "random-order", "anderson", "auto"
 ]
-BUILT_IN: dict[RuleName, type[UpdateRule]] = {
+"""The built-in rules that go by best responses."""
+BUILT_IN: dict[str, type[UpdateRule]] = {
     "simultaneous": UpdateRule,
     "in-turn": InTurn,
-    "random-order": RandomOrder,
     "damped": Damped,
     "averaged": Averaged,
     "adaptive": Adaptive,
+    "random-order": RandomOrder,
     "anderson": Anderson,
-    "no-regret": NoRegret,
     "auto": Auto,
+    "no-regret": NoRegret,
 }
 RULES = PlugIns("gridgames.rules", UpdateRule, "mechanism.rule")
-RULES.registered.update(BUILT_IN.items())
+RULES.registered.update(BUILT_IN)
 
 
 def register_rule(name: str, rule: type[UpdateRule]) -> None:

@@ -70,3 +70,22 @@ def test_the_trust_region_closes_in_on_the_point_at_which_a_price_flips():
         position_kw += move_kw
         region.learn(move_kw)
     assert position_kw == pytest.approx(flips_kw, abs=0.2)
+
+
+@given(st.integers(0, 999), st.sampled_from([1e-3, 0.1, 1]))
+def test_the_last_plan_bounds_the_least_cost_at_other_prices(seed, change):
+    rng = np.random.default_rng(seed)
+    load, pv = rng.uniform(0, 15, (2, 4))
+    site = site_of(Horizon(360), load_kw=load.tolist(), pv_kw=pv.tolist(), battery=BATTERY)
+    prices, steps_kw = rng.uniform(0, 0.5, (4, 4)), rng.uniform(-10, 10, (3, 4))
+    first, second = (
+        PriceLadder(
+            *(np.sort(it * (1 + share * rng.random(it.shape)), 0) for it in (prices, steps_kw))
+        )
+        for share in (0, change)
+    )
+    scheduler = Scheduler(site)
+    scheduler.best(first)
+    least, most = scheduler.least_cost_range(second)
+    assert least - 1e-5 <= Scheduler(site).best(second).cost <= most + 1e-5
+    assert most - least <= 300 * change

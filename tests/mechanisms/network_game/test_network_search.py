@@ -86,3 +86,15 @@ def test_random_deviations_never_beat_the_certificate(seed, max_rounds):
         ev_kw = at.ev_kw + step * (fleet.count @ fleet.fill_earliest(rng.permutation(6)) - at.ev_kw)
         assert demand.payoff(at.dgo_price, ev_kw) <= most[CA] + noise
     assert fleet.count @ split_load(fleet, at.ev_kw) == pytest.approx(at.ev_kw, abs=1e-4)
+
+
+def test_a_shared_search_still_finds_what_a_run_of_its_own_does():
+    """Damped play ends beside the network's best price, for which the deep search is shared."""
+    keys = {"time.slot_minutes": 60, "mechanism.rule": "damped", "mechanism.damping": 0.7}
+    scenario = load_scenario("lin2023", keys)
+    sharing = GameModel(scenario, shared={})
+    sharing.run_model()
+    status, strategies = sharing.conclusion()
+    alone = GameModel(scenario).certify(strategies)
+    assert (status, alone.holds) == ("equilibrium", True)
+    assert sharing.result().certificate.max_regret == pytest.approx(alone.max_regret, abs=1e-3)

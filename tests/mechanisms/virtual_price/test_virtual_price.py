@@ -174,3 +174,21 @@ def test_random_bookings_never_beat_the_certificate(seed, max_rounds):
             tried_kw = own_kw + step * (rng.permutation(filled_kw) - own_kw)
             saving = 6 * (price @ own_kw - (price + slope * (tried_kw - own_kw)) @ tried_kw)
             assert saving <= row.regret + 1e-6
+
+
+@pytest.mark.parametrize("rule", ["damped", "adaptive", "anderson"])
+@pytest.mark.parametrize("clipped", [False, True])
+def test_booking_in_batches_is_booking_one_by_one(rule, clipped, monkeypatch):
+    keys = {"mechanism.rule": rule, "mechanism.max_rounds": 5, "virtual_price.clipped": clipped}
+    scenario = load_scenario("lin2023-day-ahead", keys | {"fleet.travel.count": 60})
+    batched = run(scenario)
+    monkeypatch.setattr(
+        "gridgames.mechanisms.virtual_price.VirtualPrice._can_move_in_batches", False
+    )
+    single = run(scenario)
+    assert len(single.convergence) > 1
+    np.testing.assert_allclose(batched.convergence, single.convergence, rtol=1e-6)
+    assert (
+        batched.messages["member"].value_counts().to_dict()
+        == single.messages["member"].value_counts().to_dict()
+    )
