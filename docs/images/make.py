@@ -1,4 +1,4 @@
-"""Makes the README's pictures from real runs. It needs Chromium, and Playwright from `uv sync`.
+"""Makes the manual's pictures from real runs. It needs Chromium, and Playwright from `uv sync`.
 
 uv run python docs/images/make.py
 """
@@ -13,7 +13,7 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from gridgames.experiments import load_scenario, run, save_run
+from gridgames.experiments import converge, load_scenario, run, save_run
 
 HERE = Path(__file__).parent
 FRAME_MS, LAST_FRAME_MS = 900, 3000
@@ -23,6 +23,12 @@ def make_figure(folder):
     saved = save_run(run(load_scenario("xiong2022")), folder / "figure")
     with Image.open(saved / "figures/tariff.png") as figure:
         reduced(figure).save(HERE / "tariff.png", optimize=True)
+
+
+def make_eigenvalues(folder):
+    converge("yu2020-cycling", folder / "study")
+    with Image.open(folder / "study/eigenvalues.png") as figure:
+        reduced(figure).save(HERE / "eigenvalues.png", optimize=True)
 
 
 def make_replay(folder, chromium):
@@ -53,4 +59,5 @@ if __name__ == "__main__":
         sys.exit("Chromium is not on PATH. Install it, or set CHROMIUM to its path.")
     with tempfile.TemporaryDirectory() as scratch:
         make_figure(Path(scratch))
+        make_eigenvalues(Path(scratch))
         make_replay(Path(scratch), program)

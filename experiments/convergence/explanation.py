@@ -71,9 +71,8 @@ def cure_in_words(
     if facts["kind"] == "jump":
         best = rules.sort_values("least_regret", kind="stable").iloc[0]
         return (
-            "A smaller step narrows the swings, but does not remove the jump. Look for a version "
-            "of the game that settles with --vary, or accept a regret of about "
-            f"{percent(best['least_regret'])} under {best['rule']}."
+            "A smaller step narrows the swings, but does not remove the jump. A map from --vary "
+            f"shows which versions of the game settle. Here {best['rule']} comes nearest."
         )
     return damping or "Try more mechanism.max_rounds, more mechanism.patience or smaller steps."
 

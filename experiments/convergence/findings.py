@@ -142,6 +142,8 @@ class Convergence:
             where = f"where {key} is {abridge([str(it) for it in values], most=10)}"
         else:
             where = f"at {len(settles.drop_duplicates(list(self.varied)))} of {points:,} points"
+        if cells["rule"].nunique() == 1:
+            return f"Play settles {where}."
         by_rule = settles.groupby("rule", sort=False)["rounds"].agg(["size", "mean"])
         best = by_rule.sort_values(["size", "mean"], ascending=[False, True]).iloc[0]
         most = f"{best['size']:,.0f} of {counted(points, 'point')}"

@@ -14,8 +14,8 @@ MOST_NUMBERS = 2_000
 MOST_POINTS = 60
 """Of a longer path the beginning is kept, where most happens, and the last points."""
 LAST_POINTS = 10
-LEAST_STEP = 1e-3
-"""A step below this share of the longest is left out of a rate, as it may be a solver's noise."""
+SMALL_STEP, LEAST_STEP = 1e-3, 1e-7
+"""As shares of the longest. Small steps that no longer shrink are a solver's noise."""
 MOST_MEASURED, SLOWEST = 500, 0.99
 
 
@@ -54,7 +54,9 @@ class Tracker:
         """The factor by which the steps shrink in a round, in the later half of play. It is the
         median over all pairs of rounds (Theil and Sen), which one jump does not throw off."""
         steps = np.array(self.steps)
-        rounds = np.flatnonzero(steps > LEAST_STEP * steps.max(initial=0))
+        shares = steps / (steps.max(initial=0) or 1.0)
+        noisy = (shares[2:] < SMALL_STEP) & (shares[2:] >= shares[:-2])
+        rounds = np.flatnonzero(shares[: 2 + noisy.argmax() if noisy.any() else None] > LEAST_STEP)
         if len(rounds) < 3:
             return math.nan
         later = rounds[-min(max(len(rounds) // 2, 3), MOST_MEASURED) :]

@@ -9,6 +9,7 @@ import pytest
 from gridgames.experiments.studies import PAPERS
 from gridgames.experiments.studies.reproduction import Reproduction
 from gridgames.mechanisms.core.registry import find_mechanism
+from gridgames.mechanisms.core.update_rules.registry import RULES
 from support.manual import DOCS, blocks, check_console
 
 
@@ -21,7 +22,17 @@ def test_the_examples(gridgames, tmp_path, monkeypatch):
     monkeypatch.setattr("gridgames.experiments.sweeps.plot.plot_sweep", lambda *_: b"")
     shutil.copytree(DOCS / "examples/own-files", tmp_path, dirs_exist_ok=True)
     check_console("sweeps.md", gridgames)
-    for code in blocks("sweeps.md", "python") + blocks("convergence.md", "python"):
+    for code in blocks("sweeps.md", "python"):
+        exec(code, {})
+
+
+@pytest.mark.usefixtures("inline")
+@pytest.mark.parametrize("page", ["why-it-cycles.md", "convergence.md", "update-rules.md"])
+def test_the_pages_on_convergence(gridgames, page, monkeypatch):
+    monkeypatch.setattr(RULES, "registered", dict(RULES.registered))
+    if blocks(page, "console"):
+        check_console(page, gridgames)
+    for code in blocks(page, "python"):
         exec(code, {})
 
 

@@ -18,7 +18,8 @@ def check_console(page, gridgames):
     for step in steps:
         command, *shown = step.splitlines()
         done = gridgames(*shlex.split(command))
-        assert done.status == (2 if shown[0].startswith("error") else 0)
+        unsettled = any("not-converged" in line or "No rule reached" in line for line in shown)
+        assert done.status == (2 if shown[0].startswith("error") else 3 if unsettled else 0)
         printed = [" ".join(line.split()) for line in (done.out + done.err).splitlines()]
         for line in shown:
             pattern = ".*".join(map(re.escape, " ".join(line.split()).split("…")))

@@ -59,7 +59,8 @@ def plot_paths(study: Convergence) -> bytes | None:
         legend = [
             Line2D([], [], color=BLUE, label=SETTLES),
             Line2D([], [], color=VERMILION, label=DOES_NOT),
-            Line2D([], [], color=INK, marker="o", mfc="white", ms=4, ls="", label="Opening"),
+            *[Line2D([], [], color=INK, marker="o", mfc="white", ms=4, ls="", label="Opening")]
+            * any(across[0] < x < across[1] and up[0] < y < up[1] for (x, y), *_ in paths.values()),
             *[Line2D([], [], color=INK, marker="+", ls="", label="Rest point")] * bool(of_modes),
         ]
         panels.finish(*plane.labels, legend, 4)

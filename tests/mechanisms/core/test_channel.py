@@ -49,7 +49,7 @@ def test_a_sleeper_neither_moves_nor_hears():
 
 
 def test_news_that_is_told_once_is_repeated_until_it_arrives():
-    model, _ = played(linear(SUBSTITUTES, loss=0.99), 0)
+    model, _ = played(linear(SUBSTITUTES, loss=0.99, start=1), 0)
     speaker, listener = model.mechanism.players
     model.post.open_round()
     for price in (1, 2):
