@@ -61,7 +61,7 @@ def cure_in_words(
         stable = f"below {number(limit)}" if limit <= 1 + MARGINAL else "at any factor"
         damping = (
             f"Where all must move at once, damping is stable {stable}, and fastest at "
-            f"{number(facts['best_damping'])}."
+            f"{number(facts['best_damping'])}, with a rate of {facts['best_rate']:.2f}."
         )
     if len(settling):
         return f"{_best_rule(settling)} {damping}".strip()

@@ -49,13 +49,12 @@ class Tracker:
         """Of the numbers that are kept."""
         return self._units[sample_of(len(self._units))] if self.profile else np.zeros(0)
 
-    @property
-    def rate(self) -> float:
+    def rate(self, settled: bool) -> float:
         """The factor by which the steps shrink in a round, in the later half of play. It is the
         median over all pairs of rounds (Theil and Sen), which one jump does not throw off."""
         steps = np.array(self.steps)
         shares = steps / (steps.max(initial=0) or 1.0)
-        noisy = (shares[2:] < SMALL_STEP) & (shares[2:] >= shares[:-2])
+        noisy = (shares[2:] < SMALL_STEP) & (shares[2:] >= shares[:-2]) & settled
         rounds = np.flatnonzero(shares[: 2 + noisy.argmax() if noisy.any() else None] > LEAST_STEP)
         if len(rounds) < 3:
             return math.nan
@@ -66,9 +65,9 @@ class Tracker:
     @property
     def way_left(self) -> float:
         """The sum of all further steps at that rate, as a share of the strategies' size."""
-        if math.isnan(self.rate):
+        if math.isnan(rate := self.rate(settled=True)):
             return 0.0
-        rate, size = min(self.rate, SLOWEST), float(np.linalg.norm(self._last / self._units))
+        rate, size = min(rate, SLOWEST), float(np.linalg.norm(self._last / self._units))
         return self.steps[-1] * rate / (1 - rate) / (size or 1.0)
 
     def _see(self, turns: Sequence[Turn]) -> None:

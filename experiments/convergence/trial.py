@@ -97,7 +97,7 @@ def play_trial(
             final_regret=certificate.max_regret,
             strategies={name: _sample(part) for name, part in strategies.items()},
             payoffs=np.array([row.payoff for row in certificate.regrets]),
-            measured_rate=1.0 if ending.cause == "cycle" else tracker.rate,
+            measured_rate=1.0 if ending.cause == "cycle" else tracker.rate(trial.settled),
             way_left=tracker.way_left,
             path=np.array(tracker.points, dtype=np.float32),
             units=tracker.units,

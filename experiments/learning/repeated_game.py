@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gridgames.agents.decider import Decider
 from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError, abridge, suggest
@@ -15,7 +14,7 @@ from gridgames.experiments.scenarios.loading import ScenarioSource, load_scenari
 from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.model import GameModel
-from gridgames.mechanisms.core.movers import put, strategy_set_of
+from gridgames.mechanisms.core.movers import put, strategy_set_of, why_no_learner
 from gridgames.mechanisms.core.update_rules import InTurn
 from gridgames.mechanisms.core.update_rules.rule import Turn
 
@@ -54,7 +53,9 @@ class RepeatedGame:
         self._open(start=0)
         self.learners = [_one_of(list(self._sets), leader)] if alone else list(self._sets)
         for name in self.learners:
-            _require_learner(self._movers[name])
+            if cause := why_no_learner(self._movers[name]):
+                remedy = "A learner needs a price setter with a payoff, and no rule of its own."
+                raise InputError("learning", cause, remedy)
         self.played: int | None = None
         """Rounds of this episode; None before the first."""
 
@@ -159,14 +160,3 @@ def _one_of(names: list[str], leader: str | None) -> str:
     if leader is not None and leader not in names:
         raise InputError("leader", f"nobody called {leader!r} sets a price", suggest(leader, names))
     return leader or names[0]
-
-
-def _require_learner(mover: Any) -> None:
-    if not isinstance(mover, Decider):
-        return
-    if not mover.has_stake:
-        cause = f"the {mover.name} sets its price by a rule, and has no payoff to learn from"
-        raise InputError("mechanism.name", cause, "Choose posted-price or load-price.")
-    if mover.overrides.decision:
-        cause = f"a learner makes the moves of {mover.name}, so {type(mover).__name__} would not"
-        raise InputError("agents", cause, "Override only its payoff, or replace a follower.")

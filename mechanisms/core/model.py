@@ -90,10 +90,10 @@ class GameModel(mesa.Model):
             self.mechanism = find_mechanism(scenario.mechanism.name)(self, scenario)
             if not on_the_side:
                 self.agent_classes.require_all_used(scenario.mechanism.name)
-            if self.post.channel and (obstacle := self.mechanism.why_not_iterating):
+            keys = [*play.imperfections, *["patience"] * bool(play.patience)]
+            if keys and (obstacle := self.mechanism.why_not_iterating):
                 if not on_the_side:
-                    key, (cause, remedy) = play.imperfections[0], obstacle
-                    raise InputError(f"mechanism.{key}", cause, remedy)
+                    raise InputError(f"mechanism.{keys[0]}", *obstacle)
                 self.post.channel = None
         except BaseException:
             self.release()

@@ -4,6 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from gridgames.agents.decider import Decider
 from gridgames.agents.party import Crowd, Member
 from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
@@ -49,6 +50,15 @@ def strategy_set_of(mover: Mover) -> StrategySet:
     known = np.array([mover.strategy, mover.best_response()], dtype=float)
     upper = np.full(known.shape[1:], 2 * np.abs(known).max() or 1.0)
     return StrategySet(-upper if known.min() < 0 else 0 * upper, upper)
+
+
+def why_no_learner(mover: Any) -> str:
+    """What keeps a learner from making its moves; empty if nothing does."""
+    if isinstance(mover, Decider) and not mover.has_stake:
+        return f"the {mover.name} only follows a rule, and has no payoff to learn from"
+    if isinstance(mover, Decider) and mover.overrides.decision:
+        return f"a learner would ignore what {type(mover).__name__} decides for {mover.name}"
+    return ""
 
 
 def put(mover: Mover, strategy: Floats) -> None:

@@ -39,20 +39,22 @@ def plot_paths(study: Convergence) -> bytes | None:
     of_modes = _plane_of_modes(study, width)
     plane = of_modes or _widest_plane(list(trials.values()))
     paths = {case: (it.path - plane.centre) @ plane.readers.T for case, it in trials.items()}
-    across, up = _window(paths)
+    window = _window(paths)
     rules = list(dict.fromkeys(rule_label(case.rule, case.damping) for case in trials))
     with paper_style():
         panels = Panels(TITLE, study.title, len(rules), height_in=1.3)
         for axes, rule in zip(panels.axes, rules, strict=True):
-            for case, path in paths.items():
-                if rule_label(case.rule, case.damping) == rule:
-                    colour = BLUE if trials[case].settled else VERMILION
-                    axes.plot(*path.T, ".-", color=colour, linewidth=0.7, markersize=2, alpha=0.8)
-                    axes.plot(*path[0], "o", color=colour, markerfacecolor="white", markersize=4)
+            own = {case: it for case, it in paths.items() if rule_label(*case[:2]) == rule}
+            for case, path in own.items():
+                colour = BLUE if trials[case].settled else VERMILION
+                axes.plot(*path.T, ".-", color=colour, linewidth=0.7, markersize=2, alpha=0.8)
+                axes.plot(*path[0], "o", color=colour, markerfacecolor="white", markersize=4)
+            if not _shows(window, np.vstack([*own.values()])):
+                axes.text(0.5, 0.8, "beyond this view", ha="center", transform=axes.transAxes)
             if of_modes:
                 axes.plot(0, 0, "+", color=INK, markersize=9)
             panels.name(axes, rule)
-            axes.set(xlim=across, ylim=up)
+            axes.set(xlim=window[0], ylim=window[1])
             for axis in (axes.xaxis, axes.yaxis):
                 axis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
                 axis.set_major_formatter(lambda value, _: tick_text(value))
@@ -60,7 +62,7 @@ def plot_paths(study: Convergence) -> bytes | None:
             Line2D([], [], color=BLUE, label=SETTLES),
             Line2D([], [], color=VERMILION, label=DOES_NOT),
             *[Line2D([], [], color=INK, marker="o", mfc="white", ms=4, ls="", label="Opening")]
-            * any(across[0] < x < across[1] and up[0] < y < up[1] for (x, y), *_ in paths.values()),
+            * _shows(window, np.array([path[0] for path in paths.values()])),
             *[Line2D([], [], color=INK, marker="+", ls="", label="Rest point")] * bool(of_modes),
         ]
         panels.finish(*plane.labels, legend, 4)
@@ -77,6 +79,10 @@ def _window(paths: Mapping[Case, Floats]) -> Floats:
     lowest = np.maximum(late.min(axis=0) - room, everything.min(axis=0) - 0.08 * whole)
     highest = np.minimum(late.max(axis=0) + room, everything.max(axis=0) + 0.08 * whole)
     return np.transpose([lowest, highest])
+
+
+def _shows(window: Floats, points: Floats) -> bool:
+    return bool(((points > window[:, 0]) & (points < window[:, 1])).all(axis=1).any())
 
 
 def _plane_of_modes(study: Convergence, width: int) -> Plane | None:

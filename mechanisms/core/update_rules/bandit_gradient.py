@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gridgames.agents import decider
 from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
-from gridgames.mechanisms.core.movers import put, strategy_set_of
+from gridgames.mechanisms.core.movers import put, strategy_set_of, why_no_learner
 from gridgames.mechanisms.core.update_rules.rule import Turn, UpdateRule, referee_of
 
 FIRST_TRIAL, FIRST_STEP = 0.1, 0.1
@@ -63,21 +62,13 @@ class NoRegret(UpdateRule):
         for seat, mover, inform in turns:
             inform()
             if seat not in self._learners:
-                _require_able_to_learn(mover)
+                if cause := why_no_learner(mover):
+                    raise InputError(
+                        "mechanism.rule", f"under no-regret, {cause}", "Choose another."
+                    )
                 plan = np.array(mover.strategy, dtype=float)
                 self._learners[seat] = BanditLearner(plan, strategy_set_of(mover), referee.rng)
             else:
                 self._learners[seat].learn(referee.payoff_of(mover))
         for seat, mover, _ in turns:
             put(mover, self._learners[seat].play())
-
-
-def _require_able_to_learn(mover: object) -> None:
-    if not isinstance(mover, decider.Decider):
-        return
-    if not mover.has_stake:
-        cause = f"no-regret learns from payoffs, and the {mover.name} only follows a rule"
-        raise InputError("mechanism.rule", cause, "Choose another.")
-    if mover.overrides.decision:
-        cause = f"no-regret decides by itself, and would ignore what {type(mover).__name__} decides"
-        raise InputError("mechanism.rule", cause, "Choose another, or override only payoff.")

@@ -90,7 +90,7 @@ class UpdateRule:
         for seat, mover, inform in turns:
             inform()
             if isinstance(mover, decider.Mover):
-                self._step(seat, mover)
+                self._let_step(seat, mover)
             else:
                 mover.strategy = self.next_strategy(seat, mover.strategy, mover.best_response())
                 mover.announce()
@@ -120,7 +120,7 @@ class UpdateRule:
         for deliver in held:
             deliver()
 
-    def _step(self, seat: int, mover: decider.Mover) -> None:
+    def _let_step(self, seat: int, mover: decider.Mover) -> None:
         mover.pace = partial(self.next_strategy, seat)
         mover.step()
         mover.pace = None
@@ -128,7 +128,7 @@ class UpdateRule:
     def _step_unheard(self, seat: int, mover: Any) -> list[Callable[[], None]]:
         """Lets it step, and gives the deliveries of what it sent, for when all have moved."""
         with getattr(mover, "crowd", mover).holding_messages() as sent:
-            self._step(seat, mover)
+            self._let_step(seat, mover)
         return [partial(mover.model.post.deliver, message) for message in sent]
 
 

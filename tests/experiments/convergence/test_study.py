@@ -75,7 +75,7 @@ def test_a_rule_that_cannot_play_is_left_out_unless_it_was_asked_for():
     study = converge("energy-community", **short)
     assert list(study.left_out) == ["no-regret"]
     assert study.all_warnings == []
-    with pytest.raises(InputError, match="no-regret learns from payoffs"):
+    with pytest.raises(InputError, match="under no-regret, the operator only follows a rule"):
         converge("energy-community", rules=["no-regret"], **short)
 
 

@@ -91,7 +91,7 @@ def test_followers_may_be_ones_own_but_a_learner_may_not():
     usual, hasty = (leader_env("xiong2022", agents=own, rounds=1) for own in (None, {EV: Hasty}))
     usual.reset(), hasty.reset()
     assert usual.step(tariff)[1] != hasty.step(tariff)[1]
-    with pytest.raises(InputError, match="a learner makes the moves of operator"):
+    with pytest.raises(InputError, match="would ignore what Fixed decides for operator"):
         leader_env("xiong2022", agents={Retailer: Fixed})
 
 

@@ -150,6 +150,7 @@ def test_the_replay_shows_lost_messages(browser, tmp_path):
         ("yu2020-cycling", {"asleep": -0.1}, "mechanism.asleep: -0.1 is not allowed"),
         ("yu2020-cycling", {"delay": 0.5}, "mechanism.delay: 0.5 is not allowed"),
         ("xiong2022", {"loss": 0.1}, "mechanism.loss: .*nothing to iterate.*'best-response'"),
+        ("xiong2022", {"patience": 5}, "mechanism.patience: .*nothing to iterate"),
         ("lin2023", {"delay": 1, "case": "day-ahead"}, "mechanism.delay: .*baseline"),
     ],
 )
