@@ -1,5 +1,6 @@
 """Finds classes by name. The built-in ones arrive by entry point, like anyone else's."""
 
+import re
 from functools import cached_property
 from importlib.metadata import entry_points
 from pkgutil import resolve_name
@@ -26,7 +27,8 @@ class PlugIns(Generic[BaseT]):
             return self.registered[name]
         targets = sorted(self._installed.get(name, ()))
         if not targets:
-            cause = f"no {self._base.__name__.lower()} called {name!r} is installed"
+            noun = re.sub(r"\B([A-Z])", r" \1", self._base.__name__).lower()
+            cause = f"no {noun} called {name!r} is installed"
             raise InputError(self._key, cause, suggest(name, self.names()))
         if len(targets) > 1:
             cause = f"{' and '.join(targets)} both claim the name {name!r}"

@@ -55,7 +55,7 @@ class Scheduler:
         self._equations = int(used.sum())
         self._first: tuple[PriceLadder, BestPlan] | None = None
         """At the grid's prices, which every audit asks about again."""
-        self._last = self._first
+        self._last: tuple[PriceLadder, BestPlan] | None = None
 
     def cost(self, plan_kwh: Floats, ladder: PriceLadder) -> float:
         bill = ladder.cost_per_hour(-self._site.planned_surplus_kw(plan_kwh)).sum()

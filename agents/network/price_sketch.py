@@ -127,7 +127,7 @@ class PriceSketch:
         )
         if not solution.success:
             return None
-        price, load_kw = (np.bincount(slot, solution.x * it, slots) for it in (prices, drawn_kw))
+        price, load_kw = (one_each @ (solution.x * it) for it in (prices, drawn_kw))
         free = self.demand.flexibility.is_free(load_kw)
         inducing = level + self.demand.dissatisfaction.relief(load_kw)
         return limits.nearest(np.where(free, inducing, price))

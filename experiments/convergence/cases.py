@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gridgames.environment.errors import InputError
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
@@ -34,6 +36,8 @@ def iteration_of(scenario: Scenario) -> IterationSettings:
 
 def chosen_rules(overrides: Mapping[str, Any], rules: Sequence[str] | None) -> list[str]:
     """Those that the user asked for; none stands for all."""
+    if rules is not None and not len(rules):
+        raise InputError("--rule", "no rule is named", "Name one, or leave it out to play all.")
     rules = [rules] if isinstance(rules, str) else list(dict.fromkeys(rules or ()))
     if overrides.get("mechanism.rule") is None:
         return rules
@@ -46,8 +50,10 @@ def list_cases(
     scenario: Scenario, chosen: Sequence[str], dampings: Sequence[float | None], starts: int
 ) -> list[Case]:
     """Start 0 is the game's own opening, and the others are random."""
-    if not 0 <= starts <= MOST_STARTS:
-        raise InputError("--starts", f"{starts} is not allowed", f"Use 0 to {MOST_STARTS:,}.")
+    if not isinstance(starts, int | np.integer) or not 0 <= starts <= MOST_STARTS:
+        raise InputError(
+            "--starts", f"{starts} is not allowed", f"Use a whole number from 0 to {MOST_STARTS:,}."
+        )
     return [
         Case(rule, damping, start)
         for rule in chosen or iteration_of(scenario).offered_rules()

@@ -6,6 +6,8 @@ from operator import attrgetter
 from typing import Any
 from uuid import uuid4
 
+import numpy as np
+
 from gridgames.environment.errors import InputError
 from gridgames.experiments.convergence.cases import (
     DAMPINGS,
@@ -34,6 +36,7 @@ from gridgames.mechanisms.core.registry import find_mechanism
 DAMPING, START = "mechanism.damping", "mechanism.start"
 PLAY_KEYS = {f"mechanism.{key}" for key in ("damping", "delay", "loss", "asleep", "patience")}
 """They change how a game is played, and not the game."""
+UNDAMPED = {"simultaneous", "in-turn", "averaged", "random-order", "no-regret", "forecast"}
 NOT_VARIED = {
     "mechanism": "Vary the keys within it.",
     "mechanism.name": "Study each mechanism by itself.",
@@ -64,6 +67,10 @@ class Design:
         """The scenario's own values of the keys that were changed to make it iterate."""
         self.scenario = scenario = iterating_scenario(source, overrides)
         self.chosen = chosen = chosen_rules(overrides, rules)
+        dampings = None if dampings is None else np.atleast_1d(dampings).tolist()
+        if DAMPING in vary and chosen and set(chosen) <= UNDAMPED:
+            cause = f"it has no effect under {', '.join(chosen)}"
+            raise InputError(f"--vary {DAMPING}", cause, "Add --rule damped.")
         if dampings and chosen and "damped" not in chosen:
             cause = "it is for the rule `damped`, which is not played"
             raise InputError("--damping", cause, "Add --rule damped, or set mechanism.damping.")

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridgames.environment.arrays import Floats
+from gridgames.experiments.convergence.paths import NEAR_ZERO
 from gridgames.experiments.convergence.trial import Trial
 
 REACH = 3.0
@@ -31,7 +32,12 @@ def number_equilibria(trials: Mapping[int, Trial]) -> dict[int, int]:
 
 def strategy_distance(one: Trial, other: Trial) -> float:
     """The largest relative difference in any part of the strategies, as their units differ."""
-    return max(_distance(part, other.strategies[name]) for name, part in one.strategies.items())
+    return max(
+        _distance(
+            part, other.strategies[name], max(it.first_sizes.get(name, 0) for it in (one, other))
+        )
+        for name, part in one.strategies.items()
+    )
 
 
 def payoff_distance(one: Trial, other: Trial) -> float:
@@ -43,8 +49,8 @@ def _alike(one: Trial, other: Trial) -> bool:
     return strategy_distance(one, other) <= REACH * blur + ROUNDING
 
 
-def _distance(one: Floats, other: Floats) -> float:
+def _distance(one: Floats, other: Floats, first_size: float = 0.0) -> float:
     if one.shape != other.shape:
         return math.inf
-    size = max(np.linalg.norm(one), np.linalg.norm(other))
+    size = max(float(np.linalg.norm(one)), float(np.linalg.norm(other)), NEAR_ZERO * first_size)
     return float(np.linalg.norm(one - other) / size) if size > 1e-9 else 0.0

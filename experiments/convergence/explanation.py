@@ -34,14 +34,22 @@ def cause_in_words(
         parts.insert(0, "Best responses come to rest at a point that the certificate rejects.")
     if facts["neutral_modes"]:
         parts.append(
-            "Some deviations neither grow nor fade, so the equilibria form a band, and the start "
-            "decides where in it play ends."
+            "Some deviations neither grow nor fade measurably. That points to a band of "
+            "equilibria, in which the start decides where play ends."
         )
     if facts["kind"] == "kink":
         parts.append("The equilibrium lies on a kink, so these figures are from either side of it.")
     lucky = rules[(rules["predicted_rate"] > 1 + MARGINAL) & (rules["settled"] > 0)]["rule"]
     if len(lucky):
         parts.append(f"Under {_listed([*lucky])} that swing stayed within the tolerance.")
+    astray = rules["otherwise"].str.contains("cycle|no-progress") & (rules["predicted_rate"] < 0.95)
+    if astray.any():
+        parts.append(
+            f"Far from it the responses are otherwise: {_listed([*rules['rule'][astray]])} should "
+            "settle nearby, and did not from every start."
+        )
+    if facts["other_equilibria"]:
+        parts.append("Some runs ended at another equilibrium, to which none of this applies.")
     if play.imperfections:
         parts.append("This is for messages that all arrive at once, so no rate is predicted here.")
     return " ".join(parts)
@@ -61,7 +69,7 @@ def cure_in_words(
         stable = f"below {number(limit)}" if limit <= 1 + MARGINAL else "at any factor"
         damping = (
             f"Where all must move at once, damping is stable {stable}, and fastest at "
-            f"{number(facts['best_damping'])}, with a rate of {facts['best_rate']:.2f}."
+            f"{number(facts['best_damping'])}, with a rate of {round(facts['best_rate'], 4):.3g}."
         )
     if len(settling):
         return f"{_best_rule(settling)} {damping}".strip()
@@ -74,7 +82,12 @@ def cure_in_words(
             "A smaller step narrows the swings, but does not remove the jump. A map from --vary "
             f"shows which versions of the game settle. Here {best['rule']} comes nearest."
         )
-    return damping or "Try more mechanism.max_rounds, more mechanism.patience or smaller steps."
+    tries = {
+        "a higher mechanism.max_rounds": rules["otherwise"].str.contains("round-limit").any(),
+        "fewer faults in the messages": play.imperfections,
+        "other versions of the game with --vary": True,
+    }
+    return f"{damping} Try {', or '.join(text for text, fits in tries.items() if fits)}.".strip()
 
 
 def _best_rule(settling: pd.DataFrame) -> str:
@@ -104,13 +117,13 @@ def _jump(jump: Mapping[str, Any], settled: bool, solved_otherwise: bool) -> str
 
 def _mode(facts: Mapping[str, Any]) -> str:
     if not (mode := facts["mode"]):
-        return "No deviation comes back to the agent who made it, so whole steps settle at once."
+        return "Near the equilibrium no deviation comes back to its maker, so whole steps settle."
     value = complex(*mode["eigenvalue"])
     size = abs(value)
     if size > 1 + MARGINAL:
-        course, fate = f"{number(size)} times as large", "so it grows"
+        course, fate = f"{size:.{3 + (size < 1.01)}g} times as large", "so it grows"
     elif size < 1 - MARGINAL:
-        course, fate = f"at {percent(round(size, 3))} of its size", "so it fades"
+        course, fate = f"at {percent(round(size, 4))} of its size", "so it fades"
     else:
         course, fate = "just as large", "so it never fades"
     if abs(value.imag) > 0.01 * size:

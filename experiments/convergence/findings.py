@@ -60,13 +60,15 @@ class Convergence:
             found = Diagnosis.without_prediction("unknown", cause=found.cause)
         settings = iteration_of(design.scenario)
         kept = {case: it for case, it in played.items() if case.rule not in left_out}
-        runs = tables.by_run(kept, found.facts, settings)
+        runs = tables.by_run(kept, found, settings)
         rules = tables.by_rule(runs)
         predicted = rules.dropna(subset="predicted_rate").set_index("rule")
         rates = predicted[["predicted_rate", "measured_rate"]].astype(object)
-        stability = found.facts | {
+        elsewhere = any(tables.ends_elsewhere(trial, found) for trial in trials.values())
+        facts = found.facts | {"other_equilibria": elsewhere}
+        stability = facts | {
             "rates": rates.where(rates.notna(), None).to_dict("index"),
-            "explanation": cause_in_words(found.facts, rules, settings, design.solved_by),
+            "explanation": cause_in_words(facts, rules, settings, design.solved_by),
             "advice": cure_in_words(found.facts, rules, settings, design.solved_by),
         }
         first, *others = (trial.warnings for trial in trials.values())
@@ -106,12 +108,13 @@ class Convergence:
                 f"No rule reached the tolerance of {percent(self.tolerance)}; the least regret was "
                 f"{percent(self.runs['max_regret'].min())}."
             )
-        if not self._differ_by("start") and not self._differ_by("rule", "damping"):
+        varied = len(self.rules) > 1 and self.runs["start"].nunique() > 1
+        if varied and not self._differ_by("start") and not self._differ_by("rule", "damping"):
             return "Every run played the same rounds: here neither rule nor start has any effect."
         ranked = self.rules.sort_values(["settled", "rounds"], ascending=[False, True])
         best = ranked.iloc[0]
         tied = ranked[(ranked["settled"] == best["settled"]) & (ranked["rounds"] == best["rounds"])]
-        winner = f"{best['rule']} does best: it"
+        winner = best["rule"] + " does best: it" * (len(ranked) > 1)
         if len(tied) > 1:
             first, more = (", ".join(part) for part in (tied["rule"][:3], tied["rule"][3:]))
             winner = f"{first} do equally well{f' (like {more})' * bool(more)}: each"

@@ -15,7 +15,9 @@ MOST_POINTS = 60
 """Of a longer path the beginning is kept, where most happens, and the last points."""
 LAST_POINTS = 10
 SMALL_STEP, LEAST_STEP = 1e-3, 1e-7
-"""As shares of the longest. Small steps that no longer shrink are a solver's noise."""
+"""As shares of the longest so far. Small steps that no longer shrink are a solver's noise."""
+NEAR_ZERO = 0.25
+"""No distance is measured against less than this share of the size at which play began."""
 MOST_MEASURED, SLOWEST = 500, 0.99
 
 
@@ -38,6 +40,7 @@ class Tracker:
             self.profile, self._model.referee.observer = Profile(self._model), None
             self._last = np.concatenate([self._openings[id(it)] for it in self.profile.movers])
             self._units = self.profile.units([self._last, self.profile.read()])
+            self._first_size = self._size
             self._keep(self._last)
         now = self.profile.read()
         self.steps.append(float(np.linalg.norm((now - self._last) / self._units)))
@@ -53,7 +56,7 @@ class Tracker:
         """The factor by which the steps shrink in a round, in the later half of play. It is the
         median over all pairs of rounds (Theil and Sen), which one jump does not throw off."""
         steps = np.array(self.steps)
-        shares = steps / (steps.max(initial=0) or 1.0)
+        shares = steps / np.maximum(np.maximum.accumulate(steps), 1e-300)
         noisy = (shares[2:] < SMALL_STEP) & (shares[2:] >= shares[:-2]) & settled
         rounds = np.flatnonzero(shares[: 2 + noisy.argmax() if noisy.any() else None] > LEAST_STEP)
         if len(rounds) < 3:
@@ -67,8 +70,12 @@ class Tracker:
         """The sum of all further steps at that rate, as a share of the strategies' size."""
         if math.isnan(rate := self.rate(settled=True)):
             return 0.0
-        rate, size = min(rate, SLOWEST), float(np.linalg.norm(self._last / self._units))
+        rate, size = min(rate, SLOWEST), max(self._size, NEAR_ZERO * self._first_size)
         return self.steps[-1] * rate / (1 - rate) / (size or 1.0)
+
+    @property
+    def _size(self) -> float:
+        return float(np.linalg.norm(self._last / self._units))
 
     def _see(self, turns: Sequence[Turn]) -> None:
         for _, mover, _ in turns:

@@ -14,6 +14,7 @@ from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.movers import address_of
 
 MOST_NAMED = 6
+SMALLEST_UNIT = 1e-3
 NAMED_SHARE = 0.9
 """Agents and slots are named until they carry this share together."""
 
@@ -52,6 +53,13 @@ class Profile:
         largest = np.zeros(self._kinds.max() + 1)
         np.maximum.at(largest, self._kinds, np.abs(vectors).max(axis=0))
         return np.where(largest > 0, largest, 1.0)[self._kinds]
+
+    def own_units(self, vectors: Sequence[Floats]) -> Floats:
+        """As `units`, but by mover, so that a nudge is small for a small agent too."""
+        shared = self.units(vectors)
+        shares = np.abs(vectors).max(axis=0) / shared
+        own = np.concatenate([np.full_like(shares[it], shares[it].max()) for it in self.parts])
+        return shared * np.where(own > 1e-9, np.maximum(own, SMALLEST_UNIT), 1)
 
     def carriers(self, weights: Floats) -> dict[str, Any]:
         """The agents and slots that have most of these weights, with their shares."""

@@ -5,15 +5,18 @@ from collections.abc import Mapping, Sequence
 from statistics import median_high
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from gridgames.experiments.convergence.cases import Case, iteration_of, rule_label
 from gridgames.experiments.convergence.design import Design
 from gridgames.experiments.convergence.equilibria import (
+    REACH,
     number_equilibria,
     payoff_distance,
     strategy_distance,
 )
+from gridgames.experiments.convergence.paths import sample_of
 from gridgames.experiments.convergence.stability.damping import rate_at
 from gridgames.experiments.convergence.stability.diagnosis import PREDICTIONS, Diagnosis
 from gridgames.experiments.convergence.trial import Trial
@@ -26,6 +29,8 @@ COLUMNS = (
     *(*Case._fields, *ENDING, "rate", "equilibrium", "strategy_distance", "payoff_distance"),
     *("measured_rate", "predicted_rate", "rule_changes"),
 )
+ELSEWHERE = 0.2
+"""As a share of the strategies' size."""
 OUTCOMES = {
     "": "settles",
     "cycle": "cycles",
@@ -48,8 +53,20 @@ def predicted_rate(facts: Mapping[str, Any], case: Case, settings: IterationSett
     return math.nan if rate is None else rate
 
 
+def ends_elsewhere(trial: Trial, found: Diagnosis) -> bool:
+    """Whether it settled far from the equilibrium that was examined."""
+    centre = found.plane.get("centre", np.zeros(0))
+    centre = centre[sample_of(len(centre))]
+    if not (trial.settled and len(centre) and trial.path.shape[-1] == len(centre)):
+        return False
+    gap, *sizes = np.linalg.norm(
+        [trial.path[-1] - centre, centre, trial.path[0]] / trial.units, axis=1
+    )
+    return bool(gap > (ELSEWHERE + REACH * trial.way_left) * max(sizes))
+
+
 def by_run(
-    answers: Mapping[Case, Trial | Failure], facts: Mapping[str, Any], settings: IterationSettings
+    answers: Mapping[Case, Trial | Failure], found: Diagnosis, settings: IterationSettings
 ) -> pd.DataFrame:
     trials = {row: it for row, it in enumerate(answers.values()) if isinstance(it, Trial)}
     numbers = number_equilibria(trials)
@@ -57,8 +74,11 @@ def by_run(
     rows = [
         case._asdict()
         | _ending(answer)
-        | {"equilibrium": numbers.get(row), "predicted_rate": predicted_rate(facts, case, settings)}
-        | (_measures(answer, best) if isinstance(answer, Trial) else {})
+        | {
+            "equilibrium": numbers.get(row),
+            "predicted_rate": predicted_rate(found.facts, case, settings),
+        }
+        | (_measures(answer, best, found) if isinstance(answer, Trial) else {})
         for row, (case, answer) in enumerate(answers.items())
     ]
     columns = dict.fromkeys([*COLUMNS, *(name for row in rows for name in row)])
@@ -140,8 +160,10 @@ def _ending(answer: Trial | Failure) -> dict[str, Any]:
     return {name: getattr(answer, name) for name in ENDING} | {"cause": answer.cause or ""}
 
 
-def _measures(trial: Trial, best: Trial | None) -> dict[str, Any]:
+def _measures(trial: Trial, best: Trial | None, found: Diagnosis) -> dict[str, Any]:
     row = {name: getattr(trial, name) for name in ("rate", "measured_rate", "rule_changes")}
+    if ends_elsewhere(trial, found):
+        row["predicted_rate"] = math.nan
     if trial.settled and best is not None:
         row["strategy_distance"] = strategy_distance(best, trial)
         row["payoff_distance"] = payoff_distance(best, trial)

@@ -46,6 +46,8 @@ class Trial:
     """This and the fields below come from play that goes on beyond the tolerance."""
     final_regret: float = math.nan
     strategies: dict[str, Floats] = field(default_factory=dict)
+    first_sizes: dict[str, float] = field(default_factory=dict)
+    """Of the strategies after one round, as a scale for those that end near zero."""
     payoffs: Floats = field(default_factory=_nothing)
     measured_rate: float = math.nan
     """The factor by which the strategies' steps shrink in a round."""
@@ -80,6 +82,9 @@ def play_trial(
             model.step()
             tracker.note()
             regrets.append(model.max_regret)
+            if model.round == 1 and not briefly:
+                first = model.mechanism.strategies().items()
+                sizes = {name: float(np.linalg.norm(_sample(part))) for name, part in first}
         ending, certificate, strategies = model.kept_round()
         changes = [name for number, name in model.referee.changes.items() if number <= model.round]
         counts = model.round, model.messages, certificate.max_regret, ", ".join(changes)
@@ -96,6 +101,7 @@ def play_trial(
             regret_by_round=np.array(regrets),
             final_regret=certificate.max_regret,
             strategies={name: _sample(part) for name, part in strategies.items()},
+            first_sizes=sizes,
             payoffs=np.array([row.payoff for row in certificate.regrets]),
             measured_rate=1.0 if ending.cause == "cycle" else tracker.rate(trial.settled),
             way_left=tracker.way_left,

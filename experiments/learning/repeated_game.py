@@ -41,13 +41,13 @@ class RepeatedGame:
             if key in overrides:
                 remedy = "The learners make the moves, `reset` draws the start, `rounds` ends play."
                 raise InputError(key, "it has no effect in a learning environment", remedy)
-        if not isinstance(rounds, int) or rounds < 1:
+        if not isinstance(rounds, int | np.integer) or rounds < 1:
             raise InputError("rounds", f"{rounds!r} is not allowed", "Give a whole number from 1.")
         scenario = iterating_scenario(source, overrides)
         if "in-turn" in scenario.mechanism.offered_rules():  # type: ignore[attr-defined]
             # Under this rule a crowd's members move one by one.
             scenario = load_scenario(scenario, {"mechanism.rule": "in-turn"})
-        self.scenario, self.rounds, self._agents = scenario, rounds, agents
+        self.scenario, self.rounds, self._agents = scenario, int(rounds), agents
         self._shared: dict[Hashable, Any] = {}
         self._sets: dict[str, StrategySet] = {}
         self._open(start=0)
@@ -82,9 +82,7 @@ class RepeatedGame:
         """One round, and each learner's payoff in it."""
         if self.played is None or self.is_over:
             raise InputError("step", "no episode is under way", "Call reset() first.")
-        if set(actions) != set(self.learners):
-            cause = f"they are for {abridge([*map(str, actions)]) or 'nobody'}"
-            raise InputError("actions", cause, f"Give one for each of {abridge(self.learners)}.")
+        self._require_one_each("actions", actions)
         strategies = {name: self._allowed(name, action) for name, action in actions.items()}
 
         def move(turns: Sequence[Turn]) -> None:
@@ -92,10 +90,15 @@ class RepeatedGame:
                 if mover.name in strategies:
                     inform()
                     put(mover, strategies[mover.name])
+
+        def answer(turns: Sequence[Turn]) -> None:
             InTurn().move([turn for turn in turns if turn.mover.name not in strategies])
 
         model = self.model
         model.play_unrecorded(move)
+        if len(strategies) < len(self._movers):
+            # In a round of their own, since they may hear of the leader only through followers.
+            model.play_unrecorded(answer)
         self.played += 1
         if (payoffs := model.mechanism.payoffs()) is not None:
             return {name: float(payoffs[name]) for name in self.learners}
@@ -112,11 +115,18 @@ class RepeatedGame:
         return self.model.certify(self.model.mechanism.strategies())
 
     def score(self, policies: Mapping[str, Policy], rng: np.random.Generator) -> Certificate:
+        self._require_one_each("policies", policies)
         self.reset(rng)
         while not self.is_over:
             seen = self.observation()
             self.play({name: it(seen) if callable(it) else it for name, it in policies.items()})
         return self.certificate()
+
+    def _require_one_each(self, where: str, given: object) -> None:
+        names = [*map(str, given)] if isinstance(given, Mapping) else []
+        if set(names) != set(self.learners):
+            remedy = f"Give a dictionary with one for each of {abridge(self.learners)}."
+            raise InputError(where, f"they are for {abridge(names) or 'nobody'}", remedy)
 
     def _open(self, start: int) -> None:
         """Plays the opening rounds, up to the first in which anyone may move."""

@@ -56,7 +56,7 @@ class IterationSettings(MechanismSettings):
         annotation = cls.model_fields["rule"].annotation
         if get_origin(annotation) is Literal:
             return list(get_args(annotation))
-        return [*cls.own_rules, *rule_names()]
+        return list(dict.fromkeys([*cls.own_rules, *rule_names()]))
 
     @property
     def imperfections(self) -> list[str]:

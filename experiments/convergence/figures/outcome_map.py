@@ -30,7 +30,7 @@ LOOKS = {
     "settles": Look(colormaps["Blues"](0.4), "", "Settles; darker takes longer"),
     "some settle": Look(YELLOW, "½", "½  Settles from some starts"),
     "cycles": Look(VERMILION, "C", "C  Cycles"),
-    "wanders": Look(ORANGE, "W", "W  Wanders, with no progress"),
+    "wanders": Look(ORANGE, "W", "W  Wanders or diverges"),
     "stalls": Look(PURPLE, "S", "S  Stalls"),
     "runs out": Look("#C8C8C8", "T", "T  Runs out of rounds or time"),
     "fails": Look("white", "F", "F  Fails, or is infeasible"),

@@ -19,6 +19,8 @@ from gridgames.experiments.figures.palette import BLUE, INK, VERMILION
 from gridgames.experiments.figures.style import paper_style, render, tick_text
 
 TITLE = "The paths of play"
+DIVERGED = 3
+"""A path that goes so many times further than any first step is left to run out of view."""
 
 
 class Plane(NamedTuple):
@@ -72,6 +74,8 @@ def plot_paths(study: Convergence) -> bytes | None:
 def _window(paths: Mapping[Case, Floats]) -> Floats:
     """The limits of both axes. They close in on where play ends, or an opening that lies far off
     would shrink a cycle to a dot."""
+    reach = DIVERGED * max(np.abs(path[:2]).max() for path in paths.values())
+    paths = {case: it if np.abs(it).max() <= reach else it[:2] for case, it in paths.items()}
     everything = np.vstack([np.zeros(2), *paths.values()])
     ends = [path[len(path) // 2 :] for case, path in paths.items() if case.rule != LEARNER]
     late, whole = np.vstack([np.zeros(2), *ends]), np.maximum(np.ptp(everything, axis=0), 1e-3)
@@ -86,9 +90,12 @@ def _shows(window: Floats, points: Floats) -> bool:
 
 
 def _plane_of_modes(study: Convergence, width: int) -> Plane | None:
-    if not (plane := study.plane) or len(sample := sample_of(len(plane["centre"]))) != width:
+    if (
+        "shapes" not in (plane := study.plane)
+        or len(sample := sample_of(len(plane["centre"]))) != width
+    ):
         return None
-    readers = plane["readers"]
+    readers: Any = plane["readers"]
     if width < len(plane["centre"]):
         readers = np.linalg.pinv(plane["shapes"][:, sample]).T
     first, second = (eigenvalue_text(complex(*pair)) for pair in plane["eigenvalues"])
@@ -104,9 +111,9 @@ def _plane_of_modes(study: Convergence, width: int) -> Plane | None:
 def _widest_plane(trials: Sequence[Trial]) -> Plane:
     """The first two principal components, for a game that has no modes to show."""
     units = np.max([trial.units for trial in trials], axis=0)
-    points = np.vstack([trial.path for trial in trials]) / units
+    every = np.vstack([trial.path for trial in trials]) / units
+    points = every[np.abs(every).max(axis=1) <= DIVERGED]
     spread, directions = points - points.mean(axis=0), np.zeros((2, len(units)))
-    found: Any
     if min(spread.shape) > 100 and spread.any():
         found = svds(spread, 2, rng=0)[2][::-1]
     else:

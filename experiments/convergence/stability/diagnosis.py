@@ -14,12 +14,12 @@ from gridgames.experiments.convergence.stability import damping
 from gridgames.experiments.convergence.stability.jacobian import ROUGH, STEPS, Jacobian, smoothest
 from gridgames.experiments.convergence.stability.jumps import HAIR, JUMP, describe_jump, find_jump
 from gridgames.experiments.convergence.stability.response_map import ResponseMap, size_of
-from gridgames.experiments.convergence.stability.spectrum import Mode, Spectrum
+from gridgames.experiments.convergence.stability.spectrum import PRECISION, Mode, Spectrum
 from gridgames.experiments.scenarios.iterating import require_iterating
 from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.scenario import Scenario
-from gridgames.mechanisms.core.update_rules.anderson import Anderson
+from gridgames.mechanisms.core.update_rules.anderson import Extrapolation
 from gridgames.mechanisms.core.update_rules.gauss_seidel import InTurn
 from gridgames.mechanisms.core.update_rules.random_order import RandomOrder
 
@@ -29,8 +29,10 @@ MOST_ROUNDS, PATIENCE = 30, 5
 MEMORY = 0.5
 """Agents remember if a nudge that was taken back leaves this share of itself in their answer."""
 BESIDE_A_KINK = 1e-3
-NEUTRAL = 2e-3
-"""An eigenvalue this near to 1, or within the slopes' error of it, leads to another equilibrium."""
+DIVERGED = 100
+"""Play has diverged once the strategies are so many times their opening size."""
+TURNING = 2e-3
+"""A smaller imaginary part is the slopes' error."""
 MOST_EIGENVALUES = 200
 PREDICTIONS = ("spectral_radius", "largest_stable_damping", "best_damping", "best_rate")
 
@@ -40,7 +42,7 @@ class Diagnosis:
     facts: dict[str, Any]
     """Plain values, for `stability.json`."""
     plane: dict[str, Floats] = field(default_factory=dict)
-    """The `centre`, and the `shapes` and `readers` of two modes, in the strategies' own units."""
+    """The `centre`, and any `shapes` and `readers` of two modes, in the strategies' own units."""
 
     @classmethod
     def without_prediction(cls, kind: str, **facts: Any) -> "Diagnosis":
@@ -60,6 +62,9 @@ def diagnose(
             tracker.note()
         if tracker.profile is None:
             return Diagnosis.without_prediction("unknown", cause="no update rule moves its agents")
+        if len(model.referee.rules) > 1:
+            cause = "its agents move in several groups, each of which hears those before it"
+            return Diagnosis.without_prediction("unknown", cause=cause)
         return _Examination(model, tracker).diagnosis()
     finally:
         model.release()
@@ -70,9 +75,14 @@ class _Examination:
         assert tracker.profile is not None
         self._model, self._profile = model, tracker.profile
         self._settled = model.kept_round()[0].status == "equilibrium"
-        units = self._profile.units(tracker.points[-2:])
+        opening, last = tracker.points[0], tracker.points[-1]
+        has_diverged = not size_of(last) < DIVERGED * (size_of(opening) or np.inf)
+        points = [opening] if has_diverged and not self._settled else tracker.points
+        units = self._profile.own_units(points[-2:])
+        self._plain = units / self._profile.units(points[-2:])
+        """Turns a change into shares of the largest strategy of its kind."""
         self._respond = ResponseMap(model, self._profile, units)
-        self._path = [point / units for point in tracker.points]
+        self._path = [point / units for point in points]
         self._opening = self._path[0]
         self._nudge = model.inputs.rng("stability").uniform(-1, 1, self._profile.size)
 
@@ -104,18 +114,31 @@ class _Examination:
         return self._linearised(point, image)
 
     def _come_to_rest(self) -> Floats:
-        """A small regret leaves strategies far from rest, where the slopes may be others."""
-        respond, (least, best) = self._respond, (np.inf, self._respond.now())
-        for rule in (RandomOrder(), Anderson(0.5)):
-            idle = 0
+        """A small regret leaves strategies far from rest, where the slopes may be others.
+
+        More play is tried first. Anderson's method then also finds a point that play runs from.
+        """
+        respond, order, extrapolation = self._respond, RandomOrder(), Extrapolation(0.5)
+
+        def play_on(point: Floats) -> tuple[float, Floats, Floats]:
+            self._model.play_unrecorded(order.move)
+            return size_of(respond.now() - point), respond.now(), respond.now()
+
+        def extrapolate(point: Floats) -> tuple[float, Floats, Floats]:
+            image = respond(point)
+            ahead = extrapolation.after(point, image, np.ones(len(point)))
+            return size_of(image - point), point, respond.allowed(ahead)
+
+        least, best = np.inf, respond.now()
+        for advance in (play_on, extrapolate):
+            point, idle = best, 0
             for _ in range(MOST_ROUNDS):
-                before = respond.now()
-                self._model.play_unrecorded(rule.move)
-                self._path.append(respond.now())
-                step, idle = size_of(self._path[-1] - before), idle + 1
-                if step < least:
-                    least, best, idle = step, self._path[-1], 0
-                if step <= AT_REST or idle >= PATIENCE:
+                unrest, judged, point = advance(point)
+                self._path.append(judged)
+                idle += 1
+                if unrest < least:
+                    least, best, idle = unrest, judged, 0
+                if unrest <= AT_REST or idle >= PATIENCE:
                     break
             if least <= NEAR_REST / 10:
                 break
@@ -141,7 +164,9 @@ class _Examination:
         if sides[0][1] > ROUGH:
             # On a kink there is no one slope. Play may end up on either side of it.
             beside = (point + side * BESIDE_A_KINK * nudge * active for side in (1, -1))
-            sides = [smoothest(respond, each, active, start, STEPS[-1:]) for each in beside]
+            sides = [
+                smoothest(respond, each, active, start, (BESIDE_A_KINK / 100,)) for each in beside
+            ]
         if max(error for _, error in sides) > ROUGH:
             cause = "the best responses are too rough for their slopes to be measured"
             return Diagnosis.without_prediction("unknown", cause=cause)
@@ -155,7 +180,8 @@ class _Examination:
             return Diagnosis.without_prediction("unknown", cause=cause)
         values = np.concatenate([spectrum.eigenvalues for spectrum in spectra])
         values = values[np.argsort(-np.abs(values), kind="stable")]
-        neutral = max(NEUTRAL, 3 * error) if error < ROUGH / 3 else ROUGH
+        # An eigenvalue that cannot be told from 1 is taken to lead to another equilibrium.
+        neutral = min(max(5 * error, PRECISION if spectra[0].method == "ARPACK" else 1e-6), ROUGH)
         # A strategy whose best response stays put is drawn to it as by the eigenvalue 0.
         fading = np.append(values[np.abs(values - 1) > neutral], [0] * (not active.all()))
         fading = fading if len(fading) else np.zeros(1)
@@ -191,27 +217,29 @@ class _Examination:
     def _described(self, mode: Mode, jacobian: Jacobian) -> dict[str, Any]:
         weights = np.zeros(self._profile.size)
         weights[jacobian.active] = mode.weights
-        if mode.reader is None and abs(mode.eigenvalue.imag) <= NEUTRAL:
+        if mode.reader is None and abs(mode.eigenvalue.imag) <= TURNING:
             # Where slots share a mode, ARPACK gives a random mix. An even push is fair to all.
             push = np.sign(mode.shape.real) * (np.abs(mode.shape) > 1e-3)
             weights[jacobian.active] = (jacobian.times(jacobian.times(push)) * push) ** 2
+        if mode.reader is None:
+            weights *= self._plain**2
         return {"eigenvalue": _pairs([mode.eigenvalue])[0], **self._profile.carriers(weights)}
 
     def _plane(self, modes: list[Mode], jacobian: Jacobian) -> dict[str, Floats]:
         """A mode that turns fills a plane by itself."""
-        if modes and abs(modes[0].eigenvalue.imag) > NEUTRAL:
+        units, active = self._respond.units, jacobian.active
+        if modes and abs(modes[0].eigenvalue.imag) > TURNING:
             axes = [(modes[0], 1), (modes[0], 1j)]
         elif len(modes) > 1:
             axes = [(mode, 1) for mode in modes[:2]]
         else:
-            return {}
-        units, active = self._respond.units, jacobian.active
+            return {"centre": jacobian.point * units}
         shapes, readers = np.zeros((2, 2, len(active)))
         shapes[:, active] = [(mode.shape * turn).real for mode, turn in axes]
         readers[:] = np.linalg.pinv(shapes).T
         for row, (mode, turn) in enumerate(axes):
             if mode.reader is not None:
-                twice = 1 + (abs(mode.eigenvalue.imag) > NEUTRAL)
+                twice = 1 + (abs(mode.eigenvalue.imag) > TURNING)
                 readers[row, active] = twice * (mode.reader / turn).real
         return {
             "centre": jacobian.point * units,

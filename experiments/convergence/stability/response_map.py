@@ -7,7 +7,7 @@ import numpy as np
 from gridgames.environment.arrays import Floats
 from gridgames.experiments.convergence.profile import Profile
 from gridgames.mechanisms.core.model import GameModel
-from gridgames.mechanisms.core.movers import put
+from gridgames.mechanisms.core.movers import put, stated_set
 from gridgames.mechanisms.core.update_rules import UpdateRule
 from gridgames.mechanisms.core.update_rules.rule import Turn
 
@@ -20,7 +20,6 @@ class ResponseMap:
 
     def __init__(self, model: GameModel, profile: Profile, units: Floats) -> None:
         self.model, self.profile, self.units = model, profile, units
-        self.evaluations = 0
 
     def now(self) -> Floats:
         return self.profile.read() / self.units
@@ -32,13 +31,20 @@ class ResponseMap:
 
         `only` holds the `id` of each one that answers.
         """
-        self.evaluations += 1
         self.go_to(point)
         move = (rule or UpdateRule()).move
         self.model.play_unrecorded(
             lambda turns: move([turn for turn in turns if only is None or id(turn.mover) in only])
         )
         return self.now()
+
+    def allowed(self, point: Floats) -> Floats:
+        """The nearest that the movers may play, as far as they state that."""
+        strategies = self.profile.split(point * self.units)
+        for mover in self.profile.movers:
+            if stated := stated_set(mover):
+                strategies[id(mover)] = stated.nearest(strategies[id(mover)])
+        return np.concatenate([*strategies.values()], axis=None) / self.units
 
     def go_to(self, point: Floats) -> None:
         """A round in which the movers announce it, and their followers answer."""

@@ -16,6 +16,8 @@ Complexes: TypeAlias = NDArray[np.complex128]
 
 MOST_DENSE = 60
 """Up to so many strategies, every slope is measured. That costs no more than ARPACK would."""
+MOST_DENSE_AT_NEED = 600
+"""Where ARPACK does not converge, as when many eigenvalues have one modulus."""
 WANTED, BASIS, RESTARTS, PRECISION = 3, 16, 2, 5e-3
 ALIKE = 0.02
 """Eigenvalues within this share are one mode, as when every slot holds the same game."""
@@ -43,16 +45,16 @@ class Spectrum(NamedTuple):
         """None if ARPACK finds none. `both_ends` asks for the rightmost beside the largest."""
         if not jacobian.size or _dies_out(jacobian, start):
             return cls(np.zeros(1, complex), np.zeros((jacobian.size, 1), complex), None, "none")
-        if jacobian.size <= MOST_DENSE:
-            matrix = np.column_stack([jacobian.times(unit) for unit in np.eye(jacobian.size)])
-            values, left, right = linalg.eig(matrix, left=True)
-            order = np.argsort(-np.abs(values), kind="stable")
-            return cls(values[order], right[:, order], left[:, order], "dense")
-        found = _arnoldi(jacobian, start, ["LM", "LR"] if both_ends else ["LM"])
-        if found is None:
-            return None
-        order = np.argsort(-np.abs(found[0]), kind="stable")
-        return cls(found[0][order], found[1][:, order], None, "ARPACK")
+        if jacobian.size > MOST_DENSE:
+            if found := _arnoldi(jacobian, start, ["LM", "LR"] if both_ends else ["LM"]):
+                order = np.argsort(-np.abs(found[0]), kind="stable")
+                return cls(found[0][order], found[1][:, order], None, "ARPACK")
+            if jacobian.size > MOST_DENSE_AT_NEED or not both_ends:
+                return None
+        matrix = np.column_stack([jacobian.times(unit) for unit in np.eye(jacobian.size)])
+        values, left, right = linalg.eig(matrix, left=True)
+        order = np.argsort(-np.abs(values), kind="stable")
+        return cls(values[order], right[:, order], left[:, order], "dense")
 
     def modes(self, deviation: Floats, most: int) -> list[Mode]:
         """The largest first. Where a mode has many shapes, it takes that of `deviation`."""

@@ -35,6 +35,8 @@ RULES.registered.update(BUILT_IN)
 
 def register_rule(name: str, rule: type[UpdateRule]) -> None:
     """Make a rule known to this process without packaging it, as in a notebook."""
+    if not (isinstance(name, str) and name.strip()):
+        raise InputError("register_rule", f"{name!r} is not a name", "Give the rule one.")
     if name in BUILT_IN:
         raise InputError("register_rule", f"{name!r} is a built-in rule", "Choose another name.")
     if not (isinstance(rule, type) and issubclass(rule, UpdateRule)):

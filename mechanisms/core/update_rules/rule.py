@@ -92,7 +92,7 @@ class UpdateRule:
             if isinstance(mover, decider.Mover):
                 self._let_step(seat, mover)
             else:
-                mover.strategy = self.next_strategy(seat, mover.strategy, mover.best_response())
+                mover.strategy = self._next(seat, mover.strategy, mover.best_response())
                 mover.announce()
 
     @property
@@ -104,6 +104,18 @@ class UpdateRule:
         """Takes up that other way, and gives its name."""
         raise NotImplementedError
 
+    def _next(self, seat: int, strategy: Floats, response: Floats) -> Floats:
+        """A fault in a user's rule is blamed on it here, and not later on the game."""
+        chosen = self.next_strategy(seat, strategy, response)
+        if type(self).__module__.startswith("gridgames."):
+            return chosen
+        if chosen is None or np.shape(chosen) != np.shape(strategy) or np.isnan(chosen).any():
+            remedy = f"Return an array of numbers with the shape {np.shape(strategy)}."
+            raise InputError(
+                f"{type(self).__name__}.next_strategy", f"it gave {chosen!r:.60}", remedy
+            )
+        return np.asarray(chosen, dtype=float)
+
     def _move_at_once(self, turns: Sequence[Turn]) -> None:
         responses: list[tuple[int, Mover, Floats]] = []
         held: list[Callable[[], None]] = []
@@ -114,14 +126,14 @@ class UpdateRule:
             else:
                 responses.append((seat, mover, mover.best_response()))
         for seat, mover, response in responses:
-            mover.strategy = self.next_strategy(seat, mover.strategy, response)
+            mover.strategy = self._next(seat, mover.strategy, response)
         for _, mover, _ in responses:
             mover.announce()
         for deliver in held:
             deliver()
 
     def _let_step(self, seat: int, mover: decider.Mover) -> None:
-        mover.pace = partial(self.next_strategy, seat)
+        mover.pace = partial(self._next, seat)
         mover.step()
         mover.pace = None
 

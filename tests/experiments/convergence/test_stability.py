@@ -9,7 +9,8 @@ from gridgames.experiments import converge, load_scenario, run
 from gridgames.experiments.convergence.cases import pilot
 from gridgames.experiments.convergence.stability import damping
 from gridgames.experiments.convergence.stability.diagnosis import PREDICTIONS, diagnose
-from support.rules import Reactor, chase, linear, oligopoly
+from gridgames.mechanisms import Progress
+from support.rules import Linear, Reactor, chase, linear, oligopoly
 
 pytestmark = pytest.mark.usefixtures("inline")
 
@@ -133,3 +134,66 @@ def test_imperfect_messages_get_no_predicted_rate(cournot):
     assert study.stability["spectral_radius"] == pytest.approx(1)
     assert study.runs["predicted_rate"].isna().all()
     assert "messages that all arrive at once" in study.stability["explanation"]
+
+
+@pytest.mark.parametrize("limit", [5e-3, 3e-4])
+def test_a_response_that_soon_levels_off_keeps_its_slope(monkeypatch, limit):
+    def answer(self, strategies):
+        return 1 + np.clip(self.slopes @ (strategies - 1), -limit, limit)
+
+    monkeypatch.setattr(Reactor, "answer", answer)
+    assert facts_of(linear(chase(1.08), tolerance=1e-12))["spectral_radius"] == pytest.approx(1.08)
+
+
+def test_a_small_agent_beside_a_large_one(monkeypatch):
+    def answer(self, strategies):
+        large, small = strategies[0] / 500 - 1, strategies[1] - 1
+        return 500 * (1 + 0.9 * np.tanh(1.3 * small)) if self.seat == 0 else 1 - np.sin(large)
+
+    monkeypatch.setattr(Reactor, "answer", answer)
+    facts = facts_of(linear(chase(1), tolerance=1e-3))
+    assert facts["spectral_radius"] == pytest.approx(np.sqrt(0.9 * 1.3), rel=0.01)
+
+
+def test_an_equilibrium_that_play_runs_from_is_found(monkeypatch):
+    monkeypatch.setattr(Reactor, "answer", lambda self, moves: 1 + self.slopes @ (moves - 1))
+    study = converge(linear([[0, 1.5], [1.5, 0]], max_rounds=40), rules=["simultaneous"], starts=0)
+    assert study.stability["spectral_radius"] == pytest.approx(1.5)
+    assert study.runs["measured_rate"].tolist() == pytest.approx([1.5], rel=0.02)
+    assert "No damping settles" in study.stability["advice"]
+
+
+def test_a_slow_mode_is_no_band():
+    facts = facts_of(linear([[0, 0.9985], [0.9985, 0]]))
+    assert facts["neutral_modes"] == 0
+    assert facts["best_rate"] == pytest.approx(0.9985, abs=1e-5)
+
+
+def test_runs_that_end_at_another_equilibrium_get_no_prediction():
+    """Both go to 0 or both to 2, and the opening leads to 2."""
+    study = converge(linear([[0, 3], [3, 0]]), rules=["damped"], dampings=[0.5], starts=6)
+    assert study.stability["other_equilibria"]
+    assert study.runs["equilibrium"].nunique() == 2
+    assert study.runs["predicted_rate"].isna().equals(study.runs["mean"] < 1)
+
+
+def test_groups_that_hear_one_another_get_no_prediction(monkeypatch):
+    def play_round(self):
+        for player in self.players:
+            self.rule.play([player])
+        return Progress.ITERATING
+
+    monkeypatch.setattr(Linear, "play_round", play_round)
+    assert "several groups" in facts_of(linear(chase(1.2)))["cause"]
+
+
+def test_a_study_of_one_run_claims_nothing_of_others():
+    study = converge("yu2020-cycling", rules=["in-turn"], starts=0)
+    assert study.verdict == "in-turn settles from 1 of 1 start, typically in round 3."
+
+
+def test_sellers_who_search_are_nudged_far_enough_to_notice():
+    """A rival's rise is passed on in part. For a tiny one each would keep its price."""
+    facts = facts_of(load_scenario("competing-chargers", {"time.slot_minutes": 480}))
+    assert facts["neutral_modes"] == 0
+    assert 0.25 < facts["spectral_radius"] < 0.9

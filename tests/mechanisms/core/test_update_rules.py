@@ -191,6 +191,14 @@ def test_registering_is_checked(name, rule, message):
         gg.register_rule(name, rule)
 
 
+@pytest.mark.usefixtures("halving")
+@pytest.mark.parametrize("answer", [None, np.zeros(7), np.full(4, np.nan)])
+def test_a_rule_that_gives_no_strategy_is_named(cournot, answer, monkeypatch):
+    monkeypatch.setattr(Halving, "next_strategy", lambda *_: answer)
+    with pytest.raises(InputError, match=r"Halving.next_strategy: it gave .* shape \(4,\)"):
+        run(oligopoly(cournot, 3, rule="halving"))
+
+
 def test_a_rule_plays_movers_that_are_no_agents():
     class Plain:
         strategy = np.zeros(1)
