@@ -13,13 +13,14 @@ from gridgames.experiments.convergence.shared_work import shared_work
 from gridgames.experiments.scenarios.iterating import require_iterating
 from gridgames.mechanisms.core.agent_classes import Agents
 from gridgames.mechanisms.core.certificate import Certificate
-from gridgames.mechanisms.core.impasse import PROGRESS
 from gridgames.mechanisms.core.mechanism import Strategies
 from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.scenario import Scenario
 
 FINEST_TOLERANCE = 1e-6
 MOST_FURTHER_ROUNDS, PATIENCE = 40, 2
+PROGRESS = 0.05
+"""Play that gains less of its regret in a round would not get far in so few."""
 NOISE = 1e-13
 """A relative regret below this is rounding error."""
 MOST_NUMBERS = 20_000
