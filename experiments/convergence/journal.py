@@ -9,23 +9,24 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from filelock import FileLock, Timeout
+from filelock import FileLock
 
 from gridgames.environment.errors import InputError
 from gridgames.experiments.convergence.stability.diagnosis import Diagnosis
 from gridgames.experiments.convergence.trial import Trial
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.storage.atomic import atomic_file, is_draft, plain_files
+from gridgames.experiments.storage.lock import LOCK, lock_folder
 from gridgames.experiments.storage.strict_json import to_json
 from gridgames.experiments.sweeps.plan import change_between
 
-JOURNAL, PLAN, LOCK = "unfinished", "study.json", ".lock"
+JOURNAL, PLAN = "unfinished", "study.json"
 ANSWERS: dict[str, type[Trial | Diagnosis]] = {"Trial": Trial, "Diagnosis": Diagnosis}
 ANEW = "pass --force to start anew"
 
 
 def journal_files(folder: Path) -> list[str]:
-    """The plan first. None if no study was interrupted there."""
+    """The plan first. Empty if no study was interrupted there."""
     if not plain_files(folder, [f"{JOURNAL}/{PLAN}"]):
         return []
     ours = [
@@ -75,12 +76,7 @@ class Journal:
     def _open(self) -> None:
         place = self._folder / JOURNAL
         place.mkdir(parents=True, exist_ok=True)
-        try:
-            self._lock = FileLock(place / LOCK)
-            self._lock.acquire(timeout=0)
-        except Timeout:
-            cause = "another study is writing to this folder"
-            raise InputError(str(self._folder), cause, "Wait for it, or stop it.") from None
+        self._lock = lock_folder(self._folder, place / LOCK, "study")
         if not self._resumed:
             for name in journal_files(self._folder)[1:]:
                 if not name.endswith(LOCK):

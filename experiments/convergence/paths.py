@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -87,6 +88,7 @@ class Tracker:
             del self.points[-LAST_POINTS - 1]
 
 
+@lru_cache(maxsize=8)
 def sample_of(size: int) -> Ints:
     """Always the same. An even one could fall in step with the slots."""
     if size <= MOST_NUMBERS:

@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from filelock import FileLock, Timeout
 
 from gridgames.environment.errors import InputError
 from gridgames.experiments.storage.atomic import (
@@ -21,6 +20,7 @@ from gridgames.experiments.storage.atomic import (
     remove,
     require_free,
 )
+from gridgames.experiments.storage.lock import LOCK, lock_folder
 from gridgames.experiments.storage.manifest import CONTENTS, run_files
 from gridgames.experiments.storage.strict_json import to_json
 from gridgames.experiments.storage.tables import write_table
@@ -29,8 +29,6 @@ from gridgames.experiments.sweeps.jobs import Failure
 from gridgames.experiments.sweeps.layout import PLOT, RUNS, TABLE, TOTALS, run_name, sweep_files
 from gridgames.experiments.sweeps.plan import PLAN, planned_runs, read_plan, require_same
 from gridgames.experiments.sweeps.rows import FAILED, Row, record_of, tabulate
-
-LOCK = ".lock"
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
@@ -110,13 +108,7 @@ class SweepFolder:
 
     @contextmanager
     def _locked(self) -> Iterator[None]:
-        """The operating system lifts the lock when its holder dies."""
-        lock = FileLock(self.path / LOCK)
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            cause = "another sweep is writing to this folder"
-            raise InputError(str(self.path), cause, "Wait for it, or stop it.") from None
+        lock = lock_folder(self.path, self.path / LOCK, "sweep")
         try:
             yield
         finally:
