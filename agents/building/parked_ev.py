@@ -22,7 +22,8 @@ class Consent(NamedTuple):
 
 
 class ParkedEV(ChargingFollower):
-    """It pays the flat price on its net energy, so it does not mind when it charges."""
+    """It is billed as if it charged on arrival, and at the flat price for any more energy that it
+    takes. So it does not mind when it charges."""
 
     crowd: "ParkedEVs"
 
@@ -110,6 +111,12 @@ class ParkedEVs(Followers[ParkedEV]):
         return flat_price * lost_kwh + self.wear_per_kwh[rows] * 2 / cells.discharge_efficiency
 
     def bill(self, flat_price: float, subsidy: float, ev_kw: Floats) -> Floats:
+        bill, garage = self._flat_bill(flat_price, subsidy, ev_kw), self.garage
+        for price in self.heard("price on arrival").values():
+            bill += garage.baseline_kw @ (price.values - flat_price) * garage.slot_hours
+        return bill
+
+    def _flat_bill(self, flat_price: float, subsidy: float, ev_kw: Floats) -> Floats:
         net_kwh = ev_kw.sum(axis=1) * self.garage.slot_hours
         return flat_price * net_kwh - subsidy * self.garage.fed_back_kwh(ev_kw)
 
@@ -118,7 +125,7 @@ class ParkedEVs(Followers[ParkedEV]):
     ) -> Floats:
         """The built-in payoff of each of these rows."""
         before, after = (
-            self.bill(flat_price, subsidy, plan_kw)
+            self._flat_bill(flat_price, subsidy, plan_kw)
             + self.wear_per_kwh[rows] * self.garage.throughput_kwh(plan_kw)
             for plan_kw in (self.garage.baseline_kw[rows], ev_kw)
         )

@@ -31,8 +31,9 @@ class Books(NamedTuple):
     @classmethod
     def of(cls, building: Building, incentive: Floats, cut_kw: Floats, plan: Schedule) -> "Books":
         meter, load_kw = building.meter, building.load_kw(cut_kw, plan)
+        ev_bills = building.flat_price * building.garage_kw(plan.ev_kw) + building.ev_surcharge
         per_hour = (
-            building.flat_price * (building.plan_kw - cut_kw + building.garage_kw(plan.ev_kw)),
+            building.tenant_price * (building.plan_kw - cut_kw) + ev_bills,
             meter.reward * meter.payable_kw(load_kw),
             meter.energy_cost(load_kw),
             incentive * cut_kw,
@@ -93,10 +94,15 @@ class Supplier(Mover, Player):
         return StrategySet(self.building.least_incentive, self.building.most_incentive)
 
     def state_terms(self) -> None:
-        for party in filter(None, [self._tenants, self._evs]):
-            self.send_price(party, "tariff", self.building.flat_price)
+        building = self.building
+        by_the_hour = bool((building.tenant_price != building.flat_price).any())
+        tariff = building.tenant_price if by_the_hour else building.flat_price
+        self.send_price(self._tenants, "tariff", tariff)
         if self._evs:
-            self.send_price(self._evs, "subsidy", self.building.subsidy)
+            self.send_price(self._evs, "tariff", building.flat_price)
+            self.send_price(self._evs, "subsidy", building.subsidy)
+            if by_the_hour:
+                self.send_price(self._evs, "price on arrival", tariff)
 
     def take_stock(self, planner: Callable[[Building], Planning]) -> None:
         """Complete its picture of the building from the tenants' plans and the EVs' offers."""
@@ -159,7 +165,7 @@ def _incentives_worth_posting(building: Building) -> tuple[Floats, Floats]:
     they make one.
     """
     reward = building.events.direction * building.meter.reward
-    least = np.minimum(building.feed_in_price + np.minimum(reward, 0) - building.flat_price, 0)
-    most = np.maximum(building.purchase_price + np.maximum(reward, 0) - building.flat_price, 0)
+    least = np.minimum(building.feed_in_price + np.minimum(reward, 0) - building.tenant_price, 0)
+    most = np.maximum(building.purchase_price + np.maximum(reward, 0) - building.tenant_price, 0)
     least = np.where(building.unpaid_cut_kw > 0, 0, np.maximum(least, building.least_incentive))
     return least, np.minimum(most, building.most_incentive)

@@ -13,7 +13,7 @@ from gridgames.environment.arrays import Floats
 
 
 class Tenant(Follower):
-    """Pays the flat price for what it uses, and is paid the incentive for what it cuts."""
+    """Pays its tariff for what it uses, and is paid the incentive for what it cuts."""
 
     crowd: "Tenants"
 

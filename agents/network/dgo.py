@@ -92,7 +92,7 @@ class DGO(FeederOwner):
         return "unreliable" in plan.terms or self.overrides.payoff
 
     def search(self, supply: Procurement) -> PriceSearch:
-        return PriceSearch(self._customer[1], supply, self.limits)
+        return PriceSearch(self._customer[1], supply, self.limits, self.books.captive_kw)
 
     def unaided_offer(self, supply: Procurement) -> Offer:
         """What its own search finds. That depends on the supply alone."""

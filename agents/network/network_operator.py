@@ -29,9 +29,11 @@ class NetworkOperator(Mover, Player):
         super().__init__(model, name)
         self.books, self.limits, self._buyer = books, limits, buyer
         self.strategy = opening_price
+        self._has_sold = np.zeros(len(opening_price), dtype=bool)
 
     def best_response(self) -> Floats:
         order = self.heard("purchase")[self._buyer].terms
+        self._has_sold = self._has_sold | (order["wanted_kw"] > 0)
         return self.best_price(order["wanted_kw"], float(order["shedding_penalty"]))
 
     def payoff(self, trade: Trade) -> float:
@@ -43,10 +45,16 @@ class NetworkOperator(Mover, Player):
         return StrategySet.of_prices(self.limits)
 
     def best_price(self, wanted_kw: Floats, shedding_penalty: float) -> Floats:
-        """Its profit (Lin et al. 2023, eq. 12) is linear in the price, up to the penalty."""
-        floor = self.limits.floor
+        """Its profit (Lin et al. 2023, eq. 12) is linear in the price, up to the penalty.
+
+        Where it sells nothing any price will do. It stays dear where it has sold before, since a
+        lower price would only bring back the purchase that the high one drove away.
+        """
+        floor, idle = self.limits.floor, wanted_kw <= 0
         limits = replace(self.limits, cap=np.clip(shedding_penalty, floor, self.limits.cap))
-        return limits.topped_up(limits.most_earning(wanted_kw), idle=wanted_kw <= 0)
+        price = np.where(idle, floor, limits.most_earning(wanted_kw))
+        price = limits.topped_up(price, idle & self._has_sold)
+        return limits.topped_up(price, idle & ~self._has_sold)
 
     def announce(self) -> None:
         self.send_price(self._buyer, "network price", self.strategy)

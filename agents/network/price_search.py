@@ -38,10 +38,13 @@ class PriceSearch:
     demand: Demand
     supply: Procurement
     limits: PriceLimits
+    captive_kw: Floats | float = 0.0
+    """Other load that pays the price, and does not answer it."""
 
     def earnings(self, price: Floats, load_kw: Floats) -> float:
-        """The fleet's bill less the cost of supply: all of eq. 15 that the price can change."""
-        return float(price @ load_kw - self.supply.per_hour(load_kw).sum()) * self.demand.slot_hours
+        """The bills less the cost of supply: all of eq. 15 that the price can change."""
+        bills = price @ (load_kw + self.captive_kw)
+        return float(bills - self.supply.per_hour(load_kw).sum()) * self.demand.slot_hours
 
     def offer(self, price: Floats) -> Offer:
         return Offer(price, self.earnings(price, self.demand.load_kw(price)))
@@ -51,8 +54,8 @@ class PriceSearch:
 
     def starts(self, count: int) -> list[Floats]:
         """The cap, and the most promising sketches."""
-        sketch = PriceSketch(self.demand, self.supply, self.limits)
-        return [self.limits.cap, *sketch.prices(lambda p: self.offer(p).earnings)[: count - 1]]
+        sketches = self._sketch.prices(lambda price: self.offer(price).earnings)
+        return [self.limits.cap, *sketches[: count - 1]]
 
     def explore(self, best: Offer, count: int, rng: np.random.Generator) -> Offer:
         """Look beyond a summit. Many leaps and random prices get a few steps each, and `count` of
@@ -75,8 +78,7 @@ class PriceSearch:
         return offer.earnings - other.earnings > CLEARLY * abs(self._sales(offer.price))
 
     def _resketched(self, summit: Offer) -> Offer:
-        sketches = PriceSketch(self.demand, self.supply, self.limits).around(summit.price)
-        best = highest(summit, *map(self.offer, sketches))
+        best = highest(summit, *map(self.offer, self._sketch.around(summit.price)))
         return best if best is summit else highest(best, self.climb(best.price))
 
     def _sales(self, price: Floats) -> float:
@@ -88,9 +90,13 @@ class PriceSearch:
         return self.offer(best.price)
 
     @cached_property
+    def _sketch(self) -> PriceSketch:
+        return PriceSketch(self.demand, self.supply, self.limits, self.captive_kw)
+
+    @cached_property
     def _useful(self) -> tuple[Bools, PriceLimits]:
         """The slots in which anything can be sold, and limits that keep the others at the floor."""
-        limits, sold = self.limits, self.demand.flexibility.most_kw > 0
+        limits, sold = self.limits, self.demand.flexibility.most_kw + self.captive_kw > 0
         return sold, replace(limits, cap=np.where(sold, limits.cap, limits.floor))
 
     def random_start(self, rng: np.random.Generator) -> Floats:
@@ -143,8 +149,9 @@ class PriceSearch:
                 best = Offer(price, earnings)
             cost = self.supply.per_hour(load_kw + offsets_kw).mean(axis=0).sum()
             margin = price - self.supply.marginal(load_kw + offsets_kw).mean(axis=0)
-            gradient = load_kw + demand.steering(price, answer, margin)
-            return float(cost - price @ load_kw) / (unit * peak_kw), -gradient[sold] / peak_kw
+            billed_kw = load_kw + self.captive_kw
+            gradient = billed_kw + demand.steering(price, answer, margin)
+            return float(cost - price @ billed_kw) / (unit * peak_kw), -gradient[sold] / peak_kw
 
         minimize(
             loss,

@@ -39,6 +39,7 @@ class PriceSketch:
     demand: Demand
     supply: Procurement
     limits: PriceLimits
+    captive_kw: Floats | float
 
     def prices(self, earnings: Callable[[Floats], float]) -> list[Floats]:
         """A price for each of several λ, the best first by what it really earns.
@@ -117,7 +118,7 @@ class PriceSketch:
         sums = np.vstack([prices, sets[:, slot] * drawn_kw, blocks[:, slot] * drawn_kw])
         totals = [*blocks @ like.load_kw, *np.ones(slots)]
         solution = milp(
-            (self.supply.per_hour(loads_kw) - menu * loads_kw).ravel()[kept],
+            (self.supply.per_hour(loads_kw) - menu * (loads_kw + self.captive_kw)).ravel()[kept],
             constraints=LinearConstraint(
                 sparse.vstack([sparse.csr_array(sums), one_each], format="csr"),
                 [*np.full(1 + len(room), -np.inf), *totals],

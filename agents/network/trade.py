@@ -10,12 +10,12 @@ from gridgames.environment.assets.thermal_plant import ThermalCost
 
 @dataclass(frozen=True)
 class Trade:
-    """Within a coalition, the price stays at its reference."""
+    """Within a coalition, a price moves no money that the sharing does not move back."""
 
     no_price: Floats
     """What the network operator asks of the DGO."""
     dgo_price: Floats
-    """What the DGO asks of the charging agent."""
+    """What the DGO asks of the charging agent, and of any captive load."""
     ev_kw: Floats
     purchase_kw: Floats
     """What the DGO buys from the network."""
@@ -47,8 +47,10 @@ class NetworkBooks:
 @dataclass(frozen=True)
 class FeederBooks:
     feeder: Feeder
-    regular_bill: float
-    """What the load other than charging pays."""
+    tariff_bill: float
+    """What the regular load pays at the reference tariff, unless it is captive."""
+    captive_kw: Floats
+    """The regular load if it pays the DGO's price, and else zero. It answers no price."""
     generation_per_hour: Floats
     """What wind and PV cost."""
     slot_hours: float
@@ -56,9 +58,12 @@ class FeederBooks:
     def ev_bill(self, trade: Trade) -> float:
         return float(trade.dgo_price @ trade.ev_kw) * self.slot_hours
 
+    def regular_bill(self, trade: Trade) -> float:
+        return self.tariff_bill + float(trade.dgo_price @ self.captive_kw) * self.slot_hours
+
     def profit(self, trade: Trade) -> float:
         """Lin et al. 2023, eq. 15, with the regular load's bill."""
         penalties = self.feeder.penalties_per_hour(trade.ev_kw, trade.purchase_kw)
         costs = float((self.generation_per_hour + penalties).sum()) * self.slot_hours
         costs += float(trade.no_price @ trade.purchase_kw) * self.slot_hours
-        return self.ev_bill(trade) + self.regular_bill - costs
+        return self.ev_bill(trade) + self.regular_bill(trade) - costs

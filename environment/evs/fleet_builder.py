@@ -1,7 +1,11 @@
 """Builds the fleet that a `[fleet]` section describes."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
+from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InfeasibleError, InputError
 from gridgames.environment.evs.fleet import Fleet, split_energy
 from gridgames.environment.evs.fleet_settings import FleetGroup, FleetSettings
@@ -15,6 +19,13 @@ MOST_EV_SLOTS = 250_000_000
 
 def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> Fleet:
     """All EVs of a `[fleet]` section: its groups, its samples, then its log."""
+    return build_fleet_and_shares(settings, inputs, key)[0]
+
+
+def build_fleet_and_shares(
+    settings: FleetSettings, inputs: Inputs, key: str = "fleet"
+) -> tuple[Fleet, Callable[[], Floats]]:
+    """Also gives, on demand, the share of each slot for which each EV is plugged in."""
     horizon = inputs.horizon
     declared = len(settings.group) + sum(sample.count for sample in settings.sample)
     require_size(key, declared, horizon)
@@ -27,20 +38,26 @@ def build_fleet(settings: FleetSettings, inputs: Inputs, key: str = "fleet") -> 
         )
         if group.count
     ]
+    shares: list[Callable[[], Floats]] = [
+        partial(horizon.share_within, group.plugged) for group in settings.group if group.count
+    ]
     for index, (name, sample) in enumerate(
         zip(settings.sample_names, settings.sample, strict=True)
     ):
         if sample.count:
             stays = sample_stays(f"{key}.sample.{index}", name, sample, inputs)
             parts.append(Fleet.of_stays(stays, horizon, name))
+            shares.append(partial(stays.plugged_share, horizon))
     if settings.file is not None:
         stays = inputs.stays(key, settings)
         require_size(key, declared + len(stays), horizon)
         parts.append(Fleet.of_stays(stays, horizon, "logged stays"))
+        shares.append(partial(stays.plugged_share, horizon))
     if not sum(map(len, parts)):
         remedy = f"Give a [[{key}.group]] or [[{key}.sample]] a count, or name a log in {key}.file."
         raise InputError(key, "there are no EVs", remedy)
-    return parts[0] if len(parts) == 1 else Fleet.joined(parts)
+    fleet = parts[0] if len(parts) == 1 else Fleet.joined(parts)
+    return fleet, lambda: np.vstack([share() for share in shares])
 
 
 def require_size(key: str, evs: int, horizon: Horizon) -> None:

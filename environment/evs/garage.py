@@ -20,6 +20,7 @@ from gridgames.environment.distributions import (
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.vehicles import Vehicles
+from gridgames.environment.evs.windows import wrapped_slots
 from gridgames.environment.settings import Efficiency, NonNegative, Section, Share
 
 BLOCK_CELLS = 15_000
@@ -29,6 +30,9 @@ BLOCK_CELLS = 15_000
 class V2GSettings(Section):
     subsidy: NonNegative = 0
     """Paid per kWh that an EV feeds back, on top of a credit at the flat price."""
+    partial_slots: bool = False
+    """Whether an EV also charges and feeds back in the slots in which it comes and goes, for the
+    minutes that it is there. Without this, longer slots shorten every stay."""
     wear_per_kwh: Distribution = 0.05
     """What an owner reckons each kWh into or out of the cells costs. Only the owner knows it."""
     capacity_kwh: Distribution = 60.0
@@ -64,6 +68,8 @@ class Garage:
     discharge_efficiency: float
     baseline_kw: Floats
     """Charging on arrival."""
+    plugged: Bools | Floats
+    """EVs × slots: the share of the slot that it can use."""
     flexible: Bools
     """EVs × slots: where it may depart from its baseline. Nowhere, if it must charge at once."""
     feeds_back: Bools
@@ -76,24 +82,32 @@ class Garage:
     count: Floats
 
     @classmethod
-    def of(cls, fleet: Fleet, settings: V2GSettings, capacity_kwh: Floats) -> "Garage":
-        """Each EV arrives as far below its target as the energy that it takes."""
+    def of(
+        cls, fleet: Fleet, settings: V2GSettings, capacity_kwh: Floats, share: Floats | None = None
+    ) -> "Garage":
+        """Each EV arrives as far below its target as the energy that it takes.
+
+        It uses its whole slots alone, unless the `share` of each slot that it spans is given.
+        """
+        plugged = fleet.plugged if share is None else share
+        arrival_slot, baseline_kw = _arrivals(fleet, share)
         gained_kwh = settings.charge_efficiency * fleet.energy_kwh
         # An EV that takes more than the assumed battery could hold has a larger one, and was empty.
         capacity_kwh = np.maximum(capacity_kwh, gained_kwh / settings.target_soc)
         arrival_kwh = np.maximum(settings.target_soc * capacity_kwh - gained_kwh, 0)
         critical_kwh = settings.critical_soc * capacity_kwh
-        most_kwh = fleet.power_kw * fleet.plugged.sum(axis=1) * fleet.slot_hours
-        has_time = fleet.flexible_kwh < most_kwh * (1 - 1e-9)
-        flexible = fleet.plugged & (has_time & (arrival_kwh >= critical_kwh))[:, None]
+        most_kwh = fleet.power_kw * plugged.sum(axis=1) * fleet.slot_hours
+        has_time = fleet.energy_kwh < most_kwh * (1 - 1e-9)
+        flexible = (plugged > 0) & (has_time & (arrival_kwh >= critical_kwh))[:, None]
         return cls(
             slot_hours=fleet.slot_hours,
             charge_efficiency=settings.charge_efficiency,
             discharge_efficiency=settings.discharge_efficiency,
-            baseline_kw=fleet.on_arrival_kw(),
+            baseline_kw=baseline_kw,
+            plugged=plugged,
             flexible=flexible,
             feeds_back=flexible,
-            arrival_slot=fleet.first_slot,
+            arrival_slot=arrival_slot,
             power_kw=fleet.power_kw,
             arrival_kwh=arrival_kwh,
             critical_kwh=critical_kwh,
@@ -151,7 +165,7 @@ class Garage:
         done[:, :-1] = chooses & ~self.staying[:, 1:]
         return Vehicles(
             slot_hours=self.slot_hours,
-            plugged=self.from_arrival(self.flexible),
+            plugged=self.from_arrival(self.flexible * self.plugged),
             power_kw=self.power_kw,
             capacity_kwh=self.capacity_kwh,
             arrival_kwh=self.arrival_kwh,
@@ -203,6 +217,22 @@ class Garage:
     def _flows_kw(self, ev_kw: Floats) -> tuple[Floats, Floats]:
         plan_kw = self.from_arrival(ev_kw)
         return np.maximum(plan_kw, 0), np.maximum(-plan_kw, 0)
+
+
+def _arrivals(fleet: Fleet, share: Floats | None) -> tuple[Ints, Floats]:
+    """Each EV's first slot, and its draw if it charges at once."""
+    first, drawn_kw = fleet.first_slot.copy(), fleet.on_arrival_kw()
+    if share is None:
+        return first, drawn_kw
+    # The shares do not tell where a stay begins that touches every slot, so it keeps to whole ones.
+    rows = np.flatnonzero(~(share > 0).all(axis=1) | ~fleet.plugged.any(axis=1))
+    there = share[rows] > 0
+    first[rows] = (there & ~wrapped_slots(there, fleet.cyclic)).argmax(axis=1)
+    stay = rows[:, None], (first[rows, None] + np.arange(fleet.slots)) % fleet.slots
+    most_kw = fleet.power_kw[rows, None] * share[stay]
+    left_kw = fleet.energy_kwh[rows, None] / fleet.slot_hours - (most_kw.cumsum(axis=1) - most_kw)
+    drawn_kw[stay] = np.clip(left_kw, 0, most_kw)
+    return first, drawn_kw
 
 
 def _first_slots(values: NDArray[Any], rows: Ints, slots: int) -> NDArray[Any]:

@@ -18,8 +18,8 @@ class Vehicles:
     """A field has one value for all EVs, or one for each, unless it says EVs × slots."""
 
     slot_hours: float
-    plugged: Bools
-    """EVs × slots: where it chooses its power."""
+    plugged: Bools | Floats
+    """EVs × slots: where it chooses its power, or for what share of the slot."""
     power_kw: ArrayLike
     capacity_kwh: ArrayLike
     arrival_kwh: ArrayLike = 0.0

@@ -26,8 +26,10 @@ class Building:
     purchase_price: Floats
     feed_in_price: Floats
     events: Events
+    tenant_price: Floats
+    """What tenants pay, and EVs for what they would draw on arrival."""
     flat_price: float
-    """What tenants and EVs pay."""
+    """What EVs pay or are credited for drawing more or less than that."""
     least_incentive: Floats
     most_incentive: Floats
     subsidy: float
@@ -58,6 +60,11 @@ class Building:
     def pays_for_load(self) -> Bools:
         """The slots in which wasting energy could earn money."""
         return (self.events.direction < 0) | (self.feed_in_price < 0)
+
+    @cached_property
+    def ev_surcharge(self) -> Floats:
+        """Per hour: what the EVs pay beyond the flat price. No schedule changes it."""
+        return (self.tenant_price - self.flat_price) * self.garage_kw(self.baseline.ev_kw)
 
     def garage_kw(self, ev_kw: Floats) -> Floats:
         return ev_kw.sum(axis=0) if self.garage is None else self.garage.count @ ev_kw

@@ -117,9 +117,9 @@ def _money(profile: StrategyProfile, claim_kw: Floats) -> Iterator[Check]:
     yield Check.within("incentive within its bounds", profile.incentive, *bounds)
     if not tenants.overrides:  # Else its regret shows whether it harms itself.
         yield Check.within("no tenant is worse off", profile.tenant_gain, 0, scale=scale)
-    used_kwh = (tenants.plan_kw - profile.tenant_cut_kw).sum() * building.slot_hours
+    used_kwh = (tenants.plan_kw - profile.tenant_cut_kw).sum(axis=0) * building.slot_hours
     paid = (
-        building.flat_price * used_kwh
+        building.tenant_price @ used_kwh
         - tenants.receipts(profile.incentive, profile.tenant_cut_kw).sum()
     )
     if profile.evs is not None:

@@ -16,8 +16,8 @@ def charts(series: Collection[str], currency: str) -> list[Chart]:
     prices = Panel(
         label=f"Price ({currency}/kWh)",
         lines=present(
-            price="Flat price + incentive",
-            flat_price="Flat price",
+            price="Tenants' price + incentive",
+            tenant_price="Tenants' price",
             purchase_price="Purchase price",
             event_price="Event price (negative: for adding load)",
         ),

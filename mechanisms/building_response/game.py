@@ -7,7 +7,6 @@ import numpy as np
 
 from gridgames.agents.building.supplier import Supplier
 from gridgames.environment.errors import InputError
-from gridgames.environment.evs.fleet_builder import build_fleet
 from gridgames.environment.sites.building import Building, Schedule
 from gridgames.mechanisms.building_response.audit import audit
 from gridgames.mechanisms.building_response.outcome import outcome
@@ -47,8 +46,9 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         self.horizon.require_slots("building-response")
         building = build_building(scenario, model.inputs)
         self.tenants, parked = build_tenants(model, scenario.tenants), scenario.fleet
-        self.fleet = build_fleet(parked, model.inputs) if parked and parked.names_any_ev else None
-        self.evs = None if self.fleet is None else build_evs(model, self.fleet, scenario.v2g)
+        self.fleet, self.evs = (
+            build_evs(model, parked, scenario.v2g) if parked and parked.names_any_ev else (None, None)
+        )
         evs = None if self.evs is None else self.evs.name
         self.supplier = model.agent_classes[Supplier](model, building, self.tenants.name, evs)
         model.post.connect(self.supplier, *filter(None, [self.tenants, self.evs]))

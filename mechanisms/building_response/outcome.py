@@ -72,8 +72,9 @@ def _series(profile: StrategyProfile) -> dict[str, Floats]:
     every_slot = np.ones_like(profile.incentive)
     series = {
         "incentive": profile.incentive,
-        "price": building.flat_price + profile.incentive,
+        "price": building.tenant_price + profile.incentive,
         "flat_price": building.flat_price * every_slot,
+        "tenant_price": building.tenant_price,
         "purchase_price": building.purchase_price,
         "event_price": events.direction * events.price,
         "load_kw": profile.load_kw,

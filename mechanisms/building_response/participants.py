@@ -14,6 +14,8 @@ from gridgames.environment.assets.thermal_zone import ThermalZone
 from gridgames.environment.distributions import NON_NEGATIVE, POSITIVE, SHARE, Distribution, Range
 from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet import Fleet
+from gridgames.environment.evs.fleet_builder import build_fleet_and_shares
+from gridgames.environment.evs.fleet_settings import FleetSettings
 from gridgames.environment.evs.garage import Garage, V2GSettings
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.demand_response import Events
@@ -34,6 +36,9 @@ def build_building(scenario: BuildingScenario, inputs: Inputs) -> Building:
     """What the supplier knows before tenants and EVs have spoken."""
     market, public = scenario.market, scenario.public
     price = inputs.series("market.price", market.price, "price")
+    tariff, tenant_price = scenario.tariff, np.full_like(price, scenario.tariff.price)
+    if tariff.time_of_use_payer == "tenants":
+        price, tenant_price = tenant_price, price
     feed_in_price = inputs.series("market.feed_in_price", market.feed_in_price, "price")
     sun = scenario.weather.irradiance_w_m2 or 0.0
     irradiance_w_m2 = np.maximum(inputs.series("weather.irradiance_w_m2", sun, "irradiance"), 0)
@@ -42,9 +47,10 @@ def build_building(scenario: BuildingScenario, inputs: Inputs) -> Building:
         purchase_price=price,
         feed_in_price=np.minimum(feed_in_price, price),
         events=Events.of("event", scenario.event, inputs),
-        flat_price=scenario.tariff.price,
-        least_incentive=_incentive_bound("floor", -1, scenario.tariff, inputs),
-        most_incentive=_incentive_bound("cap", 1, scenario.tariff, inputs),
+        tenant_price=tenant_price,
+        flat_price=tariff.price,
+        least_incentive=_incentive_bound("floor", -1, tariff, tenant_price, inputs),
+        most_incentive=_incentive_bound("cap", 1, tariff, tenant_price, inputs),
         subsidy=scenario.v2g.subsidy,
         lighting_kw=inputs.series("public.lighting_kw", public.lighting_kw, "power", minimum=0),
         pv_kw=pv_power_kw(irradiance_w_m2, public.pv_peak_kw),
@@ -85,27 +91,32 @@ def build_tenants(model: Model, settings: TenantSettings) -> Tenants:
     )
 
 
-def build_evs(model: Model, fleet: Fleet, v2g: V2GSettings) -> ParkedEVs:
+def build_evs(model: Model, settings: FleetSettings, v2g: V2GSettings) -> tuple[Fleet, ParkedEVs]:
     inputs = model.inputs
+    fleet, plugged_share = build_fleet_and_shares(settings, inputs)
     remedy = "Use fewer EVs, longer slots, or one day of the log (time.day)."
     inputs.horizon.require_room("fleet", len(fleet), "stays", MOST_STAY_SLOTS, remedy)
     capacity_kwh = _drawn("v2g.capacity_kwh", v2g.capacity_kwh, len(fleet), POSITIVE, inputs)
     wear = _drawn("v2g.wear_per_kwh", v2g.wear_per_kwh, len(fleet), NON_NEGATIVE, inputs)
-    garage = Garage.of(fleet, v2g, capacity_kwh)
-    return ParkedEVs(model, fleet.names, garage, wear, SUPPLIER, model.agent_classes[ParkedEV])
+    garage = Garage.of(fleet, v2g, capacity_kwh, plugged_share() if v2g.partial_slots else None)
+    member_class = model.agent_classes[ParkedEV]
+    return fleet, ParkedEVs(model, fleet.names, garage, wear, SUPPLIER, member_class)
 
 
-def _incentive_bound(field: str, side: int, tariff: BuildingTariff, inputs: Inputs) -> Floats:
-    """Huang eq. 2. The flat price must lie within it, or the supplier could not abstain."""
+def _incentive_bound(field: str, side: int, tariff: BuildingTariff, tenant_price: Floats, inputs: Inputs) -> Floats:
+    """Huang eq. 2. The tenants' price must lie within it, or the supplier could not abstain."""
     if (bound := getattr(tariff, field)) is None:
         return np.full(inputs.horizon.slots, side * np.inf)
-    room = inputs.series(f"tariff.{field}", bound, "price") - tariff.price
+    room = inputs.series(f"tariff.{field}", bound, "price") - tenant_price
     if (wrong := side * room < -1e-12).any():
+        key, name = "tariff.price", f"the flat price, {tariff.price:g},"
+        if tariff.time_of_use_payer == "tenants":
+            key, name = "market.price", "the time-of-use price that the tenants pay"
         raise InputError(
             f"tariff.{field}",
-            f"it is {'below' if side > 0 else 'above'} the flat price, {tariff.price:g}, "
+            f"it is {'below' if side > 0 else 'above'} {name} "
             f"at {inputs.horizon.describe(wrong)}",
-            "Keep tariff.price between tariff.floor and tariff.cap.",
+            f"Keep {key} between tariff.floor and tariff.cap.",
         )
     return side * np.abs(room)
 

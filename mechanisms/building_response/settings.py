@@ -28,18 +28,22 @@ class BuildingSettings(IterationSettings):
 
 class BuildingMarket(Section):
     price: Series
-    """What the supplier pays for energy."""
+    """The time-of-use price, at which the supplier buys unless `tariff.time_of_use_payer` says
+    otherwise."""
     feed_in_price: Series = 0.0
-    """What it gets when the building exports, but never more than `price`."""
+    """What it gets when the building exports, but never more than it buys at."""
 
 
 class BuildingTariff(Section):
     price: NonNegative
-    """The flat price that tenants and EVs pay."""
+    """The flat price, which tenants and EVs pay unless `time_of_use_payer` says otherwise."""
+    time_of_use_payer: Literal["supplier", "tenants"] = "supplier"
+    """Who pays `market.price`. With `tenants` the two prices change places: tenants and EVs pay
+    `market.price`, and the supplier buys at the flat price."""
     floor: Series | None = None
-    """The least that the flat price plus the incentive may be. Default: no limit."""
+    """The least that the tenants' price plus the incentive may be. Default: no limit."""
     cap: Series | None = None
-    """The most that the flat price plus the incentive may be. Default: no limit."""
+    """The most that the tenants' price plus the incentive may be. Default: no limit."""
 
 
 class TenantSettings(Section):

@@ -48,6 +48,12 @@ def headline(
 
 def assumptions(scenario: BuildingScenario, profile: StrategyProfile) -> Iterator[str]:
     yield "Plans, weather, prices and stays are known in advance."
+    if scenario.tariff.time_of_use_payer == "tenants":
+        yield (
+            "The supplier buys at the flat price, and tenants pay the time-of-use price."
+            + " An EV pays that price for what it would have drawn on arrival, whenever it charges."
+            * (profile.evs is not None)
+        )
     discomfort = f"{scenario.tenants.model} discomfort"
     if profile.tenants.overrides:
         yield f"Tenants act as their own class says. The gains reported are under {discomfort}."
@@ -63,9 +69,10 @@ def assumptions(scenario: BuildingScenario, profile: StrategyProfile) -> Iterato
             "°C and ends no warmer than under a thermostat at that temperature."
         )
     if profile.evs is not None:
+        start = "the minute it comes" if scenario.v2g.partial_slots else "its first whole slot"
         yield (
             f"Each EV leaves at {100 * scenario.v2g.target_soc:g}% charge, and arrives lower by "
-            "the energy that it takes. Without the scheme it charges from its first whole slot."
+            f"the energy that it takes. Without the scheme it charges from {start}."
         )
         if profile.building.pays_for_load.any():
             yield "No EV feeds back during a valley-filling event or at a negative price."

@@ -89,7 +89,7 @@ class Auditor:
         supply = Procurement(self.intraday.feeder, self.at.no_price)
 
         def trade(ev_kw: Floats) -> Trade:
-            return replace(self.at, ev_kw=ev_kw, purchase_kw=supply.purchase_kw(ev_kw))
+            return Trade(supply.price, self.intraday.joint_price, ev_kw, supply.purchase_kw(ev_kw))
 
         turnover = max(self.now.regular_bill, self.now.network_bill)
         return self._load_chooser(buyers, trade, joint_load_kw(buyers.demand, supply), turnover)

@@ -147,6 +147,9 @@ class Cooperative(AsPlanned):
 
     def play(self) -> None:
         self.operator.disclose_cost()
+        if self.intraday.feeder_books.captive_kw.any():
+            self.dgo.strategy = self.intraday.joint_price
+            self.dgo.announce()
         self.dgo.propose_joint_plan(self.intraday.scenario.charging_agent.cut_price)
         self.agent.comply()
         self.dgo.buy()
@@ -188,7 +191,7 @@ class BuyersUnite(Case):
         self.rule.play([self.operator, self.buyers])
 
     def trade(self) -> Trade:
-        prices = self.operator.strategy, self.intraday.dgo_reference
+        prices = self.operator.strategy, self.intraday.joint_price
         return Trade(*prices, self.buyers.strategy, self.buyers.purchase_kw)
 
     def fleet_cost(self, at: Trade) -> SlotCost:

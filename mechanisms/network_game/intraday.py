@@ -28,12 +28,15 @@ class Accounts:
     network_bill: float
     ev_bill: float
     regular_bill: float
+    regular_surcharge: float
+    """What the regular load pays beyond the reference tariff."""
     dissatisfaction: float
     cut_kwh: float
 
     @property
     def welfare(self) -> float:
-        return sum(self.payoff.values())
+        """What the DGO takes from the regular load by its price is a transfer, and no gain."""
+        return sum(self.payoff.values()) - self.regular_surcharge
 
 
 class Intraday:
@@ -54,9 +57,15 @@ class Intraday:
             dgo.shedding_penalty,
         )
         self.network_books = NetworkBooks(network.cost, self.hours)
+        captive_kw = day.regular_kw * dgo.prices_regular_load
+        self.joint_price = (
+            self.dgo_limits.most_earning(captive_kw) if captive_kw.any() else self.dgo_reference
+        )
+        """The DGO's, where the charging agent is its partner: only a captive load's bill counts."""
         self.feeder_books = FeederBooks(
             self.feeder,
-            float(day.tariff @ day.regular_kw) * self.hours,
+            float(day.tariff @ (day.regular_kw - captive_kw)) * self.hours,
+            captive_kw,
             scenario.wind.cost * day.wind.actual_kw + scenario.pv.cost * day.pv.actual_kw,
             self.hours,
         )
@@ -109,8 +118,9 @@ class Intraday:
             DGO: dgo.profit(at) - self.scenario.charging_agent.cut_price * cut_kwh,
             CA: demand.payoff(at.dgo_price, at.ev_kw),
         }
-        bills = self.network_books.bill(at), dgo.ev_bill(at), dgo.regular_bill
-        return Accounts(payoff, *bills, demand.dissatisfaction.of(at.ev_kw), cut_kwh)
+        bills = self.network_books.bill(at), dgo.ev_bill(at), dgo.regular_bill(at)
+        surcharge = float((at.dgo_price - self.day.tariff) @ dgo.captive_kw) * self.hours
+        return Accounts(payoff, *bills, surcharge, demand.dissatisfaction.of(at.ev_kw), cut_kwh)
 
     def checks(self, at: Trade, schedule_kw: Floats, cut_kwh: float) -> list[Check]:
         day, scale = self.day, float(at.ev_kw.max())

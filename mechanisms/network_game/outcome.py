@@ -63,6 +63,7 @@ class Report:
             "no_profit": payoff[NO],
             "dgo_profit": payoff[DGO],
             "ev_bill": books.ev_bill + books.payoff[CA] - payoff[CA],
+            "regular_bill": books.regular_bill,
             "welfare": books.welfare,
             "dissatisfaction": books.dissatisfaction,
             "evs": float(intraday.day.fleet.count.sum()),
@@ -140,16 +141,23 @@ class Report:
             "Curtailment": against(now["curtailed_kwh"], before["curtailed_kwh"], "kWh"),
             "Net load deviation": against(now["net_load_std_kw"], before["net_load_std_kw"], "kW"),
         }
+        if intraday.scenario.dgo.prices_regular_load:
+            at_tariff = now["regular_bill"] - self.accounts[self.case].regular_surcharge
+            lines["Regular load"] = (
+                f"pays {self._money(now['regular_bill'])}, against {at_tariff:,.2f} at the "
+                "reference tariff"
+            )
         if now["unserved_kwh"] > 0.05:
             lines["Not served"] = f"{now['shed_kwh']:,.1f} kWh shed, {now['cut_kwh']:,.1f} kWh cut"
         return lines
 
     def _assumptions(self) -> list[str]:
         scenario = self.intraday.scenario
+        paid = "the DGO's price" if scenario.dgo.prices_regular_load else "the reference tariff"
         said = [
             f"The DGO buys up to {scenario.network.transformer_kw:,g} kW, and sheds load where the "
             f"network asks more than {scenario.dgo.shedding_penalty:g} per kWh. The regular load "
-            "pays the reference tariff.",
+            f"pays {paid}.",
             f"The charging agent weighs dissatisfaction by "
             f"{scenario.charging_agent.dissatisfaction_weight:g} and its bill by the rest. The "
             "plan is one pass of day-ahead booking, or charging on arrival in the disordered case.",
@@ -159,6 +167,11 @@ class Report:
                 "A coalition's members trade at reference prices, then settle up to their Shapley "
                 "shares. Standing alone is the Stackelberg case."
             )
+            if scenario.dgo.prices_regular_load:
+                said.append(
+                    "With the charging agent as its partner, the DGO posts the price that earns "
+                    "most from the regular load."
+                )
         return [*said, *self.intraday.day.assumptions()]
 
     def _warnings(self, metrics: Mapping[str, float], regrets: Mapping[str, float]) -> list[str]:

@@ -50,6 +50,9 @@ class DGOSettings(PriceLimitSettings):
     """Per kWh of wind and PV that goes unused."""
     shedding_penalty: NonNegative = 2.0
     """Per kWh of load that it does not serve, lost sales included."""
+    prices_regular_load: bool = False
+    """Whether the regular load pays the DGO's price too, in place of `load.tariff`. It does not
+    answer that price."""
 
 
 class ChargingAgentSettings(Section):

@@ -15,8 +15,8 @@ class RegularLoad(Section):
     regular_kw: Series
     """All load other than charging."""
     tariff: Series
-    """The reference tariff, which the regular load pays. Its lowest and highest values set the
-    slope of the virtual price."""
+    """The reference tariff, which the regular load pays by default. Its lowest and highest
+    values set the slope of the virtual price."""
 
 
 class VirtualPriceRule(Section):

@@ -78,10 +78,10 @@ class DispatchProgram:
         np.divide(
             np.diff(cost, axis=0), width_kw[:steps], slope[:steps], where=width_kw[:steps] > 0
         )
-        highs, flat_price = self._highs, self._building.flat_price
+        highs, tenant_price = self._highs, self._building.tenant_price
         columns = np.arange(width_kw.size, dtype=np.int32)
         lp.set_bounds(highs, columns, 0, width_kw.ravel())
-        lp.set_costs(highs, columns, (flat_price + slope).ravel())
+        lp.set_costs(highs, columns, (tenant_price + slope).ravel())
         for slot, balance_kw in enumerate((cut_kw[0] - self._fixed_kw).tolist()):
             highs.changeRowBounds(slot, balance_kw, balance_kw)
         marginal_price = self._optimise()
@@ -94,7 +94,7 @@ class DispatchProgram:
             self._schedule(values),
             cut_kw[0] + taken_kw.sum(axis=0),
             cost[0] + (slope * taken_kw).sum(axis=0),
-            marginal_price - flat_price,
+            marginal_price - tenant_price,
         )
 
     def _optimise(self) -> Floats:

@@ -17,23 +17,24 @@ from gridgames.environment.sites.building import Building
 
 
 def dual_bound(building: Building, curve: ResponseCurve, margin: Floats) -> float:
-    """`margin` is that price less the flat one."""
+    """`margin` is that price less the tenants'."""
     meter, hours = building.meter, building.slot_hours
     edges_kw, slopes = meter.pieces()
-    price = np.clip(building.flat_price + margin, slopes[0], slopes[-1])
-    margin, kinks_kw = price - building.flat_price, edges_kw[1:-1]
+    price = np.clip(building.tenant_price + margin, slopes[0], slopes[-1])
+    margin, kinks_kw = price - building.tenant_price, edges_kw[1:-1]
     incentive, cut_kw = curve.best(margin)
     per_hour = (
         (price * kinks_kw - meter.net_cost(kinks_kw)).max(axis=0)
         + (margin - incentive) * cut_kw
         - margin * building.plan_kw
         - price * (building.lighting_kw - building.pv_kw)
+        + building.ev_surcharge
     )
     bound = float(per_hour.sum()) * hours
     if building.zone is not None:
         bound -= _cooling_cost(building.zone, price)
     if building.garage is not None:
-        bound -= _charging_cost(building.garage, margin, building.subsidy)
+        bound -= _charging_cost(building.garage, price - building.flat_price, building.subsidy)
     return bound
 
 

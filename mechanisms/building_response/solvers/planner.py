@@ -56,7 +56,7 @@ class Planner:
     def _relax(self, curve: ResponseCurve) -> tuple[Solution, float]:
         """The optimum on the convex hull of the cut's cost, and a bound on its profit."""
         building, hours = self._building, self._building.slot_hours
-        points = [curve.best(slope - building.flat_price) for slope in building.meter.pieces()[1]]
+        points = [curve.best(slope - building.tenant_price) for slope in building.meter.pieces()[1]]
         while True:
             # Both the incentives and the cuts rise with the margin, so they can be sorted apart.
             incentives, cuts_kw = np.sort(np.stack(points, axis=1), axis=1)
@@ -99,11 +99,11 @@ class Planner:
         uncut_kw = building.load_kw(np.zeros_like(building.plan_kw), schedule)
 
         def best_of(incentive: Floats, cut_kw: Floats) -> tuple[Floats, Floats]:
-            cost = meter.net_cost(uncut_kw - cut_kw) + (building.flat_price + incentive) * cut_kw
+            cost = meter.net_cost(uncut_kw - cut_kw) + (building.tenant_price + incentive) * cut_kw
             return choose(-cost, incentive, cut_kw)
 
         edges_kw, slopes = meter.pieces()
-        pieces = zip(slopes - building.flat_price, edges_kw[1:], edges_kw[:-1], strict=True)
+        pieces = zip(slopes - building.tenant_price, edges_kw[1:], edges_kw[:-1], strict=True)
         points = [
             best_of(*curve.candidates(margin, uncut_kw - high_kw, uncut_kw - low_kw))
             for margin, high_kw, low_kw in pieces
