@@ -1,12 +1,11 @@
-"""Rewrites the tables of docs/papers.md with what `gridgames reproduce` computes.
+"""Rewrites the summary and the tables of docs/papers.md with what `gridgames reproduce` computes.
 
 python docs/generate/papers.py
 """
 
 from pathlib import Path
 
-from gridgames.experiments.studies import PAPERS
-from gridgames.experiments.studies.reproduction import HEADER, Reproduction
+from gridgames.experiments.studies.reproduction import HEADER, Reproduction, reproduce_all
 
 PAGE = Path(__file__).parents[1] / "papers.md"
 
@@ -19,14 +18,25 @@ def markdown(reproduction: Reproduction) -> str:
     return "\n".join([*table, "", *notes])
 
 
-def with_table(text: str, reproduction: Reproduction) -> str:
-    opening, closing = f"<!-- table: {reproduction.paper} -->\n", "\n<!-- end -->"
+def with_part(text: str, name: str, content: str) -> str:
+    opening, closing = f"<!-- {name} -->\n", "\n<!-- end -->"
     before = text[: text.index(opening)]
     after = text[text.index(closing, len(before)) :]
-    return before + opening + markdown(reproduction) + after
+    return before + opening + content + after
+
+
+def with_table(text: str, reproduction: Reproduction) -> str:
+    return with_part(text, f"table: {reproduction.paper}", markdown(reproduction))
+
+
+def summary_line(reproduction: Reproduction) -> str:
+    return f"- [`{reproduction.paper}`](#{reproduction.paper}): {reproduction.summary}"
 
 
 if __name__ == "__main__":
-    for paper in PAPERS:
-        text = with_table(PAGE.read_text(encoding="utf-8"), Reproduction.of(paper))
-        PAGE.write_text(text, encoding="utf-8")
+    papers = reproduce_all()
+    text = PAGE.read_text(encoding="utf-8")
+    text = with_part(text, "summary", "\n".join(map(summary_line, papers)))
+    for paper in papers:
+        text = with_table(text, paper)
+    PAGE.write_text(text, encoding="utf-8")

@@ -1,6 +1,5 @@
 """`gridgames reproduce`."""
 
-from collections import Counter
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -20,22 +19,19 @@ def reproduce(paper: PaperArgument = None, as_json: JsonOption = False) -> None:
     """Compute the papers' published figures, and show them beside ours."""
     from gridgames.experiments import terminal
     from gridgames.experiments.storage.strict_json import to_json
-    from gridgames.experiments.studies.reproduction import Reproduction
+    from gridgames.experiments.studies.reproduction import Reproduction, reproduce_all
 
-    records = []
-    for name in PAPERS if paper is None else [paper]:
-        with terminal.progress_display() as progress:
-            progress(f"playing {name}")
-            reproduction = Reproduction.of(name)
-        records += reproduction.records()
-        if not as_json:
-            _print_paper(reproduction)
+    with terminal.progress_display() as progress:
+        progress(f"playing {paper or 'the papers'}")
+        done = reproduce_all(progress) if paper is None else [Reproduction.of(paper)]
     if as_json:
-        print(to_json(records))
-    else:
-        verdicts = Counter(record["verdict"] for record in records)
-        tally = "; ".join(f"{verdict}: {count}" for verdict, count in verdicts.most_common())
-        terminal.say(f"{len(records)} figures. {tally.capitalize()}.")
+        print(to_json([record for each in done for record in each.records()]))
+        return
+    width = max(len(each.paper) for each in done)
+    for each in done:
+        terminal.say(f"{each.paper:<{width}}  {each.summary}")
+    for each in done:
+        _print_paper(each)
 
 
 def _print_paper(reproduction: "Reproduction") -> None:
@@ -45,8 +41,8 @@ def _print_paper(reproduction: "Reproduction") -> None:
     lines = [HEADER, *reproduction.rows()]
     width = max(len(line[-1]) for line in lines)
     header, *rows = ([*line[:-1], line[-1].ljust(width)] for line in lines)
+    say()
     say(reproduction.paper, "bold")
     say_table(header, rows)
     for note, number in reproduction.notes.items():
         say(f"  ({number}) {note}")
-    say()

@@ -89,6 +89,19 @@ class BarSketch(Sketch):
     bars: list[Curve]
 
 
+class LinePanel(NamedTuple):
+    label: str
+    lines: list[Curve]
+
+
+@dataclass(frozen=True)
+class LineSketch(Sketch):
+    label: str
+    steps: np.ndarray
+    """The values on the horizontal axis."""
+    panels: list[LinePanel]
+
+
 class Dot(NamedTuple):
     name: str
     agents: int

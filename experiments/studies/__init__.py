@@ -1,6 +1,6 @@
 """One script per paper. Run one as `python -m gridgames.experiments.studies.NAME`.
 
-Each has `main()`, which prints the paper's tables and sensitivity studies, and
+Each has `main()`, which prints the paper's tables and draws its figures, and
 `published_figures()`, which gives what `gridgames reproduce` compares.
 """
 

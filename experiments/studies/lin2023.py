@@ -4,12 +4,16 @@ python -m gridgames.experiments.studies.lin2023
 """
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from gridgames.experiments import load_scenario, run
 from gridgames.experiments.studies.comparison import PublishedFigure
+from gridgames.experiments.studies.lin2023_causes import CAUSES
+from gridgames.experiments.studies.plates import PAPER, Plates, panel, publish, run_as_script
+from gridgames.mechanisms import Result
 
 ONE_PASS = {"mechanism.booking": "one-pass"}
 BOOKINGS: dict[str, dict[str, Any]] = {
@@ -17,7 +21,6 @@ BOOKINGS: dict[str, dict[str, Any]] = {
     "price on load": ONE_PASS | {"virtual_price.basis": "load"},
     "price on net load": ONE_PASS,
     "clipped price (case 7)": ONE_PASS | {"virtual_price.clipped": True},
-    "repeated passes": {},
 }
 INDICES = {
     "curtailed_kwh": "Curtailment, kWh",
@@ -40,58 +43,157 @@ PUBLISHED_MONEY = {
     "no-dgo-coalition": (8, [1371.95, 8635.69, 3935.42]),
     "stackelberg": (9, [1830.06, 9206.72, 3808.29]),
 }
-FITTED = "Our curves are fitted to this row, so it tests nothing."
-PREDICTED = "Predicted from reconstructed curves."
-ASSUMED = "Rests on reconstructed curves and on assumed bounds and weights."
+NAMES = {
+    "disordered": "1: on arrival",
+    "day-ahead": "2: day ahead",
+    "cooperative": "3: all cooperate",
+    "dgo-ca-coalition": "4: DGO with EVs",
+    "no-dgo-coalition": "5: both sellers",
+    "stackelberg": "6: each for itself",
+}
+"""In the figures, with the paper's numbers."""
+TOLERANCE = 0.25
+"""For a prediction from reconstructed curves."""
+FITTED = "Our curves and the EVs' initial charge are fitted to this figure."
+PREDICTED = "Ours is predicted from curves that are fitted to the baseline, and agrees within 25%."
+LOOSELY = (
+    "The baseline does not pin this figure down: other curves that fit it as well predict 430 to "
+    "1,550 CNY."
+)
+CAP = (
+    "The network's cap is set to allow the price that this figure implies, so only the energy "
+    "bought is predicted."
+)
+CAVEATS = {("no_profit", "day-ahead"): [LOOSELY], ("no_profit", "stackelberg"): [CAP]}
 
 
-def day_ahead() -> pd.DataFrame:
-    results = {name: run(load_scenario("lin2023-day-ahead", c)) for name, c in BOOKINGS.items()}
+def play_bookings() -> dict[str, Result]:
+    return {name: run(load_scenario("lin2023-day-ahead", c)) for name, c in BOOKINGS.items()}
+
+
+def play_cases() -> Result:
+    return run(load_scenario("lin2023", {"mechanism.case": "all"}))
+
+
+def day_ahead(results: dict[str, Result] | None = None) -> pd.DataFrame:
     rows = {
         name: {**result.metrics, "max_regret": result.certificate.max_regret}
-        for name, result in results.items()
+        for name, result in (results or play_bookings()).items()
     }
     return pd.DataFrame.from_dict(rows, orient="index")[[*INDICES, "max_regret"]]
 
 
-def intraday() -> pd.DataFrame:
-    return (
-        run(load_scenario("lin2023", {"mechanism.case": "all"})).tables["cases"].set_index("case")
-    )
+def intraday(result: Result | None = None) -> pd.DataFrame:
+    return (result or play_cases()).tables["cases"].set_index("case")
 
 
-def beside_the_paper() -> Iterator[tuple[str, float, float, str]]:
+def beside_the_paper() -> Iterator[tuple[str, str, str, float, float]]:
+    """The metric, the case, the figure's name, the paper's value and ours."""
     booked, cases = day_ahead(), intraday()
     for name, (table, values) in PUBLISHED_INDICES.items():
-        why = FITTED if name == "disordered" else PREDICTED
         for (key, label), paper in zip(INDICES.items(), values, strict=True):
             if paper is not None:
-                yield f"{label}: {name} (Table {table})", paper, booked.loc[name, key], why
+                yield key, name, f"{label}: {name} (Table {table})", paper, booked.loc[name, key]
     cut = 100 * (1 - booked.loc["price on net load"] / booked.loc["disordered"])
-    yield "Cut in curtailment, % (section 5)", 41.76, cut["curtailed_kwh"], PREDICTED
-    yield "Cut in deviation of net load, % (section 5)", 53.50, cut["net_load_std_kw"], PREDICTED
+    yield "cut", "", "Cut in curtailment, % (section 5)", 41.76, cut["curtailed_kwh"]
+    yield "cut", "", "Cut in deviation of net load, % (section 5)", 53.50, cut["net_load_std_kw"]
     for name, (table, money) in PUBLISHED_MONEY.items():
         for (key, label), paper in zip(MONEY.items(), money, strict=True):
-            yield f"{label}, CNY: {name} (Table {table})", paper, cases.loc[name, key], ASSUMED
-    unhappy = cases.loc["stackelberg", "dissatisfaction"]
-    yield "Dissatisfaction: stackelberg (Table 9)", 202.21, unhappy, ASSUMED
-    place = cases["score"].rank(ascending=False)["stackelberg"]
-    yield "Place of stackelberg among the six cases (Figure 20)", 1, place, ASSUMED
+            yield key, name, f"{label}, CNY: {name} (Table {table})", paper, cases.loc[name, key]
+    key, name = "dissatisfaction", "stackelberg"
+    yield key, name, "Dissatisfaction: stackelberg (Table 9)", 202.21, cases.loc[name, key]
+    place = cases["score"].rank(ascending=False)[name]
+    yield "place", name, "Place of stackelberg among the six cases (Figure 20)", 1, place
 
 
 def published_figures() -> list[PublishedFigure]:
-    return [
-        PublishedFigure(what, paper, float(ours), reason=why, inputs_published=False)
-        for what, paper, ours, why in beside_the_paper()
-    ]
+    figures = []
+    for key, case, what, paper, ours in beside_the_paper():
+        details: dict[str, Any] = {"reconstructed": True, "tolerance": TOLERANCE * paper}
+        details["caveats"] = [PREDICTED, *CAVEATS.get((key, case), [])]
+        if case == "disordered" and key != "net_load_std_kw":
+            details = {"is_input": True, "reason": FITTED}
+        if cause := CAUSES.get((key, case)):
+            details |= cause._asdict()
+        figures.append(PublishedFigure(what, paper, float(ours), **details))
+    return figures
 
 
-def main() -> None:
+def draw(booked: dict[str, Result], game: Result) -> Plates:
+    plates = Plates("lin2023", "Lin et al. 2023", "Load, wind and PV are reconstructed.")
+    day, power, cases = game.series, "Power (kW)", intraday(game).rename_axis("Case")
+    load_kw = {name: r.series["regular_kw"] + r.series["ev_kw"] for name, r in booked.items()}
+    plates.day(
+        "Figure 6",
+        "Wind, PV and load on the day",
+        game,
+        panel(
+            power,
+            {"Their forecast": day["forecast_renewable_kw"]},
+            {"Wind": day["wind_kw"], "PV": day["pv_kw"]},
+        ),
+        panel(
+            power,
+            stack={
+                "Regular load": day["regular_kw"],
+                "EVs that charge on arrival": booked["disordered"].series["ev_kw"],
+            },
+        ),
+    )
+    plates.day(
+        "Figures 7 and 15",
+        "Total load under each way of booking",
+        game,
+        *(
+            panel(power, {name.capitalize(): load_kw[name] for name in some})
+            for some in (["price on net load", "price on load", "disordered"], list(BOOKINGS)[2:])
+        ),
+    )
+    for number, case in enumerate(list(PUBLISHED_MONEY)[2:], 11):
+        played = {
+            name: game.strategies[name if case == "stackelberg" else f"{case}.{name}"]
+            for name in ("no_price", "dgo_price", "ev_kw", "purchase_kw")
+        }
+        prices = {"DGO": played["dgo_price"]}
+        if case in ("dgo-ca-coalition", "stackelberg"):
+            prices["Network"] = played["no_price"]
+        loads = {"Charging": played["ev_kw"], "As planned": day["planned_ev_kw"]}
+        plates.day(
+            f"Figure {number}",
+            f"Prices and charging in case {NAMES[case]}",
+            game,
+            panel("Price (CNY/kWh)", prices),
+            panel(power, loads | {"Bought from the network": played["purchase_kw"]}),
+        )
+    steadiness = {"load_std_kw": "Load", "net_load_std_kw": "Net load"}
+    for number, title, label, columns in (
+        (16, "Drivers' dissatisfaction", "By eq. 20", {"dissatisfaction": "Dissatisfaction"}),
+        (17, "Fluctuation of the load", "Standard deviation (kW)", steadiness),
+        (18, "Wind and PV that go unused", "Energy (kWh)", {"curtailed_kwh": "Curtailed"}),
+        (19, "Profits and the charging bill", "CNY a day", MONEY),
+        (20, "The weighted comparison", "1 is best on every index", {"score": "Score"}),
+    ):
+        table = cases[list(columns)].rename(index=NAMES, columns=columns)
+        plates.bars(f"Figure {number}", f"{title}, by case", label, table)
+    profits = {"Ours": cases["no_profit"] + cases["dgo_profit"]}
+    profits[PAPER] = pd.Series({case: sum(row[:2]) for case, (_, row) in PUBLISHED_MONEY.items()})
+    table = pd.DataFrame(profits).rename(NAMES).rename_axis("Case")
+    plates.bars("Tables 3 to 9", "The two sellers' profit together", "CNY a day", table)
+    return plates
+
+
+def main(out: Path | None = None) -> None:
+    booked, game = play_bookings(), play_cases()
+    repeated = {"repeated passes": run(load_scenario("lin2023-day-ahead"))}
     shown = ["score", *MONEY, "welfare", "curtailed_kwh", "net_load_std_kw", "dissatisfaction"]
-    print(f"The day ahead (Tables 4 and 10)\n{day_ahead().round(3).to_string()}\n")
-    ranked = intraday()[shown].sort_values("score", ascending=False)
-    print(f"The cases, best first (Figures 16 to 20)\n{ranked.round(3).to_string()}")
+    tables = {
+        "The day ahead (Tables 4 and 10)": day_ahead(booked | repeated),
+        "The cases, best first (Figures 16 to 20)": intraday(game)[shown].sort_values(
+            "score", ascending=False
+        ),
+    }
+    publish(tables, draw(booked, game), out)
 
 
 if __name__ == "__main__":
-    main()
+    run_as_script(main)

@@ -3,6 +3,7 @@
 python -m gridgames.experiments.studies.xiong2022
 """
 
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 
 from gridgames.experiments import load_scenario, run, sweep
 from gridgames.experiments.studies.comparison import PublishedFigure
+from gridgames.experiments.studies.plates import Plates, panel, publish, run_as_script
 from gridgames.mechanisms import Result
 
 MIXES = [(50, 20, 10), (80, 0, 0), (0, 0, 80), (20, 10, 50), (20, 30, 30)]
@@ -33,11 +35,15 @@ def fixed_tariff(price: pd.Series) -> dict[str, Any]:
     return {"tariff": {"floor": price, "cap": price, "mean": price.mean()}}
 
 
+def with_counts(mix: tuple[int, ...]) -> dict[str, Any]:
+    return {f"fleet.group.{group}.count": count for group, count in enumerate(mix)}
+
+
 def fleet_mixes(base: Result) -> pd.DataFrame:
     """Each mix under its own best tariff, the base case's tariff, and the real-time price."""
     rows = {}
     for mix in MIXES:
-        counts = {f"fleet.group.{group}.count": count for group, count in enumerate(mix)}
+        counts = with_counts(mix)
         best = play(counts).metrics
         unchanged = play(counts | fixed_tariff(base.series["price"])).metrics
         real_time = play(counts | fixed_tariff(1.2 * base.series["market_price"])).metrics
@@ -47,7 +53,7 @@ def fleet_mixes(base: Result) -> pd.DataFrame:
             "ev_bill": best["ev_bill"],
             "bill_at_real_time_price": real_time["ev_bill"],
         }
-    return pd.DataFrame.from_dict(rows, orient="index")
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("EVs in the three groups")
 
 
 def sensitivity(key: str, values: Any) -> pd.DataFrame:
@@ -77,27 +83,65 @@ def published_figures() -> list[PublishedFigure]:
             printed.metrics["operator_profit"],
             tolerance=0.01,
             reason="Tables 1 and 4 contradict the paper's own solution.",
+            cause="the printed inputs contradict the paper's own solution",
         ),
     ]
 
 
-def main() -> None:
+def draw(
+    base: Result, mixes: pd.DataFrame, by_size: pd.DataFrame, by_floor: pd.DataFrame
+) -> Plates:
+    plates, day = Plates("xiong2022", "Xiong et al. 2022"), base.series
+    prices = {"/".join(map(str, mix)): play(with_counts(mix)).series["price"] for mix in MIXES[3:]}
+    bounds = "Allowed", day["floor_price"], day["cap_price"]
+    plates.day(
+        "Figure 2",
+        "The best tariff for three mixes of EVs",
+        base,
+        panel("Price (CNY/kWh)", {mixes.index[0]: day["price"], **prices}, band=bounds),
+    )
+    profits = {
+        "operator_profit": "At the best tariff",
+        "profit_at_base_tariff": "At that of 50/20/10",
+    }
+    bills = {"ev_bill": "From the retailer", "bill_at_real_time_price": "At the real-time price"}
+    for number, title, columns in (
+        ("Figure 3", "The retailer's profit for each mix of EVs", profits),
+        ("Figure 4", "The drivers' bill for each mix of EVs", bills),
+    ):
+        plates.bars(number, title, "CNY a day", mixes[list(columns)].rename(columns=columns))
+    by_size = by_size.set_axis(["Retailer", "Drivers"], axis=1).rename_axis("Battery size (kWh)")
+    by_floor = by_floor.set_axis(by_size.columns, axis=1).rename_axis("Floor ÷ market price")
+    plates.lines("Figure 5", "Profit by battery size", {"Profit (CNY)": by_size[["Retailer"]]})
+    plates.lines(
+        "Figures 6 and 7",
+        "Profit and bill by the tariff's floor",
+        {"Profit (CNY)": by_floor[["Retailer"]], "Bill (CNY)": by_floor[["Drivers"]]},
+    )
+    return plates
+
+
+def main(out: Path | None = None) -> None:
     base, swarm = play(), play({"mechanism.solver": "swarm"})
+    mixes = fleet_mixes(base)
+    by_size = sensitivity("storage.capacity_kwh", range(6000, 30_001, 2000))
+    by_floor = sensitivity("tariff.floor.factor", [0.6, 0.7, 0.8, 0.9])
+    solvers = {
+        name: {"profit": result.metrics["operator_profit"], "rounds": len(result.convergence)}
+        for name, result in {"exact": base, "particle swarm": swarm}.items()
+    }
     tables = {
         "The retailer's plan (Table 5)": base.series[
             ["price", "purchase_kw", "sale_kw", "stored_kwh"]
         ],
         "Charging of one EV, kW (Table 6)": base.tables["schedules"].set_index("ev").T,
-        "Fleet mixes (Figures 3 and 4)": fleet_mixes(base),
-        "Battery size (Figure 5)": sensitivity("storage.capacity_kwh", range(6000, 30_001, 2000)),
-        "Price floor (Figures 6 and 7)": sensitivity("tariff.floor.factor", [0.6, 0.7, 0.8, 0.9]),
+        "Fleet mixes (Figures 3 and 4)": mixes,
+        "Battery size (Figure 5)": by_size,
+        "Price floor (Figures 6 and 7)": by_floor,
+        "Solvers": pd.DataFrame.from_dict(solvers, orient="index"),
     }
-    for title, table in tables.items():
-        print(f"{title}\n{(table.round(3) + 0).to_string()}\n")
-    for name, result in {"Exact solver": base, "Particle swarm": swarm}.items():
-        profit, rounds = result.metrics["operator_profit"], len(result.convergence)
-        print(f"{name}: a profit of {profit:.2f} CNY after {rounds:,} rounds")
+    publish(tables, draw(base, mixes, by_size, by_floor), out)
 
 
 if __name__ == "__main__":
-    main()
+    run_as_script(main)

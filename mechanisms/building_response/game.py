@@ -47,7 +47,9 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         building = build_building(scenario, model.inputs)
         self.tenants, parked = build_tenants(model, scenario.tenants), scenario.fleet
         self.fleet, self.evs = (
-            build_evs(model, parked, scenario.v2g) if parked and parked.names_any_ev else (None, None)
+            build_evs(model, parked, scenario.v2g)
+            if parked and parked.names_any_ev
+            else (None, None)
         )
         evs = None if self.evs is None else self.evs.name
         self.supplier = model.agent_classes[Supplier](model, building, self.tenants.name, evs)

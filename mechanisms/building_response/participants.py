@@ -103,7 +103,9 @@ def build_evs(model: Model, settings: FleetSettings, v2g: V2GSettings) -> tuple[
     return fleet, ParkedEVs(model, fleet.names, garage, wear, SUPPLIER, member_class)
 
 
-def _incentive_bound(field: str, side: int, tariff: BuildingTariff, tenant_price: Floats, inputs: Inputs) -> Floats:
+def _incentive_bound(
+    field: str, side: int, tariff: BuildingTariff, tenant_price: Floats, inputs: Inputs
+) -> Floats:
     """Huang eq. 2. The tenants' price must lie within it, or the supplier could not abstain."""
     if (bound := getattr(tariff, field)) is None:
         return np.full(inputs.horizon.slots, side * np.inf)
@@ -114,8 +116,7 @@ def _incentive_bound(field: str, side: int, tariff: BuildingTariff, tenant_price
             key, name = "market.price", "the time-of-use price that the tenants pay"
         raise InputError(
             f"tariff.{field}",
-            f"it is {'below' if side > 0 else 'above'} {name} "
-            f"at {inputs.horizon.describe(wrong)}",
+            f"it is {'below' if side > 0 else 'above'} {name} at {inputs.horizon.describe(wrong)}",
             f"Keep {key} between tariff.floor and tariff.cap.",
         )
     return side * np.abs(room)

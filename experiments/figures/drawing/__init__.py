@@ -9,6 +9,7 @@ from gridgames.experiments.figures import sketches
 from gridgames.experiments.figures.drawing.bus_prices import draw_bus_prices
 from gridgames.experiments.figures.drawing.day import draw_day
 from gridgames.experiments.figures.drawing.feeder_map import draw_maps
+from gridgames.experiments.figures.drawing.lines import draw_lines
 from gridgames.experiments.figures.drawing.network import draw_network
 from gridgames.experiments.figures.drawing.rounds import draw_rounds
 from gridgames.experiments.figures.drawing.tabular import draw_bars, draw_heat_map
@@ -19,6 +20,7 @@ _DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
     sketches.DaySketch: draw_day,
     sketches.HeatSketch: draw_heat_map,
     sketches.BarSketch: draw_bars,
+    sketches.LineSketch: draw_lines,
     sketches.NetworkSketch: draw_network,
     sketches.RoundsSketch: draw_rounds,
     sketches.MapSketch: draw_maps,
