@@ -24,7 +24,7 @@ _FLAT_LOAD = Cause(
 _CLIPPED = Cause(
     _CURVES,
     "By eqs. 6 to 8, our narrow regular load leaves the clipped price at zero until the net load "
-    "passes 275 kW. Below that the EVs see no difference between slots, and charge early.",
+    "passes 276 kW. Below that the EVs see no difference between slots, and charge early.",
 )
 _BELOW_ALONE = Cause(
     _COALITIONS,

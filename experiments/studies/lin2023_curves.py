@@ -3,8 +3,8 @@
 python -m gridgames.experiments.studies.lin2023_curves
 
 The shapes follow the paper's text: load is low in slots 1-16, flat in 17-34 and at its peak in
-35-46; wind is high in slots 1-17. Five sizes are then fitted to disordered charging, the baseline of
-Tables 3 and 4, and to no optimised case.
+35-46; wind is high in slots 1-17. Five sizes are then fitted to disordered charging, the baseline
+of Tables 3 and 4, and to no optimised case.
 """
 
 from dataclasses import replace

@@ -35,6 +35,7 @@ TABLE_6_REVENUE = [
     *(5701.8, 5653.1, 5604.4, 5555.7, 5506.7),
 ]
 TABLE_6_BILL = 7197.6
+SIZES_KWH = [1000, 1250, 1500, 1750, *range(2000, 5001, 500)]
 
 
 def play(changes: dict[str, Any] | None = None) -> Result:
@@ -64,7 +65,7 @@ def by_caution() -> pd.DataFrame:
 
 def by_battery_size() -> pd.DataFrame:
     grid: dict[str, Any] = {
-        "storage.capacity_kwh": [1000, 1250, 1500, 1750, *range(2000, 5001, 500)],
+        "storage.capacity_kwh": SIZES_KWH,
         "wind.caution": [0, 0.5, 1],
     }
     table = sweep(load_scenario("liu2023", AS_DISCUSSED), grid)

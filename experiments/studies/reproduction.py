@@ -53,7 +53,7 @@ class Reproduction(NamedTuple):
                     for cause, times in causes.most_common()
                 )
                 parts[-1] += f" ({'; '.join(why)})"
-        return f"Of {len(results)} results, {', '.join(parts)}."
+        return f"Of {len(results)} result{'s' * (len(results) != 1)}, {', '.join(parts)}."
 
     def records(self) -> list[dict[str, Any]]:
         return [

@@ -15,6 +15,7 @@ from gridgames.experiments.studies.plates import Plates, panel, publish, run_as_
 from gridgames.mechanisms import Result
 
 MIXES = [(50, 20, 10), (80, 0, 0), (0, 0, 80), (20, 10, 50), (20, 30, 30)]
+SWARM = {"mechanism.solver": "swarm"}
 AS_PRINTED = {"storage.power_kw": 1500, "fleet.group.2.plugged": ["08:00-20:00"]}
 CORRECTION = (
     "The battery has 1,000 kW, as in Table 5 (Table 4 says 1,500), and the night shift is plugged "
@@ -122,7 +123,7 @@ def draw(
 
 
 def main(out: Path | None = None) -> None:
-    base, swarm = play(), play({"mechanism.solver": "swarm"})
+    base, swarm = play(), play(SWARM)
     mixes = fleet_mixes(base)
     by_size = sensitivity("storage.capacity_kwh", range(6000, 30_001, 2000))
     by_floor = sensitivity("tariff.floor.factor", [0.6, 0.7, 0.8, 0.9])

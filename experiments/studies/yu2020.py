@@ -134,20 +134,21 @@ def causes(ours: Contrast) -> dict[str, tuple[str, str]]:
         "offered_share": (
             "the share follows a price that hardly moves",
             "By eq. 6 a seller's share follows from the price that it expects, and the mean price "
-            f"changes by only {ours.change('mean_price')[0]:+.1%}. That is the paper's direction, but "
-            "too slight to count.",
+            f"changes by only {ours.change('mean_price')[0]:+.1%}. The share goes the paper's "
+            "way, but too slightly to count.",
         ),
         "ev_throughput_kwh": (
             "feeding back pays under our tariff",
             "Under our reconstructed tariff it pays to empty the EVs in the evening peak, and "
             "fuller ones have more to give. Where none feeds back, MG1's half-full EVs take "
-            f"{half_full_kwh:,.0f} kWh and its drawn ones {usual_kwh:,.0f}, which is the paper's order.",
+            f"{half_full_kwh:,.0f} kWh and its drawn ones {usual_kwh:,.0f}, which is the "
+            "paper's order.",
         ),
         "peak_to_average": (
             "the paper does not define its static model",
-            "Our static model keeps the time-of-use tariff, which sets the peak: closing the market "
-            f"alone changes this ratio by {untraded['difference'] / untraded['mean']:+.1%}. If the "
-            "paper's has one price all day, the ratio is "
+            "Our static model keeps the time-of-use tariff, which sets the peak: closing the "
+            f"market changes this ratio by {untraded['difference'] / untraded['mean']:+.1%}. If "
+            "the paper's has one price all day, the ratio is "
             f"{mg1(one_price, 'peak_to_average'):.2f} against "
             f"{untraded['mean'] - untraded['difference']:.2f}, which is its order.",
         ),

@@ -5,8 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from gridgames.agents.building.parked_ev import ParkedEVs
 from gridgames.agents.building.supplier import Supplier
 from gridgames.environment.errors import InputError
+from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.sites.building import Building, Schedule
 from gridgames.mechanisms.building_response.audit import audit
 from gridgames.mechanisms.building_response.outcome import outcome
@@ -46,11 +48,10 @@ class BuildingResponse(Mechanism[BuildingScenario]):
         self.horizon.require_slots("building-response")
         building = build_building(scenario, model.inputs)
         self.tenants, parked = build_tenants(model, scenario.tenants), scenario.fleet
-        self.fleet, self.evs = (
-            build_evs(model, parked, scenario.v2g)
-            if parked and parked.names_any_ev
-            else (None, None)
-        )
+        self.fleet: Fleet | None = None
+        self.evs: ParkedEVs | None = None
+        if parked and parked.names_any_ev:
+            self.fleet, self.evs = build_evs(model, parked, scenario.v2g)
         evs = None if self.evs is None else self.evs.name
         self.supplier = model.agent_classes[Supplier](model, building, self.tenants.name, evs)
         model.post.connect(self.supplier, *filter(None, [self.tenants, self.evs]))

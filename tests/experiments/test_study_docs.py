@@ -55,4 +55,6 @@ def test_every_paper_has_its_table_and_the_quickest_is_current():
     text = papers.PAGE.read_text("utf-8")
     for paper in PAPERS:
         assert f"<!-- table: {paper} -->\n| Figure |" in text
-    assert papers.with_table(text, Reproduction.of("xiong2022")) == text
+    xiong = Reproduction.of("xiong2022")
+    assert papers.with_table(text, xiong) == text
+    assert papers.summary_line(xiong) in text

@@ -10,7 +10,8 @@ def test_no_match_is_claimed_and_our_profit_rises_where_the_papers_falls():
     assert first.ours < last.ours
 
 
-def test_every_case_of_the_study_reaches_an_equilibrium(capsys):
-    huang2024.main()
+def test_every_case_of_the_study_reaches_an_equilibrium(capsys, tmp_path):
+    huang2024.main(tmp_path)
     printed = capsys.readouterr().out
     assert printed.count("equilibrium") == len(huang2024.SOLVERS) + len(huang2024.VARIANTS)
+    assert (tmp_path / "huang2024-figure-7.png").read_bytes().startswith(b"\x89PNG")

@@ -106,10 +106,10 @@ def test_a_summer_day_of_simbench_loads_pvgis_weather_and_a_charging_log(shared,
         (["tenants.plans.file=plans.csv"], ["tenants.plans", "Gym", "05:00-06:00"]),
         (["tenants.preference=[1, 2]"], ["tenants.preference", "100 tenants"]),
         (["tenants.model=logarithmic"], ["tenants.ideal_kw", "above 0"]),
-        (["tariff.cap=0.5"], ["tariff.cap", "flat price"]),
+        (["tariff.cap=0.5", "tariff.time_of_use_payer=supplier"], ["tariff.cap", "flat price"]),
         (["weather={}"], ["weather.outdoor_c"]),
         (["v2g.critical_soc=0.95"], ["v2g.critical_soc"]),
-        (["market.price=1e25"], ["units"]),
+        (["market.price=1e25", "tariff.time_of_use_payer=supplier"], ["units"]),
     ],
 )
 def test_bad_input_exits_2_and_says_where(gridgames, tmp_path, settings, words):

@@ -34,6 +34,11 @@ def buildings(draw):
         "mechanism.rule": one_of("damped", "adaptive"),
         "mechanism.start": one_of(0, 1),
         "market.price": np.random.default_rng(seed).uniform(one_of(0.2, -0.2), 1.4, 24),
+        "tariff": one_of(
+            {"price": 0.7, "floor": 0.3, "cap": 2.1},
+            {"price": 0.7, "cap": 2.1, "time_of_use_payer": "tenants"},
+        ),
+        "v2g.partial_slots": one_of(True, False),
         "event": events,
         "tenants.count": one_of(20, 1, 100),
         "tenants.adjustable_share": one_of(0.3, 1, {"low": 0, "high": 1}),

@@ -19,7 +19,7 @@ FLAGS = [f"--set={key}={value}" for key, value in SMALL.items()]
 
 
 def small(changes):
-    return load_scenario("lin2023", SMALL | changes)
+    return load_scenario("lin2023-table4", SMALL | changes)
 
 
 @cache
@@ -34,6 +34,7 @@ def cases(result):
 def test_the_bundled_game_ends_in_an_equilibrium_with_a_schedule_for_each_ev():
     result = run(load_scenario("lin2023"))
     assert (result.status, result.certificate.scope) == ("equilibrium", "local")
+    assert result.convergence["max_regret"].iloc[0] > 0.1
     schedule_kw = result.arrays["ev_schedule_kw"]
     assert schedule_kw.shape == (200, 48)
     assert 0 <= schedule_kw.min() <= schedule_kw.max() <= 11 + 1e-9
@@ -194,7 +195,7 @@ def test_a_saved_run_verifies_until_it_is_tampered_with(gridgames, tmp_path):
     ],
 )
 def test_bad_input_exits_2_and_names_its_cause(gridgames, change, said):
-    finished = gridgames("run", "lin2023", *FLAGS, "--set=network.cap=2.5", "--set", change)
+    finished = gridgames("run", "lin2023-table4", *FLAGS, "--set=network.cap=2.5", "--set", change)
     assert finished.status == 2
     assert said in " ".join(finished.err.split())
 
