@@ -80,7 +80,7 @@ def test_the_offset_changes_no_schedule_and_no_regret(booking):
 
 
 def test_every_pass_lowers_the_potential():
-    model, potentials = GameModel(small({"fleet.travel.count": 100})), []
+    model, potentials = GameModel(small({"fleet.travel.count": 200})), []
     for _ in range(6):
         model.step()
         played = model.snapshot()
