@@ -1,16 +1,16 @@
 """Proves an upper bound on the profit, by narrowing boxes of prices and branching on them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
 
-from gridgames.environment.arrays import Floats
+from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut, CuttingPlanes, Oracle
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
-from gridgames.mechanisms.retail_pricing.solvers.envelope import Envelope
+from gridgames.mechanisms.retail_pricing.solvers.envelope import Envelope, Envelopes
 from gridgames.mechanisms.retail_pricing.solvers.marginal_costs import MarginalCosts
 from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
 
@@ -18,8 +18,10 @@ CUTS_PER_SIDE = 3
 MOST_TURNS = 8
 PADDING = 1e-7
 """A narrowed range is widened again by this much, to stay clear of the LP's tolerance."""
-STALLED = 0.9
-"""A box is split once narrowing leaves more than this share of its size."""
+BATCH = 12
+"""The bound is worked out anew after narrowing this many slots, the loosest first."""
+STALLED = 0.7
+"""A box is split once narrowing leaves more than this share of its bound's excess."""
 
 
 @dataclass(frozen=True)
@@ -34,16 +36,45 @@ class Box:
     marginal_cost: Floats
 
 
-class BranchAndBound:
-    def __init__(
-        self, problem: Problem, dispatcher: Dispatcher, root: Box, stop: Callable[[], bool]
-    ) -> None:
-        self._problem, self._stop = problem, stop
-        self._boxes = [root]
-        self._discarded = -np.inf
-        """No tariff outside the open boxes earns more."""
+class Relaxation:
+    """What all attempts at a proof share."""
+
+    def __init__(self, problem: Problem, dispatcher: Dispatcher, stop: Callable[[], bool]) -> None:
+        self.problem, self.stop, self.envelopes = problem, stop, Envelopes(problem)
         self._intercept = lru_cache(100)(lambda costs: dispatcher.intercept(np.array(costs)))
         self._marginal_costs = MarginalCosts(problem, stop)
+
+    def envelope(self, rules: TariffRules, marginal_cost: Floats) -> Envelope:
+        return Envelope(self.envelopes, rules, marginal_cost, self._intercept(tuple(marginal_cost)))
+
+    def relax(
+        self, box: Box, planes: CuttingPlanes, hint: Floats, cutoff: float, precision: float
+    ) -> Box:
+        """Alternate between the tariff that looks best and the marginal costs that deflate it."""
+        envelope_for = partial(self.envelope, box.rules)
+        box = replace(box, centre=box.rules.nearest(box.centre))
+        for turn in range(MOST_TURNS):
+            close = max(precision, 0.05 * (box.bound - cutoff))
+            marginal_cost, at_centre = self._marginal_costs.tightest(
+                envelope_for, box.centre, [hint, box.marginal_cost], close
+            )
+            if self.stop() or (turn and at_centre >= box.bound - 2 * close):
+                break
+            oracle = envelope_for(marginal_cost).cut
+            centre, bound = planes.maximise(oracle, box.centre, close, self.stop, enough=cutoff)
+            box = Box(box.rules, min(bound, box.bound), [*planes.cuts], centre, marginal_cost)
+            if box.bound <= cutoff or self.stop():
+                break
+        return box
+
+
+class BranchAndBound:
+    """One attempt to prove that no tariff earns more than a cutoff."""
+
+    def __init__(self, relaxation: Relaxation, root: Box) -> None:
+        self._relaxation, self._boxes = relaxation, [root]
+        self._discarded = -np.inf
+        """No tariff outside the open boxes earns more."""
 
     @property
     def bound(self) -> float:
@@ -53,56 +84,41 @@ class BranchAndBound:
     def open(self) -> bool:
         return bool(self._boxes)
 
-    def tighten(self, cutoff: float, precision: float, hint: Floats) -> Floats:
-        """Work on the loosest box, dropping the tariffs that cannot earn more than `cutoff`.
+    def tighten(self, cutoff: float, precision: float, hint: Floats) -> Iterator[Floats]:
+        """Narrow the loosest box in every slot, dropping the tariffs that cannot beat `cutoff`.
 
-        `hint` is a guess at good marginal costs. Gives a tariff that may be worth trying.
+        `hint` is a guess at good marginal costs. Wherever the bound may have moved, it yields a
+        tariff that may be worth trying.
         """
-        box = self._boxes.pop(int(np.argmax([box.bound for box in self._boxes])))
-        planes = CuttingPlanes(box.rules, box.cuts)
-        box = self._relax(box, planes, hint, cutoff, precision)
+        relaxation, boxes = self._relaxation, self._boxes
+        boxes.sort(key=lambda box: box.bound)
+        planes = CuttingPlanes(boxes[-1].rules, boxes[-1].cuts)
+        box = boxes[-1] = relaxation.relax(boxes[-1], planes, hint, cutoff, precision)
+        excess, left = box.bound - cutoff, np.flatnonzero(self._sizes(box.rules) > 0)
+        while box.bound > cutoff and len(left) and not relaxation.stop():
+            yield box.centre
+            looseness = relaxation.envelope(box.rules, box.marginal_cost).looseness(box.centre)
+            order = np.lexsort((-self._sizes(box.rules)[left], -looseness[left]))
+            batch, left = np.split(left[order], [BATCH])
+            self._discarded = max(self._discarded, cutoff)
+            if self._narrow(box, planes, batch, cutoff):
+                box = relaxation.relax(replace(box, rules=planes.rules), planes, hint, cutoff, precision)
+            else:
+                box = replace(box, bound=-np.inf)
+            boxes[-1] = box
         if box.bound <= cutoff:
-            self._discarded = max(self._discarded, box.bound)
-            return box.centre
-        self._discarded = max(self._discarded, cutoff)
-        if self._narrow(box, planes, cutoff):
-            size_before = self._sizes(box.rules).sum()
-            box = self._relax(replace(box, rules=planes.rules), planes, hint, cutoff, precision)
-            stalled = self._sizes(box.rules).sum() >= STALLED * size_before
-            if box.bound > cutoff:
-                self._boxes += self._halves(box) if stalled else [box]
-        return box.centre
+            self._discarded = max(self._discarded, boxes.pop().bound)
+        elif box.bound - cutoff > STALLED * excess:
+            boxes[-1:] = self._halves(box)
+        yield box.centre
 
-    def _envelope(self, rules: TariffRules, marginal_cost: Floats) -> Envelope:
-        return Envelope(self._problem, rules, marginal_cost, self._intercept(tuple(marginal_cost)))
-
-    def _relax(
-        self, box: Box, planes: CuttingPlanes, hint: Floats, cutoff: float, precision: float
-    ) -> Box:
-        """Alternate between the tariff that looks best and the marginal costs that deflate it."""
-        envelope_for = partial(self._envelope, box.rules)
-        box = replace(box, centre=box.rules.nearest(box.centre))
-        for turn in range(MOST_TURNS):
-            close = max(precision, 0.05 * (box.bound - cutoff))
-            marginal_cost, at_centre = self._marginal_costs.tightest(
-                envelope_for, box.centre, [hint, box.marginal_cost], close
-            )
-            if self._stop() or (turn and at_centre >= box.bound - 2 * close):
-                break
-            oracle = envelope_for(marginal_cost).cut
-            centre, bound = planes.maximise(oracle, box.centre, close, self._stop, enough=cutoff)
-            box = Box(box.rules, min(bound, box.bound), planes.cuts, centre, marginal_cost)
-            if box.bound <= cutoff or self._stop():
-                break
-        return box
-
-    def _narrow(self, box: Box, planes: CuttingPlanes, cutoff: float) -> bool:
-        """Shrink each slot's range to what could still beat the cutoff. False if nothing can."""
-        slots = self._problem.slots
-        for slot in np.argsort(-self._sizes(box.rules)).tolist():
-            if self._stop() or planes.rules.cap[slot] - planes.rules.floor[slot] < 10 * PADDING:
+    def _narrow(self, box: Box, planes: CuttingPlanes, batch: Ints, cutoff: float) -> bool:
+        """Shrink these slots' ranges to what could still beat the cutoff. False if nothing can."""
+        slots, stop = len(box.centre), self._relaxation.stop
+        for slot in batch.tolist():
+            if stop() or planes.rules.cap[slot] - planes.rules.floor[slot] < 10 * PADDING:
                 continue
-            oracle, reach = self._envelope(planes.rules, box.marginal_cost).cut, []
+            oracle, reach = self._relaxation.envelope(planes.rules, box.marginal_cost).cut, []
             for sign in (-1, 1):
                 direction = sign * (np.arange(slots + 1) == slot)
                 extreme = _farthest(planes, oracle, direction.astype(float), box.centre, cutoff)
@@ -113,7 +129,7 @@ class BranchAndBound:
         return True
 
     def _sizes(self, rules: TariffRules) -> Floats:
-        cohorts = self._problem.cohorts
+        cohorts = self._relaxation.problem.cohorts
         return (rules.cap - rules.floor) * (cohorts.most_kw - cohorts.fixed_kw)
 
     def _halves(self, box: Box) -> list[Box]:

@@ -1,6 +1,7 @@
 """Kelley's cutting planes: maximises a concave function over the allowed tariffs."""
 
 from collections.abc import Callable
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -56,21 +57,22 @@ class CuttingPlanes:
         stop: Callable[[], bool],
         tilt: Floats | float = 0.0,
         enough: float = -np.inf,
+        most_cuts: float = np.inf,
     ) -> tuple[Floats, float]:
         """The best tariff found for function + tilt · price, and an upper bound on the maximum.
 
-        It stops early once the bound is down to `enough`.
+        It stops early once the bound is down to `enough`, or after `most_cuts` cuts.
         """
         tilt = np.broadcast_to(tilt, len(start))
         best, best_value = start, self._probe(oracle, start) + float(tilt @ start)
         stability = STABILITY
-        while True:
+        for made in count():
             found = self.optimum(np.append(tilt, 1), least_height=-np.inf)
             if found is None:
                 return best, -np.inf
             price, bound = found
-            if bound - best_value <= precision or bound <= enough or stop():
-                return best, bound
+            if bound - best_value <= precision or bound <= enough or made >= most_cuts or stop():
+                break
             probe = stability * best + (1 - stability) * price
             value = self._probe(oracle, probe) + float(tilt @ probe)
             # A cut that spares the LP's tariff shows that the function rises all the way there.
@@ -78,6 +80,7 @@ class CuttingPlanes:
             stability = 0.0 if spared else STABILITY
             if value > best_value:
                 best, best_value = probe, value
+        return best, bound
 
     def optimum(self, weights: Floats, least_height: float) -> tuple[Floats, float] | None:
         """Maximise weights · (price, height) under the cuts so far. None if nothing is allowed."""

@@ -1,5 +1,6 @@
 """Solver `pooled`: a good tariff and a proven bound, at a cost that hardly grows with the fleet."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import chain, count, islice
@@ -8,7 +9,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.markets.tariff import price_levels
-from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound
+from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound, Relaxation
 from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut, CuttingPlanes
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
 from gridgames.mechanisms.retail_pricing.solvers.infeasibility import BillCapError, OverloadError
@@ -19,8 +20,12 @@ from gridgames.mechanisms.retail_pricing.solvers.steering import Steered, Steeri
 PENALTIES = (0.1, 0.3, 1, 3, 10, 30)
 PRECISION = 2e-4
 """Of the revenue: how closely the cutting planes and the free load are solved."""
-CUTOFF = 0.5
-"""Tariffs that cannot beat the best by this share of the tolerance are dropped from the proof."""
+PULLING_CUTS = 30
+"""Pulling tariff and load together only suggests tariffs, so it makes do with this many cuts."""
+USUAL_STAGE = 0.0099
+"""The gaps that are proven in turn include this one, just within the default tolerance."""
+SPARE_GAIN, SPARE_WORK = 0.5, 4_000_000
+"""A proof goes on to this share of the tolerance while it has done less than that much work."""
 PATIENCE = 20
 """So many boxes are searched for a tariff within the grid limit, before giving up."""
 MOST_VERTICES = 300
@@ -86,7 +91,7 @@ class PooledSearch:
         if self._best is None:
             self._try(self._lowest_bill_tariff())
         yield
-        if start is not None and self._gap <= CUTOFF * self._tolerance:
+        if start is not None and self._gap <= SPARE_GAIN * self._tolerance:
             return
         self._alternate(dearest, cheapest)
         yield
@@ -95,21 +100,48 @@ class PooledSearch:
         if self._always_overloaded:
             return
         self._alternate(self._plan.price, self._plan.steered)
-        proof = BranchAndBound(problem, self._dispatcher, root, self._out_of_time)
-        rng = np.random.default_rng(0)
-        for turn in count():
-            plan = self._plan
-            hopeless = plan.steered.overloaded and turn >= PATIENCE
-            if self._gap <= self._tolerance or not proof.open or hopeless or self._out_of_time():
-                return
-            margin = CUTOFF * self._tolerance * self._stake
-            self._try(proof.tighten(plan.profit + margin, margin / 4, plan.steered.marginal_cost))
-            self._bound = min(self._bound, proof.bound)
+        yield from self._prove(root)
+
+    def _prove(self, root: Box) -> Iterator[None]:
+        """Proves ever smaller gaps, each from the root. Narrowing drops only what cannot beat the
+        gap aimed at, so a small one may stall far above where a wider one closes at once.
+
+        The tolerance only says where to stop. A tighter one, or more time, goes on from there.
+        """
+        relaxation = Relaxation(self._problem, self._dispatcher, self._out_of_time)
+        rng, turns = np.random.default_rng(0), count()
+
+        def is_done() -> bool:
+            enough = self._tolerance * (SPARE_GAIN if relaxation.envelopes.work < SPARE_WORK else 1)
+            return self._gap <= enough or self._out_of_time()
+
+        def aim(gap: float) -> tuple[float, float, Floats]:
+            margin = gap * self._stake
+            return self._plan.profit + margin, margin / 4, self._plan.steered.marginal_cost
+
+        while not is_done():
+            planes = CuttingPlanes(root.rules, root.cuts)
+            cutoff, precision, hint = aim(_stage_below(self._gap))
+            root = relaxation.relax(root, planes, hint, cutoff, precision)
+            self._bound = min(self._bound, root.bound)
             yield
-            if self._best is plan and self._gap > self._tolerance:
-                self._best = self._local.kick(plan, rng, self._out_of_time) or plan
-            if self._best is not plan:
-                yield from self._descend()
+            if root.bound <= cutoff:
+                continue
+            gap, proof = _stage_below(self._gap), BranchAndBound(relaxation, root)
+            while proof.open:
+                plan = self._plan
+                for centre in proof.tighten(*aim(gap)):
+                    self._bound = min(self._bound, proof.bound)
+                    yield
+                    if is_done():
+                        return
+                self._try(centre)
+                if self._best is plan and proof.open:
+                    self._best = self._local.kick(plan, rng, self._out_of_time) or plan
+                if self._best is not plan:
+                    yield from self._descend()
+                if self._plan.steered.overloaded and next(turns) >= PATIENCE:
+                    return
 
     @property
     def _plan(self) -> Plan:
@@ -129,11 +161,11 @@ class PooledSearch:
         shares = partial(self._problem.cohorts.shares_of_power, self._plan.steered.blend)
         return Offer(self._plan.price, self._plan.profit, shares)
 
-    def _most_revenue(self, start: Floats, tilt: Floats | float = 0.0) -> tuple[Floats, float]:
+    def _most_revenue(self, start: Floats, tilt: Floats | float = 0.0, most_cuts: float = np.inf) -> tuple[Floats, float]:
         def tangent(price: Floats) -> Cut:
             return Cut(0.0, self._problem.energy(price))
 
-        return self._revenue.maximise(tangent, start, self._precision, self._out_of_time, tilt)
+        return self._revenue.maximise(tangent, start, self._precision, self._out_of_time, tilt, most_cuts=most_cuts)
 
     def _free_load(self, guess: Floats, surcharge: Floats | float = 0.0) -> Steered:
         """The cheapest of all loads that the EVs could draw, whatever the tariff."""
@@ -162,7 +194,7 @@ class PooledSearch:
             if self._out_of_time() or self._gap <= 1e-6:
                 return
             pull = -penalty / (1 + penalty) * steered.load * self._problem.plant.slot_hours
-            price, _ = self._most_revenue(price, pull)
+            price, _ = self._most_revenue(price, pull, PULLING_CUTS)
             steered = self._free_load(steered.marginal_cost, penalty * price)
             self._try(price)
             self._try_order(steered.marginal_cost + penalty * price)
@@ -172,7 +204,7 @@ class PooledSearch:
             before = self._plan
             self._best = self._local.sweep(before, self._out_of_time)
             yield
-            if self._best.profit - before.profit <= 0.01 * self._tolerance * self._stake:
+            if self._best.profit - before.profit <= 0.01 * USUAL_STAGE * self._stake:
                 return
 
     def _try_wide_ties(self) -> Iterator[None]:
@@ -224,3 +256,8 @@ class PooledSearch:
         if self._local.plan(lowest) is None:
             raise BillCapError(problem.revenue(lowest), proven=False)
         return lowest
+
+
+def _stage_below(gap: float) -> float:
+    """The largest of `USUAL_STAGE` times a power of two that is clearly below this gap."""
+    return USUAL_STAGE * 2.0 ** (math.ceil(math.log2(gap / USUAL_STAGE) - 1e-3) - 1)
