@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from gridgames.experiments.runs.run_folder import load_run as load_run
     from gridgames.experiments.runs.run_folder import save_run as save_run
     from gridgames.experiments.runs.running import run as run
+    from gridgames.experiments.runs.schedules import ev_schedules as ev_schedules
     from gridgames.experiments.runs.verifying import verify as verify
     from gridgames.experiments.scenarios.loading import load_scenario as load_scenario
     from gridgames.experiments.sweeps.backtest import backtest_totals as backtest_totals
@@ -24,6 +25,7 @@ _HOMES = {
     "compare": "comparison.comparing",
     "converge": "convergence.study",
     "draw_figures": "figures.catalogue",
+    "ev_schedules": "runs.schedules",
     "leader_env": "learning",
     "learning_env": "learning",
     "load_run": "runs.run_folder",

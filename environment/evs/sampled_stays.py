@@ -7,14 +7,16 @@ from gridgames.environment.errors import InputError
 from gridgames.environment.evs.fleet_settings import FleetSample
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
-from gridgames.environment.names import Numbered
+from gridgames.environment.names import Excerpt, Numbered
 from gridgames.environment.stays import Stays
 
 LEAST_POWER_KW = 0.1
 """Where a normal distribution's tail is cut."""
 
 
-def sample_stays(key: str, name: str, sample: FleetSample, inputs: Inputs) -> Stays:
+def sample_stays(
+    key: str, name: str, sample: FleetSample, inputs: Inputs, rows: slice = slice(None)
+) -> Stays:
     """Stays on the cyclic day. Each wants no more energy than its stay and power allow."""
     horizon = inputs.horizon
     if not horizon.cyclic or horizon.days != 1:
@@ -25,15 +27,18 @@ def sample_stays(key: str, name: str, sample: FleetSample, inputs: Inputs) -> St
         inputs.sample(f"{key}.{field}", getattr(sample, field), sample.count)
         for field in ("arrival_h", "departure_h", "energy_kwh", "power_kw")
     )
-    arrival, stay_h = daily_stay_h(arrival, departure, horizon)
-    power = np.maximum(power, min(LEAST_POWER_KW, power[power > 0].min(initial=np.inf)))
+    arrival, stay_h = daily_stay_h(arrival[rows], departure[rows], horizon)
+    least_kw = LEAST_POWER_KW
+    if (power[rows] < least_kw).any():
+        least_kw = power.min(where=power > 0, initial=least_kw)
+    energy, power = energy[rows], np.maximum(power[rows], least_kw)
     return Stays(
         arrival_h=arrival,
         departure_h=arrival + stay_h,
         energy_kwh=np.clip(energy, 0, power * stay_h),
         power_kw=power,
-        weight=np.ones(sample.count),
-        names=Numbered(name, sample.count),
+        weight=np.ones(len(power)),
+        names=Excerpt(Numbered(name, sample.count), rows),
     )
 
 

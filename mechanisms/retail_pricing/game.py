@@ -12,7 +12,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Plant
 from gridgames.environment.errors import InfeasibleError, InputError, SolverError
 from gridgames.environment.evs.fleet import Fleet
-from gridgames.environment.evs.fleet_builder import build_fleet
+from gridgames.environment.evs.pooled_fleet import PooledFleet
 from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.core.audit import Audit, Standing
 from gridgames.mechanisms.core.mechanism import Mechanism, Model, Outcome, Progress, Strategies
@@ -26,6 +26,7 @@ from gridgames.mechanisms.retail_pricing.audit import (
     tried_standing,
 )
 from gridgames.mechanisms.retail_pricing.outcome import work_out
+from gridgames.mechanisms.retail_pricing.pooling import pools, spot_checks
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.solvers.planners import (
     Anticipating,
@@ -58,7 +59,9 @@ class RetailPricing(Mechanism[RetailScenario]):
         super().__init__(model, scenario)
         inputs, settings = model.inputs, scenario.mechanism
         self.horizon.require_slots("retail-pricing")
-        self.fleet = model.once("fleet", partial(build_fleet, scenario.fleet, inputs))
+        pooling = pools(scenario, inputs, own_evs=model.agent_classes[EV] is not EV)
+        self.evs = model.once("fleet", partial(PooledFleet.of, scenario.fleet, inputs, pooling))
+        self.fleet = self.evs.fleet
         windows, remedy = len(self.fleet.windows[0]), "Use longer slots, or fewer days."
         self.horizon.require_room("fleet", windows, "distinct stays", MOST_WINDOW_SLOTS, remedy)
         if scenario.settlement:
@@ -119,14 +122,17 @@ class RetailPricing(Mechanism[RetailScenario]):
         notes = [TRIALS_NOTE if self._obstacle else GAP_NOTE] * (operator.scope == "local")
         notes += [PLANT_NOTE] * self.operator.overrides.payoff
         standings = [operator, *ev_standings(self.crowds, profile, thorough=True)]
-        return Audit(standings, [*profile.operator_checks, *profile.ev_checks()], notes)
+        checks = [*profile.operator_checks, *profile.ev_checks(), *spot_checks(self.evs, profile)]
+        return Audit(standings, checks, notes)
 
     def outcome(self, strategies: Strategies) -> Outcome:
         profile = StrategyProfile.of(self.rules, self.plant, self.fleet, strategies)
         findings = None if self._obstacle else self._findings(profile)
         tried = self._tried(profile).held if self.crowds[0][0].overrides.decision else None
         search = self._searched(profile.price)
-        return work_out(profile, findings, search, tried, self.scenario, self.model.inputs)
+        return work_out(
+            profile, self.evs, findings, search, tried, self.scenario, self.model.inputs
+        )
 
     def recall(self, search_metrics: Mapping[str, float]) -> Sequence[str]:
         fresh = self._searched().findings

@@ -8,6 +8,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.assets.plant import Dispatch
+from gridgames.environment.evs.pooled_fleet import PooledFleet
 from gridgames.environment.inputs import Inputs
 from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms.core.mechanism import Outcome, Table
@@ -50,6 +51,7 @@ class Alternative:
 
 def work_out(
     profile: StrategyProfile,
+    evs: PooledFleet,
     findings: Findings | None,
     search: Search,
     tried: Callable[[Floats], StrategyProfile] | None,
@@ -74,7 +76,7 @@ def work_out(
         "best_profit_found": findings.found if findings else None,
         "ev_bill": profile.revenue,
         "ev_energy_kwh": float(profile.load_kw.sum()) * fleet.slot_hours,
-        "evs": int(_headcount(profile).sum()),
+        "evs": int(evs.headcounts().sum()),
         "peak_kw": float(dispatch.purchase_kw.max()),
         "ev_peak_kw": float(profile.load_kw.max()),
         "flat_profit": flat.profit,
@@ -86,7 +88,7 @@ def work_out(
         "profit_without_evs": search.idle_profit,
     }
     metrics = {name: figure for name, figure in figures.items() if figure is not None}
-    tables = _tables(profile, inputs.horizon.labels)
+    tables = _tables(profile, evs, inputs.horizon.labels)
     if scenario.settlement:
         deviation = scenario.wind.deviation if scenario.wind else 0.0
         days = settle(profile, scenario.settlement, deviation, inputs)
@@ -94,7 +96,7 @@ def work_out(
         tables["settlement"] = {"day": np.arange(1, len(days.profit) + 1), **vars(days)}
     pictured = {}
     if len(fleet) > MOST_PICTURED or "schedules" not in tables:
-        pictured[SAMPLED_SCHEDULES] = _pictured_schedules(profile)
+        pictured[SAMPLED_SCHEDULES] = _pictured_schedules(profile, evs)
     forbidden = wording.why_not_flat(profile.rules, flat.bill, inputs.horizon)
     if findings:
         warnings = wording.overload_warnings(unguided.dispatch, plant.limit_kw, inputs.horizon)
@@ -105,17 +107,13 @@ def work_out(
         arrays=pictured,
         headline=wording.headline(metrics, scenario, forbidden, plant.limit_kw),
         charts=charts(scenario, sampled=bool(pictured), guided=findings is not None),
-        assumptions=wording.assumptions(profile, scenario, inputs.horizon, own_evs=bool(tried)),
+        assumptions=wording.assumptions(profile, scenario, inputs.horizon, own_evs=bool(tried))
+        + [wording.COHORTS] * bool(evs.samples),
         warnings=warnings,
     )
     limits = ["market.limit_kw"] * bool(np.isfinite(plant.limit_kw))
     limits += ["market.peak_charge_per_kw"] * bool(plant.peak_charge_per_kw)
     return beside_real_days(outcome, fleet, profile.schedule_kw, inputs, limits)
-
-
-def _headcount(profile: StrategyProfile) -> Floats:
-    """A logged stay is one EV, even where a typical day gives it less weight."""
-    return np.maximum(np.floor(profile.fleet.count), 1)
 
 
 def _series(
@@ -144,11 +142,11 @@ def _series(
     return series
 
 
-def _tables(profile: StrategyProfile, slots: list[str]) -> dict[str, Table]:
+def _tables(profile: StrategyProfile, evs: PooledFleet, slots: list[str]) -> dict[str, Table]:
     fleet, accounts = profile.fleet, profile.accounts
     energy_kwh = fleet.count * fleet.energy_kwh
-    by_group: dict[str, Any] = {"group": list(fleet.group_names)}
-    per_row = {"evs": _headcount(profile), "energy_kwh": energy_kwh, "bill": profile.bills}
+    by_group: dict[str, Any] = {"group": list(fleet.group_names), "evs": evs.headcounts()}
+    per_row = {"energy_kwh": energy_kwh, "bill": profile.bills}
     for name, values in per_row.items():
         by_group[name] = np.bincount(fleet.group, values, len(fleet.group_names))
     by_group["flat_bill"] = by_group["energy_kwh"] * profile.rules.mean
@@ -157,7 +155,7 @@ def _tables(profile: StrategyProfile, slots: list[str]) -> dict[str, Table]:
         "groups": by_group,
         "accounts": {"item": list(accounts), "amount": np.array(list(accounts.values()))},
     }
-    if profile.schedule_kw.size <= MOST_TABLE_CELLS:
+    if profile.schedule_kw.size <= MOST_TABLE_CELLS and not evs.samples:
         names = list(fleet.names)
         tables["schedules"] = {"ev": names, **dict(zip(slots, profile.schedule_kw.T, strict=True))}
         tables["evs"] = {
@@ -171,9 +169,12 @@ def _tables(profile: StrategyProfile, slots: list[str]) -> dict[str, Table]:
     return tables
 
 
-def _pictured_schedules(profile: StrategyProfile) -> Floats:
+def _pictured_schedules(profile: StrategyProfile, evs: PooledFleet) -> Floats:
     """An even sample of the EVs, by group and then by when they charge."""
-    fleet = profile.fleet
-    rows = np.unique(np.linspace(0, len(fleet) - 1, MOST_PICTURED).round().astype(int))
-    schedules = profile.schedule_kw[rows]
-    return schedules[np.lexsort(((schedules > 1e-9).argmax(axis=1), fleet.group[rows]))]
+    if evs.samples:
+        parts = [some.schedule_kw for some in evs.some(MOST_PICTURED, profile.schedule_kw)]
+        schedules, group = np.vstack(parts), np.repeat(range(len(parts)), list(map(len, parts)))
+    else:
+        rows = np.unique(np.linspace(0, len(profile.fleet) - 1, MOST_PICTURED).round().astype(int))
+        schedules, group = profile.schedule_kw[rows], profile.fleet.group[rows]
+    return schedules[np.lexsort(((schedules > 1e-9).argmax(axis=1), group))]

@@ -19,6 +19,9 @@ from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 class SolverSettings(IterationSettings):
     solver: Literal["auto", "exact", "pooled", "best-response", "swarm"] = "auto"
     """How the operator finds its tariff. `rule` and `damping` apply to `best-response` alone."""
+    cohorts: bool | None = None
+    """Whether sampled EVs play as cohorts, from which their own schedules follow on demand.
+    Default: only beyond 50 million EVs × slots."""
     particles: int = Field(default=12, ge=2, le=10_000)
     """Size of the swarm."""
     max_rounds: int = Field(default=3000, ge=1, le=1_000_000)

@@ -10,6 +10,11 @@ from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 
+COHORTS = (
+    "The sampled EVs play as cohorts, which pool them without error. The messages, the regrets and "
+    "schedule_kw are those of the cohorts, and ev_schedules gives each EV's own."
+)
+
 
 def headline(
     metrics: Mapping[str, float], scenario: RetailScenario, flat_forbidden: str, limit_kw: float

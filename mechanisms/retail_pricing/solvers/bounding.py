@@ -102,7 +102,9 @@ class BranchAndBound:
             batch, left = np.split(left[order], [BATCH])
             self._discarded = max(self._discarded, cutoff)
             if self._narrow(box, planes, batch, cutoff):
-                box = relaxation.relax(replace(box, rules=planes.rules), planes, hint, cutoff, precision)
+                box = relaxation.relax(
+                    replace(box, rules=planes.rules), planes, hint, cutoff, precision
+                )
             else:
                 box = replace(box, bound=-np.inf)
             boxes[-1] = box

@@ -18,7 +18,11 @@ import numpy as np
 from gridgames.environment.arrays import Floats, Ints
 from gridgames.environment.markets.tariff import TariffRules
 from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut
-from gridgames.mechanisms.retail_pricing.solvers.greedy_fill import CohortWindows, Filled, GreedyFill
+from gridgames.mechanisms.retail_pricing.solvers.greedy_fill import (
+    CohortWindows,
+    Filled,
+    GreedyFill,
+)
 from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
 
 PENALTIES = 13
@@ -59,9 +63,15 @@ class Envelope:
 
     def cut(self, price: Floats) -> Cut:
         """A plane above the profit of every tariff in the box, and close to it at this one."""
-        problem, windows, penalties = self.shared.problem, self.shared.windows, self.shared.penalties
+        problem, windows, penalties = (
+            self.shared.problem,
+            self.shared.windows,
+            self.shared.penalties,
+        )
         bound, choice, (bills, answered), (pieces, credited) = self._tightest(price)
-        last, there_kw = windows.presence_kw(answered.last, windows.weight_kw * (1 + penalties[choice]))
+        last, there_kw = windows.presence_kw(
+            answered.last, windows.weight_kw * (1 + penalties[choice])
+        )
         slope = problem.cohorts.fixed_kw + (there_kw * bills.is_taken(last)).sum(axis=0)
         # How the minimum grows with each price: by the duals of the cheaper pieces' lengths.
         last, there_kw = windows.presence_kw(credited.last, windows.weight_kw)
@@ -102,7 +112,11 @@ class Envelope:
         return (drawn - spare).reshape(2, -1)
 
     def _tightest(self, price: Floats) -> _Tightest:
-        problem, windows, penalties = self.shared.problem, self.shared.windows, self.shared.penalties
+        problem, windows, penalties = (
+            self.shared.problem,
+            self.shared.windows,
+            self.shared.penalties,
+        )
         bills = GreedyFill(windows, np.ones(len(price)), price[None])
         ends = np.append(self.box.floor, self.box.cap)
         slopes = np.tile(self.marginal_cost, 2) + penalties[:, None] * ends
@@ -114,7 +128,9 @@ class Envelope:
         start = choice.copy()
         for step in (1, -1):
             walking = np.flatnonzero(choice == start)
-            while len(walking := walking[(choice[walking] + step) % (len(penalties) + 1) < len(penalties)]):
+            while len(
+                walking := walking[(choice[walking] + step) % (len(penalties) + 1) < len(penalties)]
+            ):
                 tried = choice[walking] + step
                 found = pieces.fill(tried, walking)
                 lower = (1 + penalties[tried]) * answered.cost[walking] - found.cost
@@ -125,6 +141,8 @@ class Envelope:
                     kept[walking] = new[better]
         self.shared.choice = choice
         self.shared.work += len(choice) + CALL_WORK
-        margin = windows.weight_kw @ earnings + (price - self.marginal_cost) @ problem.cohorts.fixed_kw
+        margin = (
+            windows.weight_kw @ earnings + (price - self.marginal_cost) @ problem.cohorts.fixed_kw
+        )
         bound = float(margin) * problem.plant.slot_hours - self.intercept
         return _Tightest(bound, choice, (bills, answered), (pieces, credited))

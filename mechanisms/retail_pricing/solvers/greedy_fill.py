@@ -60,7 +60,9 @@ class GreedyFill:
         self.slopes = np.take_along_axis(slopes, self.order, axis=1)
         self._shape = len(slopes), len(lengths), len(windows.rows)
         # Orders × pieces × rows, so that the running totals add whole rows at a time.
-        taken = (np.tile(windows.rows, len(lengths) // windows.rows.shape[1]) * lengths).T[self.order]
+        taken = (np.tile(windows.rows, len(lengths) // windows.rows.shape[1]) * lengths).T[
+            self.order
+        ]
         self._spent = (taken * self.slopes[:, :, None]).cumsum(axis=1).ravel()
         self._filled = taken.cumsum(axis=1).ravel()
 

@@ -23,6 +23,8 @@ SMALL = 1_000
 """A MILP with up to this many choices of a slot is usually solved in seconds."""
 WHOLE = 1e-9
 """A need this close to a whole number of slots is that number."""
+_FEW_CUTS = {"mip_pool_soft_limit": 1, "mip_lp_age_limit": 1, "mip_heuristic_run_rens": True}
+"""The first bound of a small MILP is nearly tight. Cuts then only slow the search for a tariff."""
 _ANSWERS = (
     highspy.HighsModelStatus.kOptimal,
     highspy.HighsModelStatus.kInfeasible,
@@ -56,7 +58,8 @@ class Followers(NamedTuple):
 class KktProgram:
     def __init__(self, problem: Problem, followers: Followers) -> None:
         self._problem, self._followers = problem, followers
-        self._highs = highs = lp.new_solver(large=followers.choices > SMALL)
+        large = followers.choices > SMALL
+        self._highs = highs = lp.new_solver(large=large, **({} if large else _FEW_CUTS))
         rules, fixed_kw = problem.rules, problem.cohorts.fixed_kw
         self._supply = PlantProgram(highs, problem)
         self._price = lp.add_variables(highs, rules.floor, rules.cap)

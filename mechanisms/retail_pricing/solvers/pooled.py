@@ -161,11 +161,15 @@ class PooledSearch:
         shares = partial(self._problem.cohorts.shares_of_power, self._plan.steered.blend)
         return Offer(self._plan.price, self._plan.profit, shares)
 
-    def _most_revenue(self, start: Floats, tilt: Floats | float = 0.0, most_cuts: float = np.inf) -> tuple[Floats, float]:
+    def _most_revenue(
+        self, start: Floats, tilt: Floats | float = 0.0, most_cuts: float = np.inf
+    ) -> tuple[Floats, float]:
         def tangent(price: Floats) -> Cut:
             return Cut(0.0, self._problem.energy(price))
 
-        return self._revenue.maximise(tangent, start, self._precision, self._out_of_time, tilt, most_cuts=most_cuts)
+        return self._revenue.maximise(
+            tangent, start, self._precision, self._out_of_time, tilt, most_cuts=most_cuts
+        )
 
     def _free_load(self, guess: Floats, surcharge: Floats | float = 0.0) -> Steered:
         """The cheapest of all loads that the EVs could draw, whatever the tariff."""
