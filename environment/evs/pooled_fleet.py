@@ -36,7 +36,7 @@ class SingleEVs(NamedTuple):
 
 
 class _Blend(NamedTuple):
-    """Of each stay: its window, as first slot × (slots + 1) + length, and the slots it needs there."""
+    """Each stay's window, as first slot × (slots + 1) + length, and the slots it needs there."""
 
     window: Ints
     need: Floats

@@ -1,4 +1,4 @@
-"""Prices cities of up to a million EVs, beside the per-EV MILP and a per-agent loop.
+"""Prices cities of EVs, beside the per-EV MILP and a per-agent loop.
 
 python -m gridgames.experiments.benchmarks.city [SECONDS]
 
@@ -18,6 +18,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from timeit import repeat
+from typing import Any
 
 import mesa
 import numpy as np
@@ -28,6 +29,7 @@ from gridgames.environment.evs.fleet import Fleet
 from gridgames.experiments import load_scenario
 from gridgames.experiments.benchmarks.measuring import measure_run, print_table
 from gridgames.mechanisms import GameModel
+from gridgames.mechanisms.core.certificate import TURNOVER_SHARE
 from gridgames.mechanisms.core.post import Post
 from gridgames.mechanisms.retail_pricing import RetailPricing
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
@@ -54,24 +56,30 @@ def counts(evs: int) -> dict[str, int]:
 CITIES: dict[str, dict[str, float]] = {
     "10,000 EVs": {**counts(10_000)},
     "100,000 EVs": {},
-    "1,000,000 EVs": {**counts(1_000_000)},
     "100,000 EVs, floor 0.4, cap 1, mean 0.7": {
         "tariff.floor": 0.4,
         "tariff.cap": 1,
         "tariff.mean": 0.7,
     },
-    "100,000 EVs, 15-minute slots": {"time.slot_minutes": 15},
 }
+
+
+def proven_gap(summary: Mapping[str, Any]) -> str:
+    """As a share of the profit, or in money where that is below 5% of the drivers' bill."""
+    metrics = summary["metrics"]
+    profit = metrics["operator_profit"]
+    gap = metrics["profit_bound"] - profit
+    if abs(profit) < TURNOVER_SHARE * metrics["ev_bill"]:
+        return f"{gap:,.0f} {summary['currency']}"
+    return f"{gap / abs(profit):.2%}"
 
 
 def whole_commands() -> Iterator[list[object]]:
     for name, changes in CITIES.items():
         run = measure_run("city", *(f"--set={key}={value}" for key, value in changes.items()))
         metrics, certificate = run.summary["metrics"], run.summary["certificate"]
-        profit = metrics["operator_profit"]
-        gap = metrics["profit_bound"] / profit - 1
         verdict = f"{run.summary['status']}, {certificate['scope']}"
-        yield [name, run, f"{profit:,.0f}", f"{gap:.2%}", verdict]
+        yield [name, run, f"{metrics['operator_profit']:,.0f}", proven_gap(run.summary), verdict]
     refusal = measure_run("city", "--set=fleet.sample.0.count=1000000000")
     yield ["1,000,000,000 EVs", refusal, "", "", f"exit {refusal.exit_status}"]
 

@@ -40,10 +40,7 @@ from gridgames.mechanisms.core.agent_classes import PlayedBy
 from gridgames.mechanisms.core.audit import Check
 from gridgames.mechanisms.core.certificate import FINDINGS, Certificate, Regret
 from gridgames.mechanisms.core.charts import Chart
-from gridgames.mechanisms.core.result import RUN_FORMAT, Ending, Result
-
-FIRST_RELEASE = "0.1.0"
-"""Its runs do not record their version."""
+from gridgames.mechanisms.core.result import FIRST_RELEASE, RUN_FORMAT, Ending, Result
 
 
 class NewerFormatError(InputError):

@@ -16,6 +16,8 @@ from gridgames.mechanisms.core.charts import Chart
 from gridgames.mechanisms.core.mechanism import Strategies
 
 RUN_FORMAT = 1
+FIRST_RELEASE = "0.1.0"
+"""Its runs do not record their version."""
 RELEASE = version("gridgames")
 ROUNDING = 1e-9
 """A smaller relative regret is none."""
@@ -42,9 +44,10 @@ class Ending:
     cause: Cause | None = None
     period: int | None = None
 
-    def explain(self, certificate: Certificate) -> str:
-        """The status and the certificate in plain words."""
-        tolerance, gain = f"{100 * certificate.tolerance:g}%", _gain(certificate)
+    def explain(self, certificate: Certificate, currency: str = "") -> str:
+        """The status and the certificate in plain words. With a `currency`, a gap that is larger
+        than the payoff itself is given in money."""
+        tolerance, gain = f"{100 * certificate.tolerance:g}%", _gain(certificate, currency)
         if self.status == "baseline":
             return f"A baseline in which nobody plays: {gain}."
         if self.status == "equilibrium":
@@ -85,14 +88,18 @@ def strategic_headline(certificate: Certificate, currency: str) -> dict[str, str
     }
 
 
-def _gain(certificate: Certificate) -> str:
+def _gain(certificate: Certificate, currency: str) -> str:
     agent, most, found = certificate.worst_agent, certificate.max_regret, certificate.found_regret
     if found is None or most - found <= 1e-3 * most + ROUNDING:
         return f"{agent} could still gain {_share(most)} by deviating alone"
     best = f"the best deviation found gains {_share(found)}"
     if found < ROUNDING:
         best = "no better deviation was found"
-    return f"{agent} could still gain up to {_share(most)} by deviating alone, though {best}"
+    gap = _share(most)
+    for row in certificate.regrets:
+        if currency and row.agent == agent and row.regret > abs(row.payoff):
+            gap = f"{row.regret:,.2f} {currency}"
+    return f"{agent} could still gain up to {gap} by deviating alone, though {best}"
 
 
 def _by_moving_prices(certificate: Certificate) -> str:
@@ -156,7 +163,8 @@ class Result:
 
     @property
     def verdict(self) -> str:
-        return self.ending.explain(self.certificate)
+        currency = "" if self.version == FIRST_RELEASE else self.scenario["currency"]
+        return self.ending.explain(self.certificate, currency)
 
     @property
     def rule_changes(self) -> dict[int, str]:

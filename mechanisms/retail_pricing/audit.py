@@ -3,11 +3,14 @@
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
+
 from gridgames.agents.payoff_search import Choices, search_payoff
 from gridgames.agents.retail.ev import EV, EVs
 from gridgames.agents.retail.retailer import Retailer
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.core.audit import Standing
+from gridgames.mechanisms.core.certificate import TURNOVER_SHARE
 from gridgames.mechanisms.core.own_payoffs import MOST_CLIMBS, with_own_payoffs
 from gridgames.mechanisms.retail_pricing.solvers.problem import pricing_stake
 from gridgames.mechanisms.retail_pricing.solvers.search import Findings
@@ -52,6 +55,18 @@ def proven_standing(
         found_payoff=profit if found - profit <= rounding else found,
         bound=None if closed else bound,
     )
+
+
+def thin_profit_note(standing: Standing, revenue: float, currency: str) -> list[str]:
+    """A share of the bills says little of a profit that is far smaller, so this gives the money."""
+    profit, best = float(np.sum(standing.payoff)), float(np.sum(standing.best_payoff))
+    least_stake = TURNOVER_SHARE * abs(revenue)
+    if best <= profit or max(abs(profit), float(np.sum(standing.stake or 0))) > least_stake * 1.001:
+        return []
+    return [
+        f"The profit is near zero, so the operator's regret is a share of {TURNOVER_SHARE:.0%} of "
+        f"the drivers' bill. In money it is at most {best - profit:,.2f} {currency}."
+    ]
 
 
 def tried_standing(

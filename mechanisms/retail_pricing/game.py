@@ -23,6 +23,7 @@ from gridgames.mechanisms.retail_pricing.audit import (
     TRIALS_NOTE,
     ev_standings,
     proven_standing,
+    thin_profit_note,
     tried_standing,
 )
 from gridgames.mechanisms.retail_pricing.outcome import work_out
@@ -120,6 +121,8 @@ class RetailPricing(Mechanism[RetailScenario]):
         profile = StrategyProfile.of(self.rules, self.plant, self.fleet, strategies)
         operator = self._operator_standing(profile, thorough=True)
         notes = [TRIALS_NOTE if self._obstacle else GAP_NOTE] * (operator.scope == "local")
+        if not self._obstacle:
+            notes += thin_profit_note(operator, profile.revenue, self.scenario.currency)
         notes += [PLANT_NOTE] * self.operator.overrides.payoff
         standings = [operator, *ev_standings(self.crowds, profile, thorough=True)]
         checks = [*profile.operator_checks, *profile.ev_checks(), *spot_checks(self.evs, profile)]

@@ -103,7 +103,7 @@ class Envelope:
         return np.append(at_floor, 1 - at_floor)
 
     def _drawn(self, price: Floats, found: _Tightest, factor: Floats | float) -> Floats:
-        """The credited load in the pieces at the floor and at the cap, with each cohort × `factor`."""
+        """The credited load in the pieces at floor and cap, with each cohort × `factor`."""
         windows, (pieces, credited) = self.shared.windows, found.credited
         weight_kw, count = windows.weight_kw * factor, 2 * len(price)
         last, there_kw = windows.presence_kw(credited.last, weight_kw)

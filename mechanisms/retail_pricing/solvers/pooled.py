@@ -130,7 +130,7 @@ class PooledSearch:
             gap, proof = _stage_below(self._gap), BranchAndBound(relaxation, root)
             while proof.open:
                 plan = self._plan
-                for centre in proof.tighten(*aim(gap)):
+                for centre in proof.tighten(*aim(gap)):  # noqa: B007 (the last one is tried)
                     self._bound = min(self._bound, proof.bound)
                     yield
                     if is_done():

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
-from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound
+from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound, Relaxation
 from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
-from gridgames.mechanisms.retail_pricing.solvers.envelope import Envelope
+from gridgames.mechanisms.retail_pricing.solvers.envelope import Envelope, Envelopes
 from gridgames.mechanisms.retail_pricing.solvers.kkt import Followers, KktProgram
 from gridgames.mechanisms.retail_pricing.solvers.pooled import PooledSearch
 from gridgames.mechanisms.retail_pricing.solvers.problem import Problem
@@ -39,10 +39,46 @@ def test_pooled_profit_is_near_the_exact_one_and_its_bound_is_above():
         problem = problem_of(seed, slots=(6, 8)[seed % 2])
         best = optimum(problem).profit
         search = PooledSearch(problem, Dispatcher(problem), 0.005, out_of_time=lambda: False)
-        for profit, bound in islice(search.progress(), 6):
+        for profit, bound in islice(search.progress(), 10):
             assert profit - 1e-4 <= best <= bound + 1e-4, seed
         near.append(profit >= best - 0.005 * abs(best))
     assert np.mean(near) >= 0.95
+
+
+@pytest.mark.parametrize(("minutes", "peak_charge"), [(15, 0), (15, 1), (30, 3), (120, 10)])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bound_holds_with_short_slots_and_peak_charges(seed, minutes, peak_charge):
+    """The EVs keep to a few hours, so that the exact solver is quick."""
+    stays = {"arrival_h": {"low": 3, "high": 4}, "departure_h": {"low": 5, "high": 9}}
+    stays |= {"count": 4, "energy_kwh": {"low": 2, "high": 12}, "power_kw": [3.7, 11]}
+    table = random_market(seed, 12, market={"peak_charge_per_kw": peak_charge})
+    table |= {"time": {"slot_minutes": minutes}, "fleet": {"sample": [stays]}}
+    game = GameModel(load_scenario(table, {"storage": None, "market.export": "none"})).mechanism
+    problem = Problem.of(game.rules, game.plant, game.fleet)
+    best = optimum(problem).profit
+    search = PooledSearch(problem, Dispatcher(problem), 1e-4, out_of_time=lambda: False)
+    for profit, bound in islice(search.progress(), 12):
+        assert profit - 1e-4 <= best <= bound + 1e-4
+
+
+def test_a_tighter_tolerance_goes_on_from_where_a_wider_one_stops():
+    changes = SMALL_CITY | {"market.peak_charge_per_kw": 0.3, "time.slot_minutes": 120}
+    game = GameModel(load_scenario("city", changes)).mechanism
+    problem = Problem.of(game.rules, game.plant, game.fleet)
+    wide, tight = (
+        list(PooledSearch(problem, Dispatcher(problem), tolerance, lambda: False).progress())
+        for tolerance in (0.05, 0.004)
+    )
+    assert len(tight) > len(wide)
+    np.testing.assert_allclose(tight[: len(wide)], wide, rtol=1e-6)
+    assert (np.diff([bound for _, bound in tight]) <= 0).all()
+
+
+@pytest.mark.parametrize("stop", [{"mechanism.time_limit_s": 1e-3}, {"mechanism.tolerance": 0.2}])
+def test_a_gap_beside_a_thin_profit_is_given_in_money(stop):
+    result = run(load_scenario("city", SMALL_CITY | {"market.peak_charge_per_kw": 0.1} | stop))
+    gap = f"{result.metrics['profit_bound'] - result.metrics['operator_profit']:,.2f} CNY"
+    assert gap in " ".join([result.verdict, *result.certificate.notes])
 
 
 @given(seeds)
@@ -58,7 +94,8 @@ def test_every_cut_lies_above_the_best_tariff_of_any_box(seed):
     )
     best = optimum(replace(problem, rules=box))
     marginal_cost = problem.plant.price + rng.choice([0, 0.3]) * rng.normal(size=6)
-    envelope = Envelope(problem, box, marginal_cost, Dispatcher(problem).intercept(marginal_cost))
+    intercept = Dispatcher(problem).intercept(marginal_cost)
+    envelope = Envelope(Envelopes(problem), box, marginal_cost, intercept)
     for probe in (best.price, box.floor, box.cap, *rng.uniform(box.floor, box.cap, (10, 6))):
         assert envelope.cut(probe).at(best.price) >= best.profit - 1e-4
 
@@ -69,11 +106,11 @@ def test_narrowing_and_branching_never_lose_a_tariff_that_the_search_missed(seed
     problem = problem_of(seed, slots=6)
     best, price = optimum(problem).profit, problem.plant.price
     root = Box(problem.rules, 1e5, [Cut(1e5, 0 * price)], problem.rules.flattest(), price)
-    proof = BranchAndBound(problem, Dispatcher(problem), root, lambda: False)
+    proof = BranchAndBound(Relaxation(problem, Dispatcher(problem), lambda: False), root)
     for _ in range(6):
-        proof.tighten(best - 1e-3 * abs(best) - 1e-2, 1e-2, price)
-        assert proof.open
-        assert proof.bound >= best - 1e-4
+        for _ in proof.tighten(best - 1e-3 * abs(best) - 1e-2, 1e-2, price):
+            assert proof.open
+            assert proof.bound >= best - 1e-4
 
 
 @pytest.mark.parametrize("seed", range(6))
