@@ -26,10 +26,12 @@ def cheapest_flows(
     place = lot_price.argsort(axis=1, kind="stable").argsort(axis=1).T
     # Lots × batteries, cheapest lot first. Both hold running totals, so that no loop sums them.
     offered_kwh, bought_kwh = np.zeros((2, 2 * slots, count))
-    lots, level_kwh = np.arange(2 * slots)[:, None], batteries.initial_kwh
+    narrow = np.min_scalar_type(2 * slots)  # Narrow integers are compared several times as fast.
+    lots, place = np.arange(2 * slots, dtype=narrow)[:, None], place.astype(narrow, order="C")
+    lot_kwh, level_kwh = np.vstack([loss_kwh.T, gain_kwh.T]).copy(), batteries.initial_kwh
     for slot in range(slots):
-        offered_kwh += (lots >= place[slot]) * loss_kwh[:, slot]
-        offered_kwh += (lots >= place[slots + slot]) * gain_kwh[:, slot]
+        for lot in (slot, slots + slot):
+            offered_kwh += (lots >= place[lot]) * lot_kwh[lot]
         level_kwh = level_kwh - loss_kwh[:, slot] - batteries.drain_kwh[:, slot]
         np.minimum(offered_kwh, batteries.max_kwh[:, slot] - level_kwh, out=offered_kwh)
         needed_kwh = np.maximum(batteries.min_kwh[:, slot] - level_kwh, 0)

@@ -22,6 +22,8 @@ _OPTIONS = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
 }
+_STATUS = highspy.HighsBasisStatus
+_STEP_STATUSES = np.array([_STATUS.kLower, _STATUS.kUpper, _STATUS.kBasic], dtype=object)
 
 
 class Solution(NamedTuple):
@@ -64,13 +66,17 @@ class DispatchProgram:
         widths = [block.load.shape[1] for block in blocks.values()]
         self._first_column = dict(zip(blocks, np.cumsum([0, *widths]), strict=False))
         self._highs = _program(list(blocks.values()))
+        self._last_cut_kw: Floats | None = None
 
     @property
     def has_storage(self) -> bool:
         return self._zone is not None or self._proposals is not None
 
-    def solve(self, cut_kw: Floats, cost: Floats) -> Solution:
-        """Choose a cut between points (points × slots) that rise along a convex cost per hour."""
+    def solve(self, cut_kw: Floats, cost: Floats, *, propose: bool = True) -> Solution:
+        """Choose a cut between points (points × slots) that rise along a convex cost per hour.
+
+        Unless the garage may `propose` more, the optimum is only that of its proposals so far.
+        """
         width_kw, slope = np.zeros((2, MOST_STEPS, self._slots))
         steps = len(cut_kw) - 1
         width_kw[:steps] = np.diff(cut_kw, axis=0)
@@ -84,18 +90,37 @@ class DispatchProgram:
         lp.set_costs(highs, columns, (tenant_price + slope).ravel())
         for slot, balance_kw in enumerate((cut_kw[0] - self._fixed_kw).tolist()):
             highs.changeRowBounds(slot, balance_kw, balance_kw)
+        if self._proposals and self._last_cut_kw is not None:
+            self._start_from(self._last_cut_kw - cut_kw[0], width_kw)
         marginal_price = self._optimise()
-        while self._proposals and (better := self._proposals.add_better(marginal_price)):
-            self._add_columns(better, len(self._proposals.teams))
+        proposals = self._proposals if propose else None
+        while proposals and (better := proposals.add_better(marginal_price)):
+            self._add_columns(better, len(proposals.teams))
             marginal_price = self._optimise()
         values = lp.solution(highs)
         taken_kw = values[columns].reshape(width_kw.shape)
+        self._last_cut_kw = cut_kw[0] + taken_kw.sum(axis=0)
         return Solution(
             self._schedule(values),
-            cut_kw[0] + taken_kw.sum(axis=0),
+            self._last_cut_kw,
             cost[0] + (slope * taken_kw).sum(axis=0),
             marginal_price - tenant_price,
         )
+
+    def _start_from(self, taken_kw: Floats, width_kw: Floats) -> None:
+        """Fill the new steps as far as the old ones were, which keeps the storage's plan feasible.
+
+        The steps are renumbered when one is split, and the basis as it stands would then move the
+        cut, and have the whole garage rescheduled around it.
+        """
+        basis, basic = self._highs.getBasis(), self._highs.getBasicVariables()[1]
+        slots = basic[(basic >= 0) & (basic < width_kw.size)] % self._slots
+        top_kw = width_kw.cumsum(axis=0)
+        status = (top_kw - width_kw / 2 < taken_kw).astype(int)
+        beyond_kw = np.maximum(top_kw - width_kw - taken_kw, taken_kw - top_kw)
+        status[np.where(width_kw > 0, beyond_kw, np.inf).argmin(axis=0)[slots], slots] = 2
+        basis.col_status = [*_STEP_STATUSES[status.ravel()], *basis.col_status[width_kw.size :]]
+        self._highs.setBasis(basis)
 
     def _optimise(self) -> Floats:
         """Gives what one more kWh of load would cost in each slot."""

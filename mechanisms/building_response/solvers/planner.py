@@ -4,6 +4,7 @@ The program knows the tenants only by a few points of their curve. Each solve pr
 in every slot, and the best point at that price joins the others, until none would add anything.
 """
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ from gridgames.mechanisms.building_response.solvers.dispatch import (
 )
 
 MOST_SPLITS = 40
+PROPOSE_EVERY = 4
+MARGINS_KEPT = 8
+"""The margin moves little from one curve to the next, so a plan starts from the latest few."""
 
 
 class Plan(NamedTuple):
@@ -34,6 +38,7 @@ class Planner:
         """`precision` is the share of the gain over the baseline that may be left unfound."""
         self._building, self._dispatch, self._precision = building, dispatch, precision
         self._baseline_profit = Books.without_scheme(building).profit
+        self._margins: deque[Floats] = deque(maxlen=MARGINS_KEPT)
 
     def best_incentive(self, curve: ResponseCurve) -> tuple[Floats, Floats]:
         plan = self.plan(curve)
@@ -54,20 +59,29 @@ class Planner:
         return Plan(incentive, margin, bound)
 
     def _relax(self, curve: ResponseCurve) -> tuple[Solution, float]:
-        """The optimum on the convex hull of the cut's cost, and a bound on its profit."""
+        """The optimum on the convex hull of the cut's cost, and a bound on its profit.
+
+        Proposals are dear, so the garage is asked only now and then until the cut has settled. The
+        bound holds only when it has none left to make.
+        """
         building, hours = self._building, self._building.slot_hours
-        points = [curve.best(slope - building.tenant_price) for slope in building.meter.pieces()[1]]
+        margins = [*(building.meter.pieces()[1] - building.tenant_price), *self._margins]
+        points, settled = [curve.best(margin) for margin in margins], False
         while True:
             # Both the incentives and the cuts rise with the margin, so they can be sorted apart.
             incentives, cuts_kw = np.sort(np.stack(points, axis=1), axis=1)
-            found = self._dispatch.solve(cuts_kw, incentives * cuts_kw)
+            last = len(points) >= MOST_STEPS
+            propose = settled or last or (len(points) - len(margins)) % PROPOSE_EVERY == 0
+            found = self._dispatch.solve(cuts_kw, incentives * cuts_kw, propose=propose)
+            self._margins.append(found.margin)
             points.append(curve.best(found.margin))
             incentive, cut_kw = points[-1]
             held = found.margin * found.cut_kw - found.cut_cost
             unfound = float(np.maximum((found.margin - incentive) * cut_kw - held, 0).sum()) * hours
             unpaid = Books.of(building, 0 * incentive, found.cut_kw, found.schedule).profit
             profit = unpaid - float(found.cut_cost.sum()) * hours
-            if unfound <= self._negligible(profit) or len(points) > MOST_STEPS:
+            settled = unfound <= self._negligible(profit)
+            if last or (settled and propose):
                 return found, profit + unfound
 
     def _dive(self, curve: ResponseCurve, found: Solution, negligible: float) -> Solution:
