@@ -1,6 +1,6 @@
 """A microgrid: it buys or sells in every slot, and plans its battery and EVs across the slots."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
 from functools import partial
 from typing import NamedTuple
@@ -13,12 +13,14 @@ from gridgames.agents.microgrids.market import MARKET
 from gridgames.agents.microgrids.order_book import BookReader, OrderBook
 from gridgames.agents.microgrids.price_ladder import PriceLadder
 from gridgames.agents.microgrids.scheduler import Scheduler
-from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller
+from gridgames.agents.microgrids.traders import Buyer, Satisfaction, Seller, best_orders
 from gridgames.agents.microgrids.trust_region import TrustRegion
 from gridgames.agents.party import Arena, Player
 from gridgames.agents.strategy_set import StrategySet
 from gridgames.environment.arrays import Floats
 from gridgames.environment.sites.microgrid import Site
+
+ANSWERS_AHEAD = 4
 
 
 class Prospects(NamedTuple):
@@ -53,6 +55,9 @@ class Microgrid(Mover, Player):
         self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
         self._has_planned = False
         self._answered: tuple[OrderBook, Floats] | None = None
+        self._declared_traders: tuple[Buyer, Seller] | None = None
+        self.peers: Sequence[Microgrid] = ()
+        """Those whose answers to a book may be worked out along with its own."""
         self._typed: tuple[Floats, Types] | None = None
         # An opening at the feed-in price can be a trap: nobody offers, so nobody bids more.
         halfway = np.mean(reader.grid.bid_range, axis=0)
@@ -126,15 +131,27 @@ class Microgrid(Mover, Player):
 
     def traders(self, book: OrderBook, types: Types | None = None) -> tuple[Buyer, Seller]:
         """With the types that it declared, unless others are given."""
-        need_kw, surplus_kw = (None, None) if types is None else types[1:]
-        return (
-            Buyer(book, self.seat, need_kw),
-            Seller(book, self.seat, self.satisfaction, surplus_kw),
-        )
+        declared = book.types.need_kw[self.seat], book.types.surplus_kw[self.seat]
+        if types is not None and not all(map(np.array_equal, types[1:], declared)):
+            return self._new_traders(book, *types[1:])
+        if self._declared_traders is None or self._declared_traders[0].book is not book:
+            self._declared_traders = self._new_traders(book, *declared)
+        return self._declared_traders
+
+    def _new_traders(
+        self, book: OrderBook, need_kw: Floats, surplus_kw: Floats
+    ) -> tuple[Buyer, Seller]:
+        seat = self.seat
+        return Buyer(book, seat, need_kw), Seller(book, seat, self.satisfaction, surplus_kw)
 
     def takings(self, book: OrderBook, types: Types, strategy: Floats) -> tuple[Floats, Floats]:
         """What it expects in each slot from buying and from selling, at market and grid."""
-        (buyer, seller), grid = self.traders(book, types), book.grid
+        return self.takings_of(self.traders(book, types), types, strategy)
+
+    def takings_of(
+        self, traders: tuple[Buyer, Seller], types: Types, strategy: Floats
+    ) -> tuple[Floats, Floats]:
+        (buyer, seller), grid = traders, traders[0].book.grid
         chance, need_kw, surplus_kw = types
         buying = buyer.payoff(strategy[0]) - grid.retail * need_kw
         selling = (
@@ -172,12 +189,24 @@ class Microgrid(Mover, Player):
         return self._reader.read(Types(**odds), orders["bids"], orders["offers_kw"])
 
     def answer_to(self, book: OrderBook) -> Floats:
-        """The best bids and shares. Play and certificate ask about one book, so it is kept."""
-        if self._answered is None or self._answered[0] is not book:
-            answer = np.array([trader.best_response() for trader in self.traders(book)])
-            answer.flags.writeable = False
-            self._answered = book, answer
+        """The best bids and shares. Play and certificate ask about one book, so it is kept.
+
+        Many answers cost little more than one. So the more peers have asked about a book, the more
+        are answered ahead; where each turn brings a new book, none is.
+        """
+        if not self._has_answered(book):
+            waiting = [peer for peer in self.peers if not peer._has_answered(book)]
+            ahead = ANSWERS_AHEAD * (len(self.peers) - len(waiting))
+            group = [self, *[peer for peer in waiting if peer is not self][:ahead]]
+            answers = best_orders([each.traders(book) for each in group])
+            answers.flags.writeable = False
+            for each, answer in zip(group, answers, strict=True):
+                each._answered = book, answer
+        assert self._answered is not None
         return self._answered[1]
+
+    def _has_answered(self, book: OrderBook) -> bool:
+        return self._answered is not None and self._answered[0] is book
 
     def declare(self) -> None:
         """Tell the market its types, and what they bid and offer."""

@@ -1,6 +1,7 @@
 """All bids and offers, under every profile of types: what a microgrid makes of the news."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,15 @@ LOG_RANGE = 60.0
 """Wider than the logarithm of any need ÷ bid, so that one sorted array can hold all slots."""
 
 
+class OwnOrder(NamedTuple):
+    """A microgrid's part in the book's demand, by profile. As a seller it must leave that out."""
+
+    rank: Ints
+    """Its place in the order in which buyers are sated."""
+    fixed: Floats
+    rising: Floats
+
+
 class OrderBook:
     """Types, bids and offers have a row per microgrid and a column per slot."""
 
@@ -21,14 +31,19 @@ class OrderBook:
     ) -> None:
         self.grid, self.types, self.profiles = grid, types, profiles
         self.bids, self.offers_kw = bids, offers_kw
-        self._live_bids = bids[:, profiles.slot] * profiles.buying
-        self._live_offers_kw = offers_kw[:, profiles.slot] * ~profiles.buying
+        self._slot_sizes = np.bincount(profiles.slot)
+        self._slot_starts = self._slot_sizes.cumsum() - self._slot_sizes
+        self._live_bids = self.by_profile(bids) * profiles.buying
+        self._live_offers_kw = self.by_profile(offers_kw) * ~profiles.buying
         self._all_bids = self._live_bids.sum(axis=0)
         self._supply_kw = self._live_offers_kw.sum(axis=0)
 
     def thinned(self, most: int) -> "OrderBook":
         profiles = self.profiles.thinned(most)
         return OrderBook(self.grid, self.types, profiles, self.bids, self.offers_kw)
+
+    def by_profile(self, by_slot: Floats) -> Floats:
+        return by_slot.repeat(self._slot_sizes, axis=-1)
 
     def rival_bids(self, seat: int) -> Floats:
         """By profile, the sum of the bids of all other buyers."""
@@ -37,10 +52,9 @@ class OrderBook:
     def rival_supply_kw(self, seat: int) -> Floats:
         return np.maximum(self._supply_kw - self._live_offers_kw[seat], 0)
 
-    def mean(self, by_profile: Floats, rows: Ints | slice = slice(None)) -> Floats:
-        """The expectation in each slot of a value that is zero outside `rows`."""
-        weighted = by_profile * self.profiles.weight[rows]
-        return np.bincount(self.profiles.slot[rows], weighted, self.bids.shape[1]).astype(float)
+    def mean(self, by_profile: Floats) -> Floats:
+        """The expectation in each slot. Profiles are the last axis."""
+        return np.add.reduceat(by_profile * self.profiles.weight, self._slot_starts, axis=-1)
 
     def price_ladder(self, seat: int) -> PriceLadder:
         """The prices that a microgrid plans by. The market's hold only as far as it is deep.
@@ -50,7 +64,7 @@ class OrderBook:
         """
         chance, _, surplus_kw = (part[seat] for part in self.types)
         selling, unmet_kw = self._selling_side
-        bid = self.bids[seat, self.profiles.slot]
+        bid = self.by_profile(self.bids[seat])
         allotted_kw = self.mean(self.rival_supply_kw(seat) * bid / (bid + self.rival_bids(seat)))
         wanted_kw = (1 - chance) * surplus_kw + unmet_kw.sum(axis=0) - unmet_kw[seat]
         # Nobody can buy in order to sell in the same slot, so buying is never the cheaper: the
@@ -70,28 +84,31 @@ class OrderBook:
     @cached_property
     def _selling_side(self) -> tuple[Floats, Floats]:
         """The selling price, and the need that each microgrid expects to take to the grid."""
-        slot, chance, grid = self.profiles.slot, self.types.buyer_probability, self.grid
-        needs_kw = self.types.need_kw[:, slot] * self.profiles.buying
+        chance, grid = self.types.buyer_probability, self.grid
+        needs_kw = self.by_profile(self.types.need_kw) * self.profiles.buying
         bought_kw = clear(self._live_bids, needs_kw, self._live_offers_kw).bought_kw
-        premium = self.mean((self._margins[:, slot] * bought_kw).sum(axis=0))
+        premium = self.mean((self.by_profile(self._margins) * bought_kw).sum(axis=0))
         surplus_kw = ((1 - chance) * self.types.surplus_kw).sum(axis=0)
         price = np.clip(grid.feed_in + ratio(premium, surplus_kw), grid.feed_in, grid.retail)
-        return price, np.array([self.mean(kw) for kw in needs_kw - bought_kw])
+        return price, self.mean(needs_kw - bought_kw)
 
-    def demand(self, seat: int, rows: Ints, kw_per_bid: Floats) -> tuple[Floats, Floats]:
+    def own_order(self, seat: int, rows: Ints) -> OwnOrder:
+        slot = self.profiles.slot[rows]
+        margin = self.profiles.buying[seat][rows] * self._margins[seat][slot]
+        rank, need_kw, bids = self._sating_order[1][seat], self.types.need_kw[seat], self.bids[seat]
+        return OwnOrder(rank[slot], margin * need_kw[slot], margin * bids[slot])
+
+    def demand(self, own: OwnOrder, rows: Ints, kw_per_bid: Floats) -> tuple[Floats, Floats]:
         """What the other buyers pay above the feed-in price, as `fixed` + `rising` · x.
 
         Each gets min(need, bid · x). Those that are sated make `fixed`, and the rest `rising`.
         """
         slot, seats = self.profiles.slot[rows], len(self.bids)
-        keys, rank, sated_sums, bid_sums = self._sating_order
-        sated = np.searchsorted(keys, _key(slot, kw_per_bid), side="right") - slot * seats
-        fixed, rising = sated_sums[sated, rows], bid_sums[-1, rows] - bid_sums[sated, rows]
-        own_margin = self.profiles.buying[seat, rows] * self._margins[seat, slot]
-        own_sated = rank[seat, slot] < sated
-        fixed -= own_margin * own_sated * self.types.need_kw[seat, slot]
-        rising -= own_margin * ~own_sated * self.bids[seat, slot]
-        return fixed, rising
+        keys, _, sated_sums, bid_sums = self._sating_order
+        sated = keys.searchsorted(_key(slot, kw_per_bid), side="right") - slot * seats
+        places, own_sated = sated * sated_sums.shape[1] + rows, own.rank < sated
+        fixed, rising = sated_sums.take(places), bid_sums[-1][rows] - bid_sums.take(places)
+        return fixed - own.fixed * own_sated, rising - own.rising * ~own_sated
 
     @cached_property
     def _margins(self) -> Floats:
@@ -109,7 +126,7 @@ class OrderBook:
         def running_sum(values: Floats) -> Floats:
             ordered = np.take_along_axis(self._margins * values, order, axis=0)
             sums = np.zeros((len(buying) + 1, len(slot)))
-            np.cumsum(ordered[:, slot] * buying, axis=0, out=sums[1:])
+            np.cumsum(self.by_profile(ordered) * buying, axis=0, out=sums[1:])
             return sums
 
         sums = running_sum(self.types.need_kw), running_sum(self.bids)

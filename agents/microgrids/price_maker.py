@@ -13,7 +13,7 @@ from gridgames.agents.microgrids.beliefs import Types
 from gridgames.agents.microgrids.microgrid import Microgrid
 from gridgames.agents.microgrids.order_book import OrderBook
 from gridgames.agents.microgrids.price_ladder import PriceLadder
-from gridgames.agents.microgrids.traders import HALVINGS
+from gridgames.agents.microgrids.traders import best_orders
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import SolverError
 
@@ -36,7 +36,7 @@ class PriceMaker:
 
     def with_best_orders(self, plan_kwh: Floats) -> Deviation:
         types = self._microgrid.types(plan_kwh)
-        return self.scored(plan_kwh, self._best_orders(types, HALVINGS))
+        return self.scored(plan_kwh, best_orders([self._microgrid.traders(self._book, types)])[0])
 
     def scored(self, plan_kwh: Floats, strategy: Floats) -> Deviation:
         microgrid = self._microgrid
@@ -63,15 +63,9 @@ class PriceMaker:
         shifts_kw = SAMPLES[:, None] * np.where(SAMPLES[:, None] < 0, down, up)
         # The worth has a kink where the role changes.
         shifts_kw = np.sort(np.vstack([shifts_kw, np.clip(-now_kw, -down, up)]), axis=0)
-        surpluses_kw, worth = microgrid.surpluses_kw(plan_kwh), []
-        for shift_kw in shifts_kw:
-            types = Types.of(surpluses_kw - shift_kw)
-            orders = self._best_orders(types, ROUGH_HALVINGS)
-            worth.append(np.sum(microgrid.takings(self._book, types, orders), axis=0))
-        return PriceLadder.below(
-            now_kw + shifts_kw, -np.array(worth) / microgrid.site.horizon.slot_hours
-        )
-
-    def _best_orders(self, types: Types, halvings: int) -> Floats:
-        traders = self._microgrid.traders(self._book, types)
-        return np.array([trader.best_response(halvings) for trader in traders])
+        surpluses_kw = microgrid.surpluses_kw(plan_kwh)
+        tried = [Types.of(surpluses_kw - shift_kw) for shift_kw in shifts_kw]
+        pairs = [microgrid.traders(self._book, types) for types in tried]
+        orders = best_orders(pairs, ROUGH_HALVINGS)
+        worth = np.sum(list(map(microgrid.takings_of, pairs, tried, orders)), axis=1)
+        return PriceLadder.below(now_kw + shifts_kw, -worth / microgrid.site.horizon.slot_hours)

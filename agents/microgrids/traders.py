@@ -1,23 +1,25 @@
 """A microgrid's two types in the market: their payoffs per hour, and their best responses.
 
-Both payoffs are concave in the type's own choice, so halving on the slope finds the global maximum.
-All slots and all profiles of the others' types are handled at once.
+Both payoffs are concave in the type's own choice, so the root of the slope is the global maximum.
+All slots and all profiles of the others' types are handled at once, and so can many traders be.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from gridgames.agents.microgrids.order_book import OrderBook
+from gridgames.agents.microgrids.slopes import BidSlopes, OfferSlopes, PayoffSlopes, kept_share
+from gridgames.agents.microgrids.summits import summits
 from gridgames.environment.arrays import Bools, Floats, Ints, ratio
 from gridgames.environment.errors import InputError
 from gridgames.environment.settings import Section
 
 HALVINGS = 28
-LEAST_KEPT = 1e-9
-"""The first kWh that a seller keeps is worth more than any price, so it keeps at least this."""
+ROWS_AT_ONCE = 30_000
+"""Traders are answered together until they have so many rows, which stay in the cache."""
 
 
 class Satisfaction(Section):
@@ -44,19 +46,12 @@ class Satisfaction(Section):
         return -self.alpha * self.beta
 
     def cost_per_kwh(self, offered_share: Floats) -> Floats:
-        return self.beta * (_kept(offered_share) ** self.alpha - 1)
-
-    def marginal_cost(self, offered_share: Floats) -> Floats:
-        return self.reserve_price * _kept(offered_share) ** (self.alpha - 1)
+        return self.beta * (kept_share(offered_share) ** self.alpha - 1)
 
     def share_offered_at(self, price: Floats) -> Floats:
         """Where the marginal cost meets a fixed price."""
         reserve = self.reserve_price
         return 1 - (reserve / np.maximum(price, reserve)) ** (1 / (1 - self.alpha))
-
-
-def _kept(offered_share: Floats) -> Floats:
-    return np.maximum(1 - offered_share, LEAST_KEPT)
 
 
 class Trader(ABC):
@@ -66,16 +61,25 @@ class Trader(ABC):
     """The profiles in which it exists and has someone to trade with."""
 
     def __init__(self, book: OrderBook, can_trade: Bools) -> None:
-        self.book, self.rows = book, np.flatnonzero(can_trade)
-        self._slot = book.profiles.slot[self.rows]
-        self.meets_someone = self.mean(np.ones(len(self.rows)))
+        self.book, self.rows = book, can_trade.nonzero()[0]
+        self._slot, self._weight = book.profiles.slot[self.rows], book.profiles.weight[self.rows]
+        edges = self._slot.searchsorted(np.arange(book.bids.shape[1] + 1))
+        sizes = edges[1:] - edges[:-1]
+        self._trades = sizes > 0
+        self._sizes, self._starts = sizes[self._trades], edges[:-1][self._trades]
+        self.meets_someone = self.mean(1.0)
 
     @abstractmethod
     def payoffs(self, choice: Floats) -> Floats:
         """For a choice in each slot, the payoff in each of `rows`."""
 
     @abstractmethod
-    def best_response(self, halvings: int = HALVINGS) -> Floats: ...
+    def slopes(self) -> PayoffSlopes:
+        """Of its payoff, in the slots in which it can trade."""
+
+    @abstractmethod
+    def choice_at(self, points: Floats) -> Floats:
+        """Its choice in every slot, given a point from 0 to 1 for each of its `slopes`."""
 
     @abstractmethod
     def turnover(self, payoff: Floats) -> Floats:
@@ -85,16 +89,45 @@ class Trader(ABC):
         """The expectation in each slot (Yu eq. 11)."""
         return self.mean(self.payoffs(choice))
 
-    def mean(self, by_row: Floats) -> Floats:
-        return self.book.mean(by_row, self.rows)
+    def mean(self, by_row: Floats | float) -> Floats:
+        return self._by_slot(np.add.reduceat(by_row * self._weight, self._starts))
 
-    def _summit(self, slope: Callable[[Floats], Floats], halvings: int) -> Floats:
-        """In each slot, the point between 0 and 1 at which a falling slope changes its sign."""
-        point = np.full(len(self.meets_someone), 0.5)
-        for halving in range(2, halvings + 2 if len(self.rows) else 0):
-            point += np.copysign(0.5**halving, slope(point))
-        ends = np.rint(point)
-        return np.where(np.abs(point - ends) < 0.5**halvings, ends, point)
+    def best_response(self, halvings: int = HALVINGS) -> Floats:
+        return best_responses([self], halvings)[0]
+
+    def _by_slot(self, where_it_trades: Floats) -> Floats:
+        values = np.zeros(len(self._trades))
+        values[self._trades] = where_it_trades
+        return values
+
+
+def best_responses(traders: Iterable[Trader], halvings: int = HALVINGS) -> Floats:
+    """A row for each. They must be all buyers or all sellers, and of one book."""
+    answers = []
+    for batch in _batches(traders):
+        each = [trader.slopes() for trader in batch]
+        points = summits(each[0].joined(each), halvings)
+        for trader, slopes in zip(batch, each, strict=True):
+            answers.append(trader.choice_at(points[: len(slopes)]))
+            points = points[len(slopes) :]
+    return np.array(answers)
+
+
+def best_orders(pairs: Sequence[Sequence[Trader]], halvings: int = HALVINGS) -> Floats:
+    """For each pair of a buyer and a seller, a row of bids and a row of shares."""
+    return np.stack([best_responses(role, halvings) for role in zip(*pairs, strict=True)], axis=1)
+
+
+def _batches(traders: Iterable[Trader]) -> Iterator[list[Trader]]:
+    batch, rows = [], 0
+    for trader in traders:
+        batch.append(trader)
+        rows += len(trader.rows)
+        if rows >= ROWS_AT_ONCE:
+            yield batch
+            batch, rows = [], 0
+    if batch:
+        yield batch
 
 
 class Buyer(Trader):
@@ -103,7 +136,7 @@ class Buyer(Trader):
     def __init__(self, book: OrderBook, seat: int, own_need_kw: Floats | None = None) -> None:
         """With `own_need_kw`, it has that need in place of the one that it declared."""
         own_need_kw = book.types.need_kw[seat] if own_need_kw is None else own_need_kw
-        need_kw, supply_kw = own_need_kw[book.profiles.slot], book.rival_supply_kw(seat)
+        need_kw, supply_kw = book.by_profile(own_need_kw), book.rival_supply_kw(seat)
         super().__init__(book, (need_kw > 0) & (supply_kw > 0))
         self._grid_bill = book.grid.retail * own_need_kw
         self._need_kw, self._supply_kw = need_kw[self.rows], supply_kw[self.rows]
@@ -117,20 +150,16 @@ class Buyer(Trader):
     def turnover(self, payoff: Floats) -> Floats:
         return self._grid_bill - payoff
 
-    def best_response(self, halvings: int = HALVINGS) -> Floats:
-        """The search is over the bid's logarithm, since shares follow the ratios of bids."""
+    def slopes(self) -> BidSlopes:
         lowest, highest = self.book.grid.bid_range
-        span = highest / lowest
-        point = self._summit(lambda point: self._slope(lowest * span**point), halvings)
-        best = lowest * span**point
-        return np.where(self.meets_someone > 0, np.minimum(best, highest), lowest)
+        by_slot = lowest, highest / lowest, self.book.grid.retail
+        by_row = self._weight, self._need_kw, self._supply_kw, self._rivals
+        return BidSlopes(self.book, self._sizes, [each[self._trades] for each in by_slot], by_row)
 
-    def _slope(self, bids: Floats) -> Floats:
-        bid = bids[self._slot]
-        all_bids = bid + self._rivals
-        kw_per_bid = self._supply_kw / all_bids
-        rationed = kw_per_bid * ((self._retail - bid) * self._rivals / all_bids - bid)
-        return self.mean(np.where(kw_per_bid * bid < self._need_kw, rationed, -self._need_kw))
+    def choice_at(self, points: Floats) -> Floats:
+        lowest, highest = self.book.grid.bid_range
+        best = lowest * (highest / lowest) ** self._by_slot(points)
+        return np.where(self.meets_someone > 0, np.minimum(best, highest), lowest)
 
 
 class Seller(Trader):
@@ -149,14 +178,14 @@ class Seller(Trader):
         """With `own_surplus_kw`, it has that surplus in place of the one that it declared."""
         self._surplus_kw = book.types.surplus_kw[seat] if own_surplus_kw is None else own_surplus_kw
         bids = book.rival_bids(seat)
-        super().__init__(book, (self._surplus_kw[book.profiles.slot] > 0) & (bids > 0))
-        self._seat, self._satisfaction = seat, satisfaction
+        super().__init__(book, (book.by_profile(self._surplus_kw) > 0) & (bids > 0))
+        self._own, self._satisfaction = book.own_order(seat, self.rows), satisfaction
         self._bids, self._rivals_kw = bids[self.rows], book.rival_supply_kw(seat)[self.rows]
 
     def payoffs(self, choice: Floats) -> Floats:
         offer_kw = (choice * self._surplus_kw)[self._slot]
         supply_kw = offer_kw + self._rivals_kw
-        fixed, rising = self.book.demand(self._seat, self.rows, supply_kw / self._bids)
+        fixed, rising = self.book.demand(self._own, self.rows, supply_kw / self._bids)
         premium = fixed * ratio(offer_kw, supply_kw) + rising * offer_kw / self._bids
         certain = self.book.grid.feed_in * choice - self._satisfaction.cost_per_kwh(choice)
         return premium + (self._surplus_kw * certain)[self._slot]
@@ -166,13 +195,14 @@ class Seller(Trader):
         price = np.maximum(self.book.selling_price, self._satisfaction.reserve_price)
         return price * self._surplus_kw
 
-    def best_response(self, halvings: int = HALVINGS) -> Floats:
-        alone = self._satisfaction.share_offered_at(self.book.grid.feed_in)
-        return np.where(self.meets_someone > 0, self._summit(self._slope, halvings), alone)
+    def slopes(self) -> OfferSlopes:
+        by_slot = self._surplus_kw, self.meets_someone, self.book.grid.feed_in
+        tastes = self._satisfaction.reserve_price, self._satisfaction.alpha
+        by_market = [each[self._trades] for each in by_slot]
+        by_market += [np.full(len(self._sizes), each) for each in tastes]
+        by_row = self._weight, self.rows, self._rivals_kw, self._bids, *self._own
+        return OfferSlopes(self.book, self._sizes, by_market, by_row)
 
-    def _slope(self, shares: Floats) -> Floats:
-        supply_kw = (shares * self._surplus_kw)[self._slot] + self._rivals_kw
-        fixed, rising = self.book.demand(self._seat, self.rows, supply_kw / self._bids)
-        premium = self.mean(fixed * self._rivals_kw / supply_kw**2 + rising / self._bids)
-        margin = self.book.grid.feed_in - self._satisfaction.marginal_cost(shares)
-        return premium + self.meets_someone * margin
+    def choice_at(self, points: Floats) -> Floats:
+        alone = self._satisfaction.share_offered_at(self.book.grid.feed_in)
+        return np.where(self.meets_someone > 0, self._by_slot(points), alone)

@@ -69,6 +69,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
                 "mechanism.information", cause, "Use another, or leave payoff as it is."
             )
         for microgrid in self.microgrids:
+            microgrid.peers = self.microgrids
             microgrid.plan_alone()
         self._static_plans_kwh = np.array([microgrid.plan_kwh for microgrid in self.microgrids])
         self._last_judged: tuple[Strategies, Settlement, Examination | None] | None = None
