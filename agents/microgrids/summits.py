@@ -34,9 +34,9 @@ def summits(slopes: Slopes, halvings: int) -> Floats:
             break
         if not searching.all():
             slopes = slopes.part(searching)
-            places, step, new, other, at_new, at_other = (
-                each[searching] for each in (places, step, new, other, at_new, at_other)
-            )
+            places, step = places[searching], step[searching]
+            new, other = new[searching], other[searching]
+            at_new, at_other = at_new[searching], at_other[searching]
         low, high = np.minimum(new, other), np.maximum(new, other)
         tried = np.minimum(np.maximum(np.rint(new + step * (other - new)), low + 1), high - 1)
         at_tried = slopes.at(tried / cells)

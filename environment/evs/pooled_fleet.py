@@ -154,7 +154,7 @@ class PooledFleet:
         )
         for name, sample in self.samples.items():
             heads[list(fleet.group_names).index(name)] = sample.count
-        return heads
+        return heads.astype(float)
 
     def some(self, most: int, schedule_kw: Floats) -> Iterator[SingleEVs]:
         """At most so many of the pooled EVs, at even steps."""

@@ -103,10 +103,26 @@ def _serve() -> None:
     gc.collect(0)
     gc.freeze()
     sketches, formats = pickle.load(sys.stdin.buffer)
+    # The owner now only waits, so a twin draws every other figure on its core.
+    from_twin = None
+    if sys.platform == "linux" and len(sketches) > 1:
+        reading, writing = os.pipe()
+        if os.fork():
+            os.close(writing)
+            from_twin = os.fdopen(reading, "rb")
+        else:
+            os.close(reading)
+            os.dup2(writing, answers.fileno())
+            sketches = sketches[1::2]
     with ThreadPoolExecutor(1) as sender:
-        for sketch in sketches:
-            gc.collect()  # The last figure holds its canvas in a cycle of references.
-            sender.submit(send, begin_files(sketch, formats))
+        for number, sketch in enumerate(sketches):
+            if from_twin and number % 2:
+                sender.submit(send, partial(pickle.load, from_twin))
+            else:
+                gc.collect()  # The last figure holds its canvas in a cycle of references.
+                sender.submit(send, begin_files(sketch, formats))
+    if from_twin:
+        os.wait()
     os._exit(0)
 
 

@@ -56,6 +56,22 @@ def columns(variables: Any) -> np.ndarray:
     return np.array([variable.index for variable in variables], dtype=np.int32)
 
 
+def add_rows(
+    highs: highspy.Highs, lower: float, upper: float, *terms: tuple[ArrayLike, ArrayLike]
+) -> None:
+    """Many rows of one form, far faster than expressions. A term is columns and their weights."""
+    shape = count, width = np.size(terms[0][0]), len(terms)
+    entries, weights = np.empty(shape, np.int32), np.empty(shape)
+    for place, term in enumerate(terms):
+        entries[:, place], weights[:, place] = term
+    starts, ends = np.arange(0, entries.size, width), np.full((2, count), [[lower], [upper]], float)
+    highs.addRows(count, *ends, entries.size, starts, entries.ravel(), weights.ravel())
+
+
+def add_sum(highs: highspy.Highs, lower: float, upper: float, entries: np.ndarray) -> None:
+    highs.addRow(lower, upper, len(entries), entries, np.ones(len(entries)))
+
+
 def solve(highs: highspy.Highs) -> bool:
     """Whether an optimum was found. A warm start that goes astray is repeated from scratch."""
     highs.run()

@@ -95,19 +95,20 @@ class PlantProgram:
         lp.set_bounds(self._highs, self.switches, 0, 1)
 
     def _add_battery(self, plant: Plant) -> tuple[Any, Any]:
-        model, battery = plant.battery.linear_model(), plant.battery
+        battery = plant.battery
+        if not battery.max_charge_kw.any():
+            idle = lp.add_variables(self._highs, np.zeros(2 * len(plant.price)), 0)
+            return idle[::2], idle[1::2]
+        model = battery.linear_model()
         variables = lp.add_variables(self._highs, model.lower, model.upper)
         charge, discharge, _ = variables.reshape(3, -1)
-        if battery.max_charge_kw.any():
-            rows = model.balance
-            entries = lp.columns(variables)[rows.indices]
-            self._highs.addRows(
-                len(model.rhs), model.rhs, model.rhs, rows.nnz, rows.indptr, entries, rows.data
-            )
-            self.cost += (variables * model.cost).sum()
-            self._keep_apart(
-                charge, battery.max_charge_kw[0], discharge, battery.max_discharge_kw[0]
-            )
+        rows = model.balance
+        entries = lp.columns(variables)[rows.indices]
+        self._highs.addRows(
+            len(model.rhs), model.rhs, model.rhs, rows.nnz, rows.indptr, entries, rows.data
+        )
+        self.cost += (variables * model.cost).sum()
+        self._keep_apart(charge, battery.max_charge_kw[0], discharge, battery.max_discharge_kw[0])
         return charge, discharge
 
     def _add_flexible_load(self, plant: Plant) -> Any:
@@ -165,17 +166,22 @@ class Dispatcher:
         idle = np.zeros(self._problem.slots)
         return 0 - self._problem.plant.cost(self._supply.dispatch(self._solve(idle, idle, 0.0)[0]))
 
-    def intercept(self, marginal_cost: Floats) -> float:
-        """A number c such that every load costs at least c + marginal_cost · its energy."""
-        cohorts, hours = self._problem.cohorts, self._problem.plant.slot_hours
-        return self._solve(cohorts.fixed_kw, cohorts.most_kw, -marginal_cost * hours)[1]
+    def intercept(self, marginal_cost: Floats, may_waste: bool = False) -> float:
+        """A number c such that every load costs at least c + marginal_cost · its energy.
 
-    def _solve(self, least: Floats, most: Floats, cost: Floats | float) -> tuple[Floats, float]:
+        `may_waste` leaves the plant's switches relaxed, which is far quicker and may give less.
+        """
+        cohorts, hours = self._problem.cohorts, self._problem.plant.slot_hours
+        return self._solve(cohorts.fixed_kw, cohorts.most_kw, -marginal_cost * hours, may_waste)[1]
+
+    def _solve(
+        self, least: Floats, most: Floats, cost: Floats | float, may_waste: bool = False
+    ) -> tuple[Floats, float]:
         highs, supply = self._highs, self._supply
         lp.set_bounds(highs, supply.load_columns, least, most)
         lp.set_costs(highs, supply.load_columns, cost)
         values, bound = lp.require_solution(highs), highs.getObjectiveValue()
-        if supply.wasteful(values):
+        if not may_waste and supply.wasteful(values):
             bound = supply.settle_switches()
             values = lp.require_solution(highs)
             supply.free_switches()

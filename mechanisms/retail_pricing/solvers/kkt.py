@@ -62,14 +62,17 @@ class KktProgram:
         self._highs = highs = lp.new_solver(large=large, **({} if large else _FEW_CUTS))
         rules, fixed_kw = problem.rules, problem.cohorts.fixed_kw
         self._supply = PlantProgram(highs, problem)
-        self._price = lp.add_variables(highs, rules.floor, rules.cap)
-        highs.addConstr(self._price.sum() == rules.mean * problem.slots)
+        self._price_columns = lp.columns(lp.add_variables(highs, rules.floor, rules.cap))
+        total = rules.mean * problem.slots
+        lp.add_sum(highs, total, total, self._price_columns)
         self._binaries = [self._supply.switches]
         self._share_columns = np.zeros(followers.windows.shape, dtype=np.int32)
-        bills = [(self._price * fixed_kw).sum()]
+        billed, amounts = [self._price_columns], [fixed_kw]
         for row, weight_kw in enumerate(followers.weight_kw):
             if followers.need[row] > WHOLE:
-                bills.append(self._add_follower(row) * float(weight_kw))
+                entries, weights = self._add_follower(row)
+                billed.append(entries)
+                amounts.append(weights * weight_kw)
         drawing = followers.windows & (followers.need > WHOLE)[:, None]
         self._drawing = drawing
         for slot, load in enumerate(self._supply.load_columns):
@@ -77,24 +80,37 @@ class KktProgram:
             entries = np.append(self._share_columns[rows, slot], load)
             weights = np.append(-followers.weight_kw[rows], 1)
             highs.addRow(fixed_kw[slot], fixed_kw[slot], len(entries), entries, weights)
-        self._revenue = highs.qsum(bills) * problem.plant.slot_hours
-        self._bill_row = highs.numConstrs
-        entries, weights = self._revenue.unique_elements()
-        highs.addRow(-np.inf, rules.bill_cap, len(entries), entries, weights)
+        self._revenue = problem.plant.slot_hours * np.bincount(
+            np.concatenate(billed), np.concatenate(amounts), highs.numVariables
+        )
+        self._bill_row, entries = highs.numConstrs, np.flatnonzero(self._revenue)
+        highs.addRow(-np.inf, rules.bill_cap, len(entries), entries, self._revenue[entries])
         lp.set_integer(highs, np.concatenate(self._binaries), True)
 
+    def relaxation(self) -> tuple[highspy.Highs, np.ndarray]:
+        """Turns this into the LP that minimises the loss. Gives it, and the tariff's columns."""
+        lp.set_integer(self._highs, np.concatenate(self._binaries), False)
+        lp.set_bounds(self._highs, self._supply.overload_columns, 0, 0)
+        self._set_objective(self._loss)
+        return self._highs, self._price_columns
+
     def best_tariff(
-        self, seconds: float, report: Callable[[float, float], None], gap: float = 1e-9
+        self,
+        seconds: float,
+        report: Callable[[float, float], None],
+        gap: float = 1e-9,
+        cutoff: float = -np.inf,
     ) -> Step | None:
         """The optimum, or the best found in time. None if no tariff keeps all the rules.
 
-        `report` hears the best profit and the bound as they move.
+        `report` hears the best profit and the bound as they move. Tariffs that earn no more than
+        `cutoff` may be passed over, and the bound then holds only for the others.
         """
         highs = self._highs
         lp.set_bounds(highs, self._supply.overload_columns, 0, 0)
         highs.setOptionValue("mip_rel_gap", gap)
-        loss = self._supply.cost - self._revenue
-        found = self._minimise(loss, seconds, lambda least, bound: report(-least, -bound))
+        highs.setOptionValue("objective_bound", -cutoff)
+        found = self._minimise(self._loss, seconds, lambda least, bound: report(-least, -bound))
         status = highs.getModelStatus()
         out_of_time = status == highspy.HighsModelStatus.kTimeLimit
         if not (found or out_of_time):
@@ -114,7 +130,7 @@ class KktProgram:
         """Of the loads that a tariff within the bill cap brings about, the easiest on the grid."""
         self._lift_limits()
         self._highs.changeRowBounds(self._bill_row, -np.inf, self._problem.rules.bill_cap)
-        if not self._minimise(self._supply.strain(), seconds):
+        if not self._minimise(self._costs(self._supply.strain()), seconds):
             return None
         return lp.solution(self._highs)[self._supply.load_columns]
 
@@ -122,15 +138,27 @@ class KktProgram:
         lp.set_bounds(self._highs, self._supply.overload_columns, 0, np.inf)
         self._highs.changeRowBounds(self._bill_row, -np.inf, np.inf)
 
+    @property
+    def _loss(self) -> Floats:
+        return self._costs(self._supply.cost) - self._revenue
+
+    def _costs(self, expression: Any) -> Floats:
+        return np.bincount(*expression.unique_elements(), self._highs.numVariables).astype(float)
+
+    def _set_objective(self, costs: Floats) -> None:
+        count = self._highs.numVariables
+        padded = np.pad(costs, (0, count - len(costs)))
+        lp.set_costs(self._highs, np.arange(count, dtype=np.int32), padded)
+
     def _minimise(
         self,
-        objective: Any,
+        objective: Floats,
         seconds: float,
         watch: Callable[[float, float], None] = lambda *_: None,
     ) -> bool:
         """Whether a solution was found. If not, there is none, or the time ran out."""
         self._highs.setOptionValue("time_limit", max(seconds, 0.01))
-        self._highs.setObjective(objective, highspy.ObjSense.kMinimize)
+        self._set_objective(objective)
         lp.run_watched(self._highs, watch)
         if self._highs.getModelStatus() not in _ANSWERS:
             raise lp.failure(self._highs)
@@ -143,40 +171,42 @@ class KktProgram:
         lp.set_integer(highs, binaries, False)
         lp.set_bounds(highs, binaries, values[binaries].round(), values[binaries].round())
         highs.setOptionValue("time_limit", np.inf)
+        highs.setOptionValue("objective_bound", np.inf)
         if lp.solve(highs):
             values, profit = lp.solution(highs), -highs.getObjectiveValue()
         shares = np.clip(values[self._share_columns], 0, 1) * self._drawing
         shares = _meeting_needs(shares, self._followers.need)
-        price, of_ev = values[lp.columns(self._price)], self._followers.of_ev
+        price, of_ev = values[self._price_columns], self._followers.of_ev
         return Offer(price, profit, lambda: shares[of_ev])
 
-    def _add_follower(self, row: int) -> Any:
-        """Add one follower's conditions, and give its bill per kW and hour."""
+    def _add_follower(self, row: int) -> tuple[Ints, Floats]:
+        """Add one follower's conditions. Gives its bill per kW and hour, as columns and weights."""
         highs, rules = self._highs, self._problem.rules
         slots, need = np.flatnonzero(self._followers.windows[row]), float(self._followers.need[row])
-        price, floor, cap = self._price[slots], rules.floor[slots], rules.cap[slots]
-        if need > len(slots) - WHOLE:
+        price, floor, cap = self._price_columns[slots], rules.floor[slots], rules.cap[slots]
+        marginal, size = highs.numVariables, len(slots)
+        if need > size - WHOLE:
             self._share_columns[row, slots] = highs.addVariable(1, 1).index
-            return price.sum()
+            return price, np.ones(size)
         # The marginal price is the k-th lowest, so it lies between the k-th floor and k-th cap.
         last = int(np.ceil(need - WHOLE)) - 1
         lowest, highest = np.sort(floor)[last], np.sort(cap)[last]
         most_dearer, most_cheaper = np.maximum(cap - lowest, 0), np.maximum(highest - floor, 0)
-        marginal = highs.addVariable(lowest, highest)
-        share = lp.add_variables(highs, 0 * floor, 1)
-        dearer, cheaper = (lp.add_variables(highs, 0, m) for m in (most_dearer, most_cheaper))
-        empty, full = (lp.add_variables(highs, 0, m > 0) for m in (most_dearer, most_cheaper))
-        highs.addConstr(share.sum() == need)
-        highs.addConstrs(price - marginal - dearer + cheaper == 0)
-        highs.addConstrs(dearer - empty * lp.big_m(most_dearer) <= 0)
-        highs.addConstrs(cheaper - full * lp.big_m(most_cheaper) <= 0)
-        highs.addConstrs(share + empty <= 1)
-        highs.addConstrs(share - full >= 0)
-        highs.addConstr(full.sum() <= last)
-        highs.addConstr(empty.sum() <= len(slots) - last - 1)
-        self._binaries += [lp.columns(empty), lp.columns(full)]
-        self._share_columns[row, slots] = lp.columns(share)
-        return marginal * need - cheaper.sum()
+        most = [np.ones(size), most_dearer, most_cheaper, most_dearer > 0, most_cheaper > 0]
+        highs.addVariable(lowest, highest)
+        highs.addVars(5 * size, np.zeros(5 * size), np.concatenate(most))
+        share, dearer, cheaper, empty, full = marginal + 1 + np.arange(5 * size).reshape(5, size)
+        lp.add_sum(highs, need, need, share)
+        lp.add_rows(highs, 0, 0, (price, 1), (marginal, -1), (dearer, -1), (cheaper, 1))
+        lp.add_rows(highs, -np.inf, 0, (dearer, 1), (empty, -lp.big_m(most_dearer)))
+        lp.add_rows(highs, -np.inf, 0, (cheaper, 1), (full, -lp.big_m(most_cheaper)))
+        lp.add_rows(highs, -np.inf, 1, (share, 1), (empty, 1))
+        lp.add_rows(highs, 0, np.inf, (share, 1), (full, -1))
+        lp.add_sum(highs, -np.inf, last, full)
+        lp.add_sum(highs, -np.inf, size - last - 1, empty)
+        self._binaries += [empty.astype(np.int32), full.astype(np.int32)]
+        self._share_columns[row, slots] = share
+        return np.append(marginal, cheaper), np.append(need, -np.ones(size))
 
 
 def _meeting_needs(shares: Floats, need: Floats) -> Floats:

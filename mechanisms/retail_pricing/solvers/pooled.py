@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain, count, islice
 
@@ -12,7 +13,11 @@ from gridgames.environment.markets.tariff import price_levels
 from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound, Relaxation
 from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut, CuttingPlanes
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
-from gridgames.mechanisms.retail_pricing.solvers.infeasibility import BillCapError, OverloadError
+from gridgames.mechanisms.retail_pricing.solvers.infeasibility import (
+    BillCapError,
+    NoTariffError,
+    OverloadError,
+)
 from gridgames.mechanisms.retail_pricing.solvers.local_search import LocalSearch, Plan
 from gridgames.mechanisms.retail_pricing.solvers.problem import Offer, Problem, Step, pricing_stake
 from gridgames.mechanisms.retail_pricing.solvers.steering import Steered, Steering
@@ -61,6 +66,12 @@ class PooledSearch:
         for _ in self._work(start):
             if not self._plan.steered.overloaded:
                 yield self._plan.profit, self._bound
+
+    def first_offer(self) -> Offer | None:
+        """The first tariff that it finds, which is often the best. None if that is hard to find."""
+        with suppress(NoTariffError):
+            next(self._work(None))
+        return self._offer() if self._best and not self._best.steered.overloaded else None
 
     def steps(self, start: Floats | None, report: Callable[[float, float], None]) -> Iterator[Step]:
         """Yields each notable improvement, and at last the best tariff."""

@@ -23,6 +23,7 @@ from gridgames.mechanisms.retail_pricing.solvers.infeasibility import (
 )
 from gridgames.mechanisms.retail_pricing.solvers.kkt import SMALL, Followers, KktProgram
 from gridgames.mechanisms.retail_pricing.solvers.managed_charging import managed_load_kw
+from gridgames.mechanisms.retail_pricing.solvers.narrowing import FEW_FOLLOWERS, improve_on
 from gridgames.mechanisms.retail_pricing.solvers.pooled import PooledSearch
 from gridgames.mechanisms.retail_pricing.solvers.problem import Problem, Step
 
@@ -58,7 +59,7 @@ class Search:
         self._deadline = np.inf
         self._steps = self._all_steps(None if start is None else start / problem.price_unit)
         price = problem.plant.price
-        least_cost = problem.revenue(price) + self.dispatcher.intercept(price)
+        least_cost = problem.revenue(price) + self.dispatcher.intercept(price, may_waste=True)
         self.step = Step(None, problem.revenue(problem.rules.cap) - least_cost)
 
     @property
@@ -107,7 +108,7 @@ class Search:
             return
         if solver != "pooled" and (followers := self._few_followers()):
             with suppress(SolverError):  # `pooled` may still succeed.
-                step = self._exact(followers, AUTO_SHARE)
+                step = self._improved(followers) or self._exact(followers, AUTO_SHARE)
                 yield replace(step, final=not step.out_of_time)
                 start = step.offer.price if step.offer else start
         tolerance, bound = self._settings.tolerance, self.step.bound
@@ -127,6 +128,21 @@ class Search:
             return None
         followers = Followers.of(self.problem.cohorts)
         return followers if followers.choices <= SMALL else None
+
+    def _improved(self, followers: Followers) -> Step | None:
+        """The MILP from `pooled`'s first tariff. None if it has none, or if that would not pay."""
+        if len(followers.need) <= FEW_FOLLOWERS:
+            return None
+        end = time.monotonic() + AUTO_SHARE * self._seconds_left()
+
+        def seconds_left() -> float:
+            return end - time.monotonic()
+
+        problem, tolerance = self.problem, self._settings.tolerance
+        offer = PooledSearch(
+            problem, self.dispatcher, tolerance, lambda: seconds_left() <= 0, np.inf, seconds_left
+        ).first_offer()
+        return offer and improve_on(offer, problem, followers, seconds_left, self._report)
 
     def _exact(self, followers: Followers, share_of_time: float) -> Step:
         if followers.choices > MOST_EXACT_CHOICES:

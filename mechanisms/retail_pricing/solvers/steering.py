@@ -153,7 +153,8 @@ class Steering:
 
     def _add(self, order: Ints, load: Floats, levels: Ints) -> None:
         """A column for each of these levels: minus its load, and 1 in the level's own row."""
-        slots = np.flatnonzero(np.isin(self._levels, levels) & (load > 1e-9))
+        chosen = np.bincount(levels, minlength=self._levels_open) > 0
+        slots = np.flatnonzero(chosen[self._levels] & (load > 1e-9))
         column = np.concatenate([np.searchsorted(levels, self._levels[slots]), range(len(levels))])
         rows = np.concatenate([self._slot_rows[slots], self._level_rows[levels]])
         entries = np.concatenate([-load[slots], np.ones(len(levels))])

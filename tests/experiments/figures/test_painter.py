@@ -32,6 +32,16 @@ def test_a_fault_in_the_painter_is_raised_here_and_costs_no_other_figure(sketche
         assert sound()["png"].startswith(b"\x89PNG")
 
 
+def test_a_fault_in_the_painters_twin_shifts_no_figure(sketches):
+    faulty = replace(sketches[0], bars=[])
+    with painter.standing_by():
+        first, second, third = painter.commission([sketches[0], faulty, sketches[1]], ["png"])
+        assert first() == drawing.files_of(sketches[0], ["png"])
+        with pytest.raises(IndexError):
+            second()
+        assert third() == drawing.files_of(sketches[1], ["png"])
+
+
 def test_a_painter_that_died_costs_no_figure(sketches):
     with painter.standing_by():
         (process,) = painter._waiting
