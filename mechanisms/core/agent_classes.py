@@ -45,7 +45,7 @@ class AgentClasses:
 
     def require_all_used(self, game: str) -> None:
         if unused := [role.__name__ for role in self.given if role not in self._roles]:
-            roles = abridge([role.__name__ for role in self._roles], most=12)
+            roles = abridge(sorted(role.__name__ for role in self._roles), most=12)
             remedy = (
                 f"Its agents are {roles}."
                 if roles

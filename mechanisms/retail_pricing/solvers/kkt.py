@@ -143,7 +143,8 @@ class KktProgram:
         return self._costs(self._supply.cost) - self._revenue
 
     def _costs(self, expression: Any) -> Floats:
-        return np.bincount(*expression.unique_elements(), self._highs.numVariables).astype(float)
+        columns, values = expression.unique_elements()
+        return np.bincount(columns, values, self._highs.numVariables).astype(float)
 
     def _set_objective(self, costs: Floats) -> None:
         count = self._highs.numVariables

@@ -142,7 +142,9 @@ class Search:
         offer = PooledSearch(
             problem, self.dispatcher, tolerance, lambda: seconds_left() <= 0, np.inf, seconds_left
         ).first_offer()
-        return offer and improve_on(offer, problem, followers, seconds_left, self._report)
+        if offer is None:
+            return None
+        return improve_on(offer, problem, followers, seconds_left, self._report)
 
     def _exact(self, followers: Followers, share_of_time: float) -> Step:
         if followers.choices > MOST_EXACT_CHOICES:

@@ -31,7 +31,7 @@ class Squatter(a.Retailer):
         ([Weak], "not a dictionary"),
         ({"EV": Weak}, "the key 'EV' is not a class"),
         ({a.Retailer: Weak}, "'Weak' is not a subclass of Retailer"),
-        (altered(a.Tenant), "has no Tenant to replace. Its agents are Retailer, EV."),
+        (altered(a.Tenant), "has no Tenant to replace. Its agents are EV, Retailer."),
         ({a.EV: Forgetful}, r"Define it as best_response\(self, price\)"),
         ({a.EV: Weak}, "Weak.power_kw: .* Change it in the scenario"),
         (altered(a.EV, "step", lambda ev, _: setattr(ev, "count", 1)), "MyEV.count: it is a fact"),

@@ -162,8 +162,8 @@ def test_a_scheduler_that_misses_the_best_plan_fails_the_certificate(information
 
 @pytest.mark.parametrize("trader", [Buyer, Seller])
 def test_a_best_response_that_is_not_the_best_fails_the_certificate(trader, monkeypatch):
-    respond = trader.best_response
-    monkeypatch.setattr(trader, "best_response", lambda self: 0.9 * respond(self))
+    choose = trader.choice_at
+    monkeypatch.setattr(trader, "choice_at", lambda self, points: 0.9 * choose(self, points))
     homes = [{"wind_kw": 5}, {"load_kw": 10}, {"load_kw": 10}]
     failed = run(community(homes, mechanism__max_rounds=20)).certificate.failed_checks
     assert "no nearby bid or offer beats a best response" in [check.name for check in failed]
