@@ -49,7 +49,8 @@ def commands(folder: Path, backtest: Path | None) -> Iterator[tuple[str, list[st
     if backtest:
         scenario = str(backtest.resolve())
         yield "baseline: one day of a log", run(scenario)
-        yield "swept over 29 days", ["sweep", scenario, "--vary=time.day=2020-01-02..2020-01-30"]
+        days = "--vary=time.day=2020-01-02..2020-01-30"
+        yield "swept over 29 days", ["sweep", scenario, days, "--out=sweep"]
 
 
 def cells(measured: Measurement, arguments: list[str]) -> list[str]:

@@ -80,9 +80,8 @@ class KktProgram:
             entries = np.append(self._share_columns[rows, slot], load)
             weights = np.append(-followers.weight_kw[rows], 1)
             highs.addRow(fixed_kw[slot], fixed_kw[slot], len(entries), entries, weights)
-        self._revenue = problem.plant.slot_hours * np.bincount(
-            np.concatenate(billed), np.concatenate(amounts), highs.numVariables
-        )
+        billed_kw = np.bincount(np.concatenate(billed), np.concatenate(amounts), highs.numVariables)
+        self._revenue: Floats = problem.plant.slot_hours * billed_kw.astype(float)
         self._bill_row, entries = highs.numConstrs, np.flatnonzero(self._revenue)
         highs.addRow(-np.inf, rules.bill_cap, len(entries), entries, self._revenue[entries])
         lp.set_integer(highs, np.concatenate(self._binaries), True)
