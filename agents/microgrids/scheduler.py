@@ -117,23 +117,28 @@ class Scheduler:
         """Those of the stores, of the steps `within` the range, and of the range itself."""
         lowest_kw, highest_kw = self.shortfalls_kw
         floored, capped = least_kw > lowest_kw, most_kw < highest_kw
-        draws = self._draw[np.nonzero(within)[1]]
-        beyond = sparse.eye_array(draws.shape[0], format="coo")
-        rules = [
-            [self._rules, None],
-            [draws, -beyond],
-            [None, -beyond],
-            [-self._draw[floored], None],
-            [self._draw[capped], None],
-        ]
-        limits = [
-            self._limits,
-            (steps_kw - self._base_kw)[within],
-            np.zeros(draws.shape[0]),
-            (self._base_kw - least_kw)[floored],
-            (most_kw - self._base_kw)[capped],
-        ]
-        return sparse.csc_matrix(sparse.block_array(rules)), np.concatenate(limits)
+        slots = np.nonzero(within)[1], np.flatnonzero(floored), np.flatnonzero(capped)
+        (first, width), steps = self._rules.shape, len(slots[0])
+        limits = np.concatenate(
+            [
+                self._limits,
+                (steps_kw - self._base_kw)[within],
+                np.zeros(steps),
+                (self._base_kw - least_kw)[floored],
+                (most_kw - self._base_kw)[capped],
+            ]
+        )
+        # Entry by entry, since stacking sparse blocks takes half as long as the solver does.
+        draws = self._draw[np.concatenate(slots)].tocoo()
+        signs = np.repeat([1, -1, 1], list(map(len, slots)))[draws.row]
+        beyond = np.arange(2 * steps)
+        entries = (
+            (self._rules.data, self._rules.row, self._rules.col),
+            (signs * draws.data, first + draws.row + steps * (draws.row >= steps), draws.col),
+            (-np.ones(2 * steps), first + beyond, width + np.tile(beyond[:steps], 2)),
+        )
+        values, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        return sparse.csc_matrix((values, (rows, columns)), (len(limits), width + steps)), limits
 
     def _solve(
         self, cost: Floats, rules: sparse.csc_matrix, limits: Floats
