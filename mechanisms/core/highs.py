@@ -23,6 +23,9 @@ _PLAIN_BRANCHING = {
     "mip_pscost_minreliable": 0,
 }
 _SETTLED = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kInfeasible)
+_PIVOTS_PER_LINE = 10
+"""For each row and column. A sound solve of our programs takes about one at the most."""
+_ENDLESS = highspy.kHighsIInf
 
 
 def new_solver(*, large: bool = False, **options: Any) -> highspy.Highs:
@@ -73,11 +76,24 @@ def add_sum(highs: highspy.Highs, lower: float, upper: float, entries: np.ndarra
 
 
 def solve(highs: highspy.Highs) -> bool:
-    """Whether an optimum was found. A warm start that goes astray is repeated from scratch."""
+    """Whether an optimum was found. A warm start that goes astray is repeated from scratch.
+
+    On a degenerate program the simplex method can cycle for ever, deaf to Ctrl-C and to our clocks.
+    So its pivots are counted, and the interior-point method has the last try.
+    """
+    lines = highs.getNumRow() + highs.getNumCol()
+    highs.setOptionValue("simplex_iteration_limit", min(_PIVOTS_PER_LINE * (lines + 50), _ENDLESS))
     highs.run()
     if highs.getModelStatus() not in _SETTLED:
         highs.clearSolver()
         highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+        _, method = highs.getOptionValue("solver")
+        highs.clearSolver()
+        highs.setOptionValue("solver", "ipm")
+        highs.run()
+        highs.setOptionValue("solver", method)
+    highs.setOptionValue("simplex_iteration_limit", _ENDLESS)
     return highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
 
