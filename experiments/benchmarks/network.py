@@ -80,8 +80,7 @@ def per_ev_answer_kw(intraday: "Intraday", price: Floats) -> Floats:
     offsets = np.concatenate([exponent, np.ones(slots), np.zeros(slots)])
     limits = [fleet.flexible_kwh / fleet.slot_hours, fleet.power_kw[ev], np.zeros(len(ev))]
     options = clarabel.DefaultSettings()
-    # With its default steps it stops far from the optimum for 2,000 EVs.
-    options.verbose, options.max_step_fraction = False, 0.8
+    options.verbose = False
     solution = clarabel.DefaultSolver(
         sparse.csc_matrix((size, size)),
         fleet.slot_hours * price @ load + drivers.worth * drivers.beta * term.mean(axis=0),
