@@ -1,4 +1,4 @@
-"""Rewrites the summary and the tables of docs/papers.md with what `gridgames reproduce` computes.
+"""Writes what `gridgames reproduce` computes into docs/models/papers.md.
 
 python docs/generate/papers.py
 """
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gridgames.experiments.studies.reproduction import HEADER, Reproduction, reproduce_all
 
-PAGE = Path(__file__).parents[1] / "papers.md"
+PAGE = Path(__file__).parents[1] / "models/papers.md"
 
 
 def markdown(reproduction: Reproduction) -> str:

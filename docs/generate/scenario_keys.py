@@ -1,4 +1,4 @@
-"""Writes docs/scenario-keys.md from the settings of the built-in mechanisms.
+"""Writes docs/reference/scenario-keys.md from the settings of the built-in mechanisms.
 
 python docs/generate/scenario_keys.py
 """
@@ -22,7 +22,7 @@ from gridgames.mechanisms.core.registry import ENTRY_POINT_GROUP, find_mechanism
 from gridgames.mechanisms.general.game import GeneralMechanism
 from gridgames.mechanisms.general.settings import CastScenario
 
-PAGE = Path(__file__).parents[1] / "scenario-keys.md"
+PAGE = Path(__file__).parents[1] / "reference/scenario-keys.md"
 INTRODUCTION = """\
 # Scenario keys
 

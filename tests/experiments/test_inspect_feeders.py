@@ -78,7 +78,7 @@ def test_a_log_with_the_names_of_lines_is_a_log(gridgames, tmp_path):
 
 
 def test_the_manual(gridgames, tmp_path):
-    page = "feeder-files.md"
+    page = "reference/feeder-files.md"
     for name, content in zip(["buses.csv", "lines.csv"], blocks(page, "csv"), strict=True):
         (tmp_path / name).write_text(content)
     check_console(page, gridgames)

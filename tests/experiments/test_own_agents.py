@@ -44,16 +44,16 @@ def edit_summary(folder, change):
 
 def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    examples, names = blocks("own-agents.md", "python"), {"__name__": "tutorial"}
+    examples, names = blocks("tutorials/own-agents.md", "python"), {"__name__": "tutorial"}
     assert len(examples[0].splitlines()) < 20
-    for code, shown in zip(examples, blocks("own-agents.md", "text"), strict=True):
+    for code, shown in zip(examples, blocks("tutorials/own-agents.md", "text"), strict=True):
         exec(code, names)
         assert re.fullmatch(".*".join(map(re.escape, shown.split("…"))), capsys.readouterr().out)
     assert names["stubborn"].metrics["operator_profit"] == pytest.approx(12, abs=1)
 
 
 def test_the_architecture_names_real_files_and_the_real_price():
-    page = (DOCS / "architecture.md").read_text("utf-8")
+    page = (DOCS / "reference/architecture.md").read_text("utf-8")
     files = re.findall(r"`(\w+/[\w/]+\.(?:py|toml))`", page)
     assert len(files) > 20
     assert [file for file in files if not (DOCS.parent / file).is_file()] == []

@@ -50,7 +50,7 @@ def test_the_installed_package_gets_every_command(tmp_path):
     (broken / "entry_points.txt").write_text("[gridgames.mechanisms]\nbroken = broken:Game")
     (site / "broken.py").write_text("import something_absent")
     shutil.copy(PACKAGE / "cournot.toml", tmp_path)
-    tutorial = re.findall(r"^gridgames (.*)", blocks("own-mechanism.md", "sh")[0], re.M)
+    tutorial = re.findall(r"^gridgames (.*)", blocks("tutorials/own-mechanism.md", "sh")[0], re.M)
     commands = [
         f"{line} --workers 1" if line.startswith(("sweep", "converge")) else line
         for line in tutorial
@@ -94,7 +94,9 @@ def test_the_equilibrium_is_the_closed_form(choke_price, costs):
 def test_the_package_has_under_100_lines_and_the_tutorial_quotes_it():
     files = [(PACKAGE / name).read_text() for name in ("gridgames_cournot.py", "pyproject.toml")]
     assert sum(len(text.splitlines()) for text in files) < 100
-    quotes = blocks("own-mechanism.md", "python") + blocks("own-mechanism.md", "toml")
+    quotes = blocks("tutorials/own-mechanism.md", "python") + blocks(
+        "tutorials/own-mechanism.md", "toml"
+    )
     known = " ".join("".join([*files, (PACKAGE / "cournot.toml").read_text()]).split())
     assert quotes
     assert [quote for quote in quotes if " ".join(quote.split()) not in known] == []

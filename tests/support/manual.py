@@ -1,8 +1,10 @@
 """Finds the examples in a page of the manual, and runs them."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
+from types import SimpleNamespace
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -24,3 +26,7 @@ def check_console(page, gridgames):
         for line in shown:
             pattern = ".*".join(map(re.escape, " ".join(line.split()).split("…")))
             assert any(re.fullmatch(pattern, it) for it in printed), (command, line, printed)
+
+
+def generator(name):
+    return SimpleNamespace(**runpy.run_path(str(DOCS / "generate" / f"{name}.py")))

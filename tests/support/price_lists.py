@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gridgames.experiments import load_scenario
-from support.manual import DOCS
 
-EXAMPLE = DOCS / "examples/time-of-use"
 FIRST_DAY = dt.datetime(2023, 1, 30)
 """A Monday, two days before a month ends."""
 
@@ -23,7 +21,7 @@ class Stay(NamedTuple):
 
 
 def garage(changes=None):
-    return load_scenario(EXAMPLE / "garage.toml", changes)
+    return load_scenario("garage", changes)
 
 
 def random_stays(rng, count, days):

@@ -4,7 +4,6 @@ from functools import cache
 
 from gridgames import agents
 from gridgames.experiments import load_scenario, run
-from support.manual import DOCS
 
 _NETWORK = {
     "time.slot_minutes": 180,
@@ -17,7 +16,7 @@ _RETAIL = "xiong2022", {"mechanism.solver": "swarm", "mechanism.max_rounds": 40}
 _BOOKING = "lin2023-day-ahead", {"fleet.travel.count": 20, "weather.scenarios": 40}
 _BUILDING = "huang2024", {"time.slot_minutes": 60, "tenants.count": 6}
 _TRADING = "yu2020", {"time.days": 1}
-_BANDS = DOCS / "examples/time-of-use/garage.toml", {"time.days": 7, "mechanism.trials": 12}
+_BANDS = "garage", {"time.days": 7, "mechanism.trials": 12}
 STAGES = {
     agents.SiteOperator: _BANDS,
     agents.Driver: _BANDS,

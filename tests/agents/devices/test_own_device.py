@@ -23,10 +23,10 @@ def device_stating(statement):
 
 
 def test_the_tutorial_prints_what_it_shows_in_under_25_lines(capsys, tmp_path):
-    names, codes = {"__name__": "tutorial"}, blocks("own-device.md", "python")
+    names, codes = {"__name__": "tutorial"}, blocks("tutorials/own-device.md", "python")
     for code in codes:
         exec(code, names)
-    assert capsys.readouterr().out == "".join(blocks("own-device.md", "text"))
+    assert capsys.readouterr().out == "".join(blocks("tutorials/own-device.md", "text"))
     assert len(codes[0].splitlines()) < 25
     assert verify(
         save_run(names["found"].results["posted-price"], tmp_path / "run", report=False)
@@ -34,8 +34,8 @@ def test_the_tutorial_prints_what_it_shows_in_under_25_lines(capsys, tmp_path):
 
 
 def test_the_manuals_commands_and_its_cast(gridgames, tmp_path):
-    check_console("casts.md", gridgames)
-    (tmp_path / "small.toml").write_text(blocks("casts.md", "toml")[0])
+    check_console("models/casts.md", gridgames)
+    (tmp_path / "small.toml").write_text(blocks("models/casts.md", "toml")[0])
     assert gridgames("run", "small.toml", "--no-report").status == 0
 
 

@@ -11,8 +11,6 @@ from gridgames.environment import InputError
 from gridgames.experiments import load_run, load_scenario, run, save_run, verify
 from gridgames.experiments.runs import run_folder
 
-OWN_FILES = Path(__file__).parents[3] / "docs/examples/own-files"
-
 
 @pytest.fixture(scope="module")
 def result():
@@ -38,7 +36,7 @@ def test_a_saved_run_opens_as_it_was(result, saved):
 
 
 def test_a_run_verifies_after_it_has_moved_and_its_data_files_are_gone(gridgames):
-    shutil.copytree(OWN_FILES, "data")
+    gridgames("init", "depot", "data/depot.toml")
     assert gridgames("run", "data/depot.toml", "--no-report", "--out", "run").status == 0
     shutil.rmtree("data")
     Path("elsewhere").mkdir()

@@ -1,24 +1,23 @@
 """The tutorial's commands give the output that it shows, and the reference lists what there is."""
 
 import re
-import shutil
 
 from gridgames.environment.files.formats import limits
 from gridgames.environment.sources import LogSource, SeriesFile
+from gridgames.experiments.scenarios.bundled import FOLDER
 from support.manual import DOCS, blocks, check_console
 
-EXAMPLE = DOCS / "examples/own-files"
-REFERENCE = (DOCS / "files.md").read_text("utf-8")
+REFERENCE = (DOCS / "reference/files.md").read_text("utf-8")
 
 
-def test_the_tutorials_commands(gridgames, tmp_path):
-    shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
-    check_console("own-files.md", gridgames)
+def test_the_tutorials_commands(gridgames):
+    gridgames("init", "depot")
+    check_console("how-to/own-files.md", gridgames)
 
 
 def test_the_tutorial_quotes_its_files():
-    files = [file.read_text("utf-8") for file in EXAMPLE.glob("*.*")]
-    for block in blocks("own-files.md", "text") + blocks("own-files.md", "toml"):
+    files = [file.read_text("utf-8") for file in FOLDER.glob("depot*")]
+    for block in blocks("how-to/own-files.md", "text") + blocks("how-to/own-files.md", "toml"):
         assert any(text.startswith(block) for text in files)
 
 
@@ -27,4 +26,6 @@ def test_the_reference_has_every_key_and_limit():
         assert re.search(rf"^\| [^|]*`{key}`", REFERENCE, re.MULTILINE)
     for limit in vars(limits).values():
         if isinstance(limit, limits.Limit):
-            assert f"| {limit.of} | {limit.most:,} |" in (DOCS / "formats.md").read_text("utf-8")
+            assert f"| {limit.of} | {limit.most:,} |" in (DOCS / "reference/formats.md").read_text(
+                "utf-8"
+            )

@@ -10,8 +10,8 @@ from gridgames.environment import InputError, read_series
 from gridgames.environment.files.feeders import read_feeder
 from gridgames.environment.sources import SeriesFile
 from gridgames.experiments import load_run, load_scenario, run, save_run, sweep, verify
+from gridgames.experiments.scenarios.bundled import FOLDER
 from gridgames.mechanisms import GameModel
-from support.manual import DOCS
 
 BY_HOUR = 0.40 + 0.01 * np.arange(24)
 FROM_NOON = pd.date_range("2024-03-01 12:00", periods=24, freq="h")
@@ -87,13 +87,12 @@ def test_a_saved_run_and_a_sweep_hold_its_data(tmp_path):
 
 
 def test_a_saved_run_outlives_the_process_and_names_no_temporary_file(tmp_path):
-    example = DOCS / "examples/own-files"
-    stays = pd.read_csv(example / "sessions.csv", sep=";", decimal=",")
-    prices, _ = read_series(example / "prices.csv")
+    stays = pd.read_csv(FOLDER / "depot-sessions.csv", sep=";", decimal=",")
+    prices, _ = read_series(FOLDER / "depot-prices.csv")
     changes = {"fleet.file": stays, "market.price.file": prices}
-    scenario = load_scenario(example / "depot.toml", changes)
+    scenario = load_scenario("depot", changes)
     result = run(scenario)
-    assert result.metrics == pytest.approx(run(load_scenario(example / "depot.toml")).metrics)
+    assert result.metrics == pytest.approx(run(load_scenario("depot")).metrics)
     folder = save_run(result, tmp_path / "run", report=False)
     temporary = scenario.fleet.file.parents[1]
     shutil.rmtree(temporary)

@@ -2,17 +2,17 @@
 
 import datetime as dt
 import json
-import shutil
 
 import pandas as pd
 import pytest
 
 from gridgames.experiments import run
+from gridgames.experiments.scenarios.bundled import FOLDER
 from support.manual import blocks, check_console
-from support.price_lists import EXAMPLE, garage
+from support.price_lists import garage
 
-LOG = "--sessions", EXAMPLE / "sessions.csv"
-DAILY = "--prices", EXAMPLE / "prices.csv"
+LOG = "--sessions", FOLDER / "garage-sessions.csv"
+DAILY = "--prices", FOLDER / "garage-prices.csv"
 BANDS = "--bands", 2, "--no-report"
 LONDON = "octopus_agile_2020_no_header.csv", "--zone", "Europe/London", "--unit", "p/kWh"
 
@@ -32,10 +32,10 @@ def summary_of(gridgames, *arguments):
 
 
 def test_the_tutorial_and_the_games_page_run(gridgames, tmp_path, capsys):
-    shutil.copytree(EXAMPLE, tmp_path, dirs_exist_ok=True)
-    check_console("price-list.md", gridgames)
-    assert blocks("price-list.md", "toml")[0] in (EXAMPLE / "garage.toml").read_text()
-    exec(blocks("games/time-of-use.md", "python")[0], {})
+    gridgames("init", "garage")
+    check_console("tutorials/price-list.md", gridgames)
+    assert blocks("tutorials/price-list.md", "toml")[0] in (FOLDER / "garage.toml").read_text()
+    exec(blocks("models/time-of-use.md", "python")[0], {})
     assert "EUR/kWh" in capsys.readouterr().out
     assert gridgames("verify", "bands").status == 0
 
@@ -123,7 +123,7 @@ def test_a_site_load_shares_the_meter(gridgames, tmp_path):
 
 
 def test_a_demand_charge_on_a_log_of_several_sites_is_questioned(gridgames, tmp_path):
-    log = pd.read_csv(EXAMPLE / "sessions.csv")
+    log = pd.read_csv(FOLDER / "garage-sessions.csv")
     log["Site"] = ["North", "South"] * (len(log) // 2)
     log.to_csv(tmp_path / "log.csv", index=False)
     command = "--sessions", "log.csv", *DAILY, *BANDS, "--demand-charge", 8

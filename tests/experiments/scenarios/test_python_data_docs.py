@@ -1,10 +1,8 @@
-import shutil
-
-from support.manual import DOCS, blocks
+from support.manual import blocks
 
 
-def test_the_example_prints_what_is_shown(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(shutil.copytree(DOCS / "examples/own-files", tmp_path / "example"))
-    for code in blocks("python-data.md", "python"):
+def test_the_example_prints_what_is_shown(gridgames, capsys):
+    gridgames("init", "depot")
+    for code in blocks("how-to/python-data.md", "python"):
         exec(code, {})
-    assert capsys.readouterr().out == "".join(blocks("python-data.md", "text"))
+    assert capsys.readouterr().out == "".join(blocks("how-to/python-data.md", "text"))

@@ -39,7 +39,7 @@ def test_plans_from_a_file_are_not_scaled_by_the_sizes_of_a_bundled_scenario(tmp
 
 
 def test_the_manuals_scenario_runs_on_a_forecast_and_a_log_of_past_stays(gridgames, tmp_path):
-    manual = Path(__file__).parents[3] / "docs/games/building-response.md"
+    manual = Path(__file__).parents[3] / "docs/models/building-response.md"
     scenario = re.search(r"```toml\n(.*?)```", manual.read_text("utf-8"), re.DOTALL)[1]
     (tmp_path / "building.toml").write_text(scenario, "utf-8")
     write_plans(tmp_path / "tenants.csv", Bakery=20.0, Gym=35.0)
