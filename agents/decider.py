@@ -102,6 +102,7 @@ class Mover(Decider):
     """A decider that an update rule can hold back on its way to its best response."""
 
     strategy: Floats
+    """What it plays at present, in the form of its best response."""
     pace: Callable[[Floats, Floats], Floats] | None = None
     """Set by the update rule for one step: from the strategy and the response to the next one."""
     _response: Floats | None = None

@@ -27,12 +27,18 @@ class Message:
     """One message, or a batch of them when either end is a `Crowd`."""
 
     type: ClassVar[str]
+    """`price` or `quantity`."""
 
     sender: str
+    """The name of the player or crowd that sends it."""
     receiver: str
+    """The name of the player or crowd that it is for."""
     round: int
+    """The round in which it was sent."""
     topic: str
+    """What it is about, such as `tariff`."""
     unit: str
+    """The unit of its values."""
     values: Floats
     """Usually one value per slot. A batch has a row per member, or one row that all share."""
     terms: Mapping[str, NDArray[Any]] = field(default_factory=dict)

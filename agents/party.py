@@ -65,9 +65,11 @@ class Party:
     """A node of the graph of who may talk to whom."""
 
     kind: ClassVar[str] = "agent"
+    """What sort of agent it is. This sets its colour and its label in the figures."""
 
     def __init__(self, model: Arena, name: str) -> None:
         self.name = name
+        """The name by which messages and results know it."""
         self.inbox: list[Message] = []
         """The messages of the current round, in the order of their arrival."""
         self._latest: dict[str, dict[str, Message]] = defaultdict(dict)
@@ -80,6 +82,7 @@ class Party:
         return (self.name,)
 
     def receive(self, message: Message) -> None:
+        """Take a message from the post. Extend it to react as soon as one arrives."""
         self.inbox.append(message)
         self._latest[message.topic][message.sender] = message
 
@@ -92,6 +95,7 @@ class Party:
         return self.latest_message(topic).values.copy()
 
     def latest_message(self, topic: str) -> Message:
+        """As `latest`, but the whole `Message`."""
         if len(senders := self.heard(topic)) == 1:
             return next(iter(senders.values()))
         if senders:
@@ -182,6 +186,7 @@ class Party:
         members: ArrayLike | None = None,
         **terms: Any,
     ) -> None:
+        """Send a price per kWh. `members` picks rows of a crowd, and `terms` travel along."""
         self._send(PriceMessage, receiver, topic, values, "per kWh", members, terms)
 
     def send_quantity(
@@ -195,6 +200,7 @@ class Party:
         metered: bool = False,
         **terms: Any,
     ) -> None:
+        """Send a quantity, as in `send_price`. With `metered`, it is a crowd's total."""
         self._send(QuantityMessage, receiver, topic, values, unit, members, terms, metered)
 
     def _send(
@@ -237,19 +243,25 @@ class Member(mesa.Agent):
     def __init__(self, model: Arena, crowd: "Crowd", first_row: int, size: int) -> None:
         super().__init__(model)
         self.crowd = crowd
+        """The `Crowd` to which it belongs."""
         self.first_row = first_row
+        """Its first row in the crowd's arrays."""
         self.size = size
+        """How many rows it stands for."""
 
     @property
     def rows(self) -> slice:
+        """Its rows in the crowd's arrays."""
         return slice(self.first_row, self.first_row + self.size)
 
     @property
     def kind(self) -> str:
+        """The kind of its crowd."""
         return self.crowd.kind
 
     @property
     def name(self) -> str:
+        """The name of its row, or those of its first and last rows."""
         first, last = self.crowd.names[self.first_row], self.crowd.names[self.rows.stop - 1]
         return first if self.size == 1 else f"{first} to {last}"
 
@@ -262,6 +274,7 @@ class Crowd(Party):
     """
 
     member_class: type[Member] = Member
+    """The class of its members."""
 
     def __init__(self, model: Arena, name: str, names: Sequence[str]) -> None:
         self._names = names
@@ -272,6 +285,7 @@ class Crowd(Party):
             self.member_class(model, self, row, min(block, count - row))
             for row in range(0, count, block)
         ]
+        """A `Member` for each row, or for each block of rows in a huge crowd."""
 
     @property
     def names(self) -> Sequence[str]:

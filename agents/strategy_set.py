@@ -12,10 +12,12 @@ from gridgames.environment.markets.tariff import TariffRules
 
 @dataclass(frozen=True)
 class StrategySet:
-    """A convex set within lower ≤ strategy ≤ upper. Both have the strategy's shape."""
+    """The strategies that an agent may play: a convex set within lower ≤ strategy ≤ upper."""
 
     lower: Floats
+    """The least value of each entry, in the strategy's shape."""
     upper: Floats
+    """The greatest value of each entry, in the same shape."""
     projection: Callable[[Floats], Floats] | None = None
     """From any array to an allowed strategy near it, where the bounds are not the only limits."""
 
@@ -30,6 +32,7 @@ class StrategySet:
         return cls(lower, upper, lambda it: lower + water_fill(lower - it, 1.0, room, rest)[0])
 
     def nearest(self, strategy: Floats) -> Floats:
+        """An allowed strategy near this one."""
         if self.projection:
             return self.projection(strategy)
         return np.clip(strategy, self.lower, self.upper)

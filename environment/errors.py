@@ -10,8 +10,11 @@ class InputError(ValueError):
     def __init__(self, where: str, cause: str, remedy: str = "") -> None:
         super().__init__(where, cause, remedy)
         self.where = where
+        """The key, file or row at fault."""
         self.cause = cause
+        """What is wrong there."""
         self.remedy = remedy
+        """What to do about it."""
 
     def __str__(self) -> str:
         problem = f"{self.where}: {self.cause}" if self.where else self.cause

@@ -97,10 +97,15 @@ class Horizon:
     """Equal slots from a clock time to the same clock time, one or more days later."""
 
     slot_minutes: int = 60
+    """The length of a slot."""
     starts_at_minutes: int = 0
+    """The clock time at which it starts, in minutes after midnight."""
     days: int = 1
+    """How many days it lasts."""
     day: dt.date | None = None
+    """The date on which it starts, if it has one."""
     zone: str | None = None
+    """The name of its time zone, if it has one."""
 
     @classmethod
     def of(cls, time: TimeSettings) -> "Horizon":
@@ -117,18 +122,22 @@ class Horizon:
 
     @property
     def cyclic(self) -> bool:
+        """Whether it has no date, so that its end wraps around to its start."""
         return self.day is None
 
     @property
     def slots(self) -> int:
+        """How many slots it has."""
         return self._minutes // self.slot_minutes
 
     @property
     def slot_hours(self) -> float:
+        """The length of a slot, which turns kW into kWh."""
         return self.slot_minutes / 60
 
     @property
     def hours(self) -> float:
+        """Its whole length, which allows for a change of the clocks."""
         return self._minutes / 60
 
     @cached_property

@@ -33,8 +33,11 @@ class Inputs:
         draws: Mapping[str, Floats] | None = None,
     ) -> None:
         self.horizon = horizon
+        """The game's `Horizon`."""
         self.currency = currency
+        """The scenario's currency."""
         self.seed = seed
+        """The scenario's seed."""
         self.draws = dict(draws or {})
         self.warnings: list[str] = []
         self.averaged: dict[str, str] = {}
@@ -43,6 +46,7 @@ class Inputs:
         """By scenario key, how its file was understood. Plain JSON values."""
 
     def warn(self, warning: str) -> None:
+        """Add a sentence to the result's warnings, once."""
         if warning not in self.warnings:
             self.warnings.append(warning)
 
@@ -70,7 +74,11 @@ class Inputs:
     def series(
         self, key: str, source: Series, measure: Measure, *, minimum: float | None = None
     ) -> Floats:
-        """One value per slot. `key` names the series in errors."""
+        """One value per slot. `key` names the series in errors.
+
+        A file is converted to the `measure`: "price", "power", "temperature", "irradiance", "speed"
+        or "plain".
+        """
         if isinstance(source, SeriesFile):
             values = self._read_series(key, source, measure)
         elif isinstance(source, DailySeries):

@@ -22,8 +22,11 @@ class Consent(NamedTuple):
 
 
 class ParkedEV(ChargingFollower):
-    """It is billed as if it charged on arrival, and at the flat price for any more energy that it
-    takes. So it does not mind when it charges."""
+    """An EV in the garage of `building-response`, which lends its battery if that pays.
+
+    It is billed as if it charged on arrival, and at the flat price for any more energy that it
+    takes. So it does not mind when it charges.
+    """
 
     crowd: "ParkedEVs"
 
@@ -53,10 +56,12 @@ class ParkedEV(ChargingFollower):
 
     @property
     def on_arrival_kw(self) -> Floats:
+        """Its schedule if it charges as soon as it can."""
         return self.crowd.garage.baseline_kw[self._own].copy()
 
     @fact
     def wear_per_kwh(self) -> float:
+        """What its owner reckons that each kWh into or out of the cells costs."""
         return float(self.crowd.wear_per_kwh[self.first_row])
 
 

@@ -63,13 +63,17 @@ class Planning(Protocol):
 
 
 class Supplier(Mover, Player):
-    """It knows its contract and the public area. Of tenants and EVs it knows what they say."""
+    """Supplies the building of `building-response`, and pays its tenants an incentive to respond.
+
+    It knows its contract and the public area. Of tenants and EVs it knows what they say.
+    """
 
     kind = "operator"
 
     def __init__(self, model: Arena, building: Building, tenants: str, evs: str | None) -> None:
         super().__init__(model, SUPPLIER)
         self.building = building
+        """The building's prices, events and public area."""
         self.schedule = building.baseline
         self.strategy = np.zeros_like(building.plan_kw)
         """The incentive."""

@@ -13,7 +13,10 @@ from gridgames.environment.arrays import Floats
 
 
 class Tenant(Follower):
-    """Pays its tariff for what it uses, and is paid the incentive for what it cuts."""
+    """A tenant in `building-response`.
+
+    It pays its tariff for what it uses, and is paid the incentive for what it cuts.
+    """
 
     crowd: "Tenants"
 
@@ -39,6 +42,7 @@ class Tenant(Follower):
 
     @fact
     def plan_kw(self) -> Floats:
+        """Its load if it does not respond."""
         return self.crowd.plan_kw[self._own]
 
     @fact

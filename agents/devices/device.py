@@ -45,20 +45,25 @@ class Site(NamedTuple):
     """Where a device stands: its slots, and the way to its series."""
 
     device: "Device"
+    """The device itself."""
     key: str
     """The device's place in the scenario, for errors."""
     inputs: Inputs
+    """The game's `Inputs`."""
 
     @property
     def horizon(self) -> Horizon:
+        """The game's `Horizon`."""
         return self.inputs.horizon
 
     @property
     def slots(self) -> int:
+        """How many slots there are."""
         return self.horizon.slots
 
     @property
     def slot_hours(self) -> float:
+        """The length of a slot."""
         return self.horizon.slot_hours
 
     def series(self, name: str, measure: Measure, *, minimum: float | None = None) -> Floats:
@@ -68,7 +73,10 @@ class Site(NamedTuple):
 
 
 class Device(Section):
-    """Its fields are its keys in a scenario. The first line of its docstring describes it."""
+    """Something that a participant or a seller owns. Subclass it to add a kind.
+
+    Its fields are its keys in a scenario. The first line of its docstring describes it.
+    """
 
     _kind: str = ""
     """The name under which a scenario asked for it."""

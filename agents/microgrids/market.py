@@ -15,7 +15,10 @@ MARKET = "market"
 
 
 class Market(Decider, Player):
-    """It follows its rule, and the certificate does not judge it."""
+    """Passes the bids and offers among the microgrids, in `microgrid-trading`.
+
+    It follows its rule, and the certificate does not judge it.
+    """
 
     kind = "operator"
     has_stake = False

@@ -31,8 +31,11 @@ class Prospects(NamedTuple):
 
 
 class Microgrid(Mover, Player):
-    """Its `strategy` has two rows of slots: its bid as a buyer, and the share that it offers as a
-    seller. Its site is private: the others hear only the types that it declares."""
+    """Buys or sells in every slot of `microgrid-trading`, and plans its battery and EVs.
+
+    Its `strategy` has two rows of slots: its bid as a buyer, and the share that it offers as a
+    seller. Its site is private: the others hear only the types that it declares.
+    """
 
     kind = "microgrid"
 
@@ -48,10 +51,15 @@ class Microgrid(Mover, Player):
     ) -> None:
         """`surpluses_kw` gives, for a plan, the weeks that the others think equally likely."""
         super().__init__(model, name)
-        self.seat, self.site, self.satisfaction = seat, site, satisfaction
+        self.seat = seat
+        self.site = site
+        """Its load, generation, battery and EVs."""
+        self.satisfaction = satisfaction
+        """What it is worth to it to keep energy that it could sell."""
         self._reader, self.surpluses_kw = reader, surpluses_kw
         self.scheduler = copy(self.model.once(("scheduler", seat), self._new_scheduler))
         self.plan_kwh = self.scheduler.best(PriceLadder.of(reader.grid)).plan_kwh
+        """The energy that it plans to hold in its battery and EVs after each slot."""
         self._region = TrustRegion(self.scheduler.range_kw, site.horizon.slots)
         self._has_planned = False
         self._answered: tuple[OrderBook, Floats] | None = None

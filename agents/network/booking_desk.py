@@ -12,7 +12,10 @@ from gridgames.environment.arrays import Floats
 
 
 class BookingDesk(Decider, Player):
-    """It follows its pricing rule, and the certificate does not judge it."""
+    """Quotes each EV a price that rises with the booked load, in `virtual-price`.
+
+    It follows its pricing rule, and the certificate does not judge it.
+    """
 
     kind = "dgo"
     has_stake = False

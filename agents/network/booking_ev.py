@@ -40,13 +40,17 @@ class Quote(NamedTuple):
 
 
 class BookingEV(Mover, Member):
-    """Pays the least virtual cost for its energy. A group of EVs books as one large EV."""
+    """An EV that books its charging on the day before, in `virtual-price`.
+
+    It pays the least virtual cost for its energy. A group of EVs books as one large EV.
+    """
 
     crowd: "BookingEVs"
     quote: Quote
-    """The latest that was addressed to it. It sees no others."""
+    """The latest quote that was addressed to it. It sees no others."""
 
     def best_response(self) -> Floats:
+        """Its cheapest booking in kW, at the prices of its `quote`."""
         if self.crowd.answers_kw is not None:
             return self.crowd.answers_kw[self.first_row]
         return self.cheapest_kw(self.quote)
@@ -78,10 +82,12 @@ class BookingEV(Mover, Member):
 
     @fact
     def plugged(self) -> Bools:
+        """The slots that it may choose."""
         return self.crowd.fleet.plugged[self.first_row]
 
     @fact
     def power_kw(self) -> float:
+        """The most that it can draw."""
         return float(self.crowd.fleet.power_kw[self.first_row])
 
     @fact

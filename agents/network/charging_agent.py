@@ -71,7 +71,10 @@ class Demand:
 
 
 class ChargingAgent(Decider, Player):
-    """The last to move, so it always goes the whole way to its best response."""
+    """Chooses the fleet's load for the drivers, in `network-game`.
+
+    It is the last to move, so it always goes the whole way to its best response.
+    """
 
     kind = "charging-agent"
 
@@ -79,6 +82,7 @@ class ChargingAgent(Decider, Player):
         super().__init__(model, name)
         self.demand, self._seller = demand, seller
         self.strategy = demand.dissatisfaction.plan_kw
+        """The fleet's load in each slot."""
 
     def step(self) -> None:
         price = self.latest("charging price")

@@ -11,7 +11,7 @@ from gridgames.environment.markets.price_limits import PriceLimits
 
 
 class SellersCoalition(DGO):
-    """The network operator and the DGO as one seller, which has thermal power at cost."""
+    """The network operator and the DGO of `network-game` as one seller, with power at cost."""
 
     def __init__(
         self,
@@ -35,11 +35,14 @@ class SellersCoalition(DGO):
 
 
 class BuyersCoalition(FeederOwner):
-    """The DGO and the charging agent as one buyer, which sets the fleet's load directly."""
+    """The DGO and the charging agent of `network-game` as one buyer, which sets the fleet's
+    load."""
 
     def __init__(self, model: Arena, name: str, books: FeederBooks, demand: Demand) -> None:
         super().__init__(model, name, books)
-        self.demand, self.strategy = demand, demand.dissatisfaction.plan_kw
+        self.demand = demand
+        self.strategy = demand.dissatisfaction.plan_kw
+        """The fleet's load in each slot."""
 
     def best_response(self) -> Floats:
         """The fleet's load that suits both best, at the network's latest price."""

@@ -53,7 +53,10 @@ class FeederOwner(Mover, Player):
 
 
 class DGO(FeederOwner):
-    """Follows the network operator, and leads the charging agent from what that declared."""
+    """The distributed generation operator, which prices the charging in `network-game`.
+
+    It follows the network operator, and leads the charging agent from what that declared.
+    """
 
     def __init__(
         self,
@@ -65,7 +68,10 @@ class DGO(FeederOwner):
         starts: int,
     ) -> None:
         super().__init__(model, name, books)
-        self.strategy, self.limits, self._starts = opening_price, limits, starts
+        self.strategy = opening_price
+        self.limits = limits
+        """The rules of its price: `floor`, `cap`, `mean` and `nearest(price)`."""
+        self._starts = starts
         self._offers: dict[bytes, Offer] = {}
         self._unaided: dict[bytes, Offer] = {}
         self._searched: Procurement | None = None

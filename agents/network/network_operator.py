@@ -13,7 +13,10 @@ from gridgames.environment.markets.price_limits import PriceLimits
 
 
 class NetworkOperator(Mover, Player):
-    """Takes the shortfall as given, and knows that none is bought above the shedding penalty."""
+    """Sells the DGO the power that wind and PV do not cover, in `network-game`.
+
+    It takes the shortfall as given, and knows that none is bought above the shedding penalty.
+    """
 
     kind = "operator"
 
@@ -27,11 +30,15 @@ class NetworkOperator(Mover, Player):
         buyer: str,
     ) -> None:
         super().__init__(model, name)
-        self.books, self.limits, self._buyer = books, limits, buyer
+        self.books = books
+        self.limits = limits
+        """The rules of its price: `floor`, `cap`, `mean` and `nearest(price)`."""
+        self._buyer = buyer
         self.strategy = opening_price
         self._has_sold = np.zeros(len(opening_price), dtype=bool)
 
     def best_response(self) -> Floats:
+        """The network price that earns most from the shortfall that it last heard of."""
         order = self.heard("purchase")[self._buyer].terms
         self._has_sold = self._has_sold | (order["wanted_kw"] > 0)
         return self.best_price(order["wanted_kw"], float(order["shedding_penalty"]))

@@ -46,7 +46,9 @@ class Capacity:
 
 
 class FeederOperator(PriceSeeker):
-    """Its strategy is a price on each limit in each slot, which is never negative.
+    """Adds a fee at each bus until the feeder keeps its limits, in `clearing-price`.
+
+    Its strategy is a price on each limit in each slot, which is never negative.
 
     The fee at a bus is the sum of those prices, each times the strain that a kW there puts on it.
     """

@@ -9,7 +9,7 @@ from gridgames.environment.arrays import Floats
 
 
 class Operator(PriceSeeker):
-    """Its strategy is the price."""
+    """Moves the price of a general mechanism until the draws fit what it trades outside."""
 
     kind = "operator"
 

@@ -18,12 +18,12 @@ SLACK = 1e-5
 
 
 class Participant(Mover, Player):
-    """Its strategy is its net draw in each slot.
+    """Owns devices under a general mechanism. Its strategy is its net draw in each slot.
 
-    A price may come with terms. Each kW of its own draw raises the price by `slope`, and
-    moving d kW from its `Anchor` costs `inertia`·d² ÷ 2 an hour, which only steadies the search.
-    A price below the term `floor` will not last. On a feeder, a network operator adds a fee for its
-    bus, with an inertia of its own.
+    A price may come with terms. Each kW of its own draw raises the price by `slope`, and moving d
+    kW from an anchor near its last draw costs `inertia`·d² ÷ 2 an hour, which only steadies the
+    search. A price below the term `floor` will not last. On a feeder, a network operator adds a fee
+    for its bus, with an inertia of its own.
     """
 
     kind = "participant"

@@ -13,7 +13,7 @@ from gridgames.environment.markets.tariff import TariffRules
 
 
 class Seller(Mover, Player):
-    """Its strategy is its tariff. It knows its customers' devices, and hears its rivals."""
+    """Posts a tariff in `posted-price`. It knows its customers' devices, and hears its rivals."""
 
     kind = "seller"
     payoff_follows_from_devices = True
@@ -24,11 +24,14 @@ class Seller(Mover, Player):
 
     def __init__(self, model: Arena, name: str, supply: Supply, rules: TariffRules) -> None:
         super().__init__(model, name)
-        self.supply, self.rules = supply, rules
+        self.supply = supply
+        self.rules = rules
+        """The rules of its tariff: `floor`, `cap`, `mean` and `nearest(price)`."""
         self.audience: list[str] = []
         self.strategy = rules.nearest(supply.market.price)
 
     def best_response(self) -> Floats:
+        """The tariff that earns it most, against the rivals' tariffs that it last heard."""
         return self.planner().copy()
 
     def payoff(self, price: Floats, load_kw: Floats) -> float:

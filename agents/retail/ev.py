@@ -17,7 +17,10 @@ INDIFFERENCE = 100 * TIE
 
 
 class EV(ChargingFollower):
-    """One EV, or a group of `count` identical ones. Powers and energies are those of one EV."""
+    """One EV in `retail-pricing`, or a group of `count` identical ones.
+
+    Powers and energies are those of one EV.
+    """
 
     crowd: "EVs"
 
@@ -53,18 +56,22 @@ class EV(ChargingFollower):
 
     @fact
     def energy_kwh(self) -> float:
+        """The energy that it must take."""
         return self.crowd.fleet.flexible_kwh[self._own] + self.fixed_kw.sum(-1) * self.slot_hours
 
     @fact
     def power_kw(self) -> float:
+        """The most that it can draw."""
         return self.crowd.fleet.power_kw[self._own]  # type: ignore[return-value]
 
     @fact
     def count(self) -> float:
+        """How many identical EVs it stands for."""
         return self.crowd.fleet.count[self._own]  # type: ignore[return-value]
 
     @fact
     def slot_hours(self) -> float:
+        """The length of a slot."""
         return self.crowd.fleet.slot_hours
 
     def cheapest_kw(self, price: Floats) -> Floats:

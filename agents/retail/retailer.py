@@ -27,14 +27,19 @@ class Planning(Protocol):
 
 
 class Retailer(Mover, Player):
-    """Its strategy is the tariff. It knows the EVs only by what they declare and answer."""
+    """Posts the charging tariff, in `retail-pricing`.
+
+    Its strategy is the tariff. It knows the EVs only by what they declare and answer.
+    """
 
     kind = "operator"
 
     def __init__(self, model: Arena, plant: Plant, rules: TariffRules, tariff: Floats) -> None:
         super().__init__(model, "operator")
         self.plant = plant
+        """Its market, and its battery, wind and flexible load."""
         self.rules = rules
+        """The rules of its tariff: `floor`, `cap`, `mean` and `nearest(price)`."""
         self.strategy = tariff
         self.planner: Planning | None = None
 

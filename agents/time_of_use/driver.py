@@ -17,7 +17,10 @@ from gridgames.environment.stays import Stays
 
 
 class Driver(ChargingFollower):
-    """The driver of one stay. Its prices and powers are those of the slots of that stay alone."""
+    """The driver of one stay, in `time-of-use`.
+
+    Its prices and powers are those of the slots of that stay alone.
+    """
 
     crowd: "Drivers"
 
@@ -42,7 +45,7 @@ class Driver(ChargingFollower):
 
     @fact
     def slots(self) -> slice:
-        """Those of the period in which it is plugged in."""
+        """The slots of the period in which it is plugged in."""
         slot = self.crowd.plugged.slot[self._own]
         return slice(int(slot[0]), int(slot[-1]) + 1)
 
@@ -58,14 +61,17 @@ class Driver(ChargingFollower):
 
     @fact
     def on_arrival_kw(self) -> Floats:
+        """Its schedule if it charges as soon as it can."""
         return self.crowd.plugged.on_arrival_kw[self._own]
 
     @fact
     def energy_kwh(self) -> float:
+        """The energy that it must take."""
         return float(self.crowd.stays.energy_kwh[self.rows].sum())
 
     @fact
     def slot_hours(self) -> float:
+        """The length of a slot."""
         return self.crowd.plugged.slot_hours
 
     @fact

@@ -13,8 +13,11 @@ from gridgames.environment.stays import Stays
 
 
 class SiteOperator(Mover, Player):
-    """Its strategy is a price for each hour of the day, from midnight. It knows the drivers by
-    the needs that they declare, and by their answers."""
+    """Publishes a charging site's price list, in `time-of-use`.
+
+    Its strategy is a price for each hour of the day, from midnight. It knows the drivers by the
+    needs that they declare, and by their answers.
+    """
 
     kind = "operator"
 
@@ -59,7 +62,7 @@ class SiteOperator(Mover, Player):
 
     @fact
     def market_price(self) -> Floats:
-        """In each slot of the period."""
+        """What it pays for energy in each slot of the period."""
         return self._meter.price
 
     @fact

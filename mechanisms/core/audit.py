@@ -28,10 +28,13 @@ class Peers(NamedTuple):
 
 @dataclass(frozen=True)
 class Standing:
-    """Where a player stands, or each member of a crowd: then every field has a row per member."""
+    """What one player gets, and the most that it could get. For a crowd, every field has a row per
+    member."""
 
     party: Party | Peers
+    """The `Player` or `Crowd` that is judged."""
     payoff: ArrayLike
+    """What it gets under the strategies that are audited, in currency."""
     best_payoff: ArrayLike
     """The most that it could get by deviating alone, or an upper bound on that."""
     turnover: ArrayLike
@@ -46,9 +49,10 @@ class Standing:
     regret in any of them. The certificate reports no less."""
     stake: ArrayLike | None = None
     """What the game can change of its payoff, against which its regret is measured. Give it where
-    the payoff holds sunk costs or fixed earnings. Default: see `stake_of`."""
+    the payoff holds sunk costs or fixed earnings. Default: the size of the payoff, and at least 5%
+    of the turnover."""
     found_payoff: ArrayLike | None = None
-    """That of the best deviation found, where `best_payoff` is only a bound."""
+    """The payoff of the best deviation found, where `best_payoff` is only a bound."""
     bound: ArrayLike | None = None
     """A proven upper bound on its payoff, where the scope is not `global` and one is known."""
     deviation: ArrayLike | None = None
@@ -60,11 +64,15 @@ class Check:
     """A rule of physics or accounting, with the largest amount by which it is missed."""
 
     name: str
+    """What the certificate calls the rule."""
     violation: float
+    """The largest amount by which it is missed, in the rule's own unit."""
     allowed: float
+    """The largest violation that is put down to rounding."""
 
     @property
     def passed(self) -> bool:
+        """Whether the violation is within what is allowed."""
         return self.violation <= self.allowed
 
     @classmethod
@@ -77,7 +85,10 @@ class Check:
         *,
         scale: float = 0.0,
     ) -> "Check":
-        """lower ≤ values ≤ upper. Give the usual size as `scale` where all might be near zero."""
+        """Check that lower ≤ values ≤ upper.
+
+        Give the usual size as `scale` where all values might be near zero.
+        """
         array = np.asarray(values, dtype=float)
         size = float(np.abs(array).max(initial=0))
         if not math.isfinite(size):
@@ -88,13 +99,18 @@ class Check:
 
     @classmethod
     def equal(cls, name: str, left: ArrayLike, right: ArrayLike, *, scale: float = 0.0) -> "Check":
+        """Check that two arrays are equal. `scale` is as in `within`."""
         return cls.within(name, left, right, right, scale=scale)
 
 
 @dataclass(frozen=True)
 class Audit:
+    """The evidence for a certificate, which `Mechanism.audit` returns."""
+
     standings: Sequence[Standing]
+    """A `Standing` for each player or crowd that is judged."""
     checks: Sequence[Check] = ()
+    """A `Check` for each rule of physics or accounting."""
     notes: Sequence[str] = ()
     """The limits of this certificate, in plain sentences."""
     merit: float | None = None

@@ -30,14 +30,22 @@ FINDINGS = (
 
 
 class Regret(NamedTuple):
+    """One row of a certificate: what an agent gets, and how much more it could get."""
+
     agent: str
+    """The agent's name, or that of a crowd which is listed as one row."""
     party: str
+    """The crowd to which it belongs, or else its own name."""
     kind: str
+    """What sort of agent it is, such as `operator`."""
     agents: int
     """How many agents the row stands for."""
     payoff: float
+    """What it gets, in currency."""
     regret: float
+    """How much more it could get by deviating alone, in currency."""
     relative_regret: float
+    """The regret as a share of what the agent has at stake."""
 
 
 @dataclass(frozen=True)
@@ -134,14 +142,22 @@ def _worst(parties: list[Regrets]) -> _Worst:
 
 @dataclass(frozen=True)
 class Certificate:
+    """How much each agent could still gain by deviating alone, and whether every check passes."""
+
     max_regret: float
     """The largest relative regret of any agent, which decides the status."""
     worst_agent: str
+    """The agent that has that regret."""
     scope: Scope
+    """How much is claimed: `global`, `local` or `price-taking`."""
     tolerance: float
+    """The largest relative regret that counts as an equilibrium."""
     checks: tuple[Check, ...]
+    """A `Check` for each rule of physics or accounting."""
     notes: tuple[str, ...]
+    """The limits of this certificate, in plain sentences."""
     regrets: tuple[Regret, ...]
+    """A `Regret` for each agent."""
     found_regret: float | None = None
     """The largest relative gain of a deviation that was really found, within the scope. This and
     the fields below are None in a run that was saved without them."""
@@ -151,11 +167,13 @@ class Certificate:
     """The largest relative gain found when an agent changes all that it controls at once, and the
     market answers. Only under `price-taking` can it differ from `found_regret`."""
     strategic_agent: str | None = None
+    """The agent that has the strategic regret."""
     strategic_gain: float | None = None
     """What that agent gains, in currency."""
 
     @property
     def failed_checks(self) -> list[Check]:
+        """The checks that did not pass."""
         return [check for check in self.checks if not check.passed]
 
     @property

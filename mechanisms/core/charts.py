@@ -17,9 +17,12 @@ class _Chart(_Description):
     name: str = Field(pattern=r"^[a-z0-9][a-z0-9_-]*$")
     """The figure's file name, without its ending."""
     title: str
+    """The heading above the figure."""
 
 
 class Panel(_Description):
+    """One pair of axes in a `DayChart` or a `StepChart`."""
+
     label: str
     """The vertical axis, with its unit: 'Power (kW)'."""
     lines: dict[str, str] = {}
@@ -31,10 +34,11 @@ class Panel(_Description):
 
 
 class DayChart(_Chart):
-    """Series over clock time, in panels above one another."""
+    """A figure of a result's series over clock time, in panels above one another."""
 
     type: Literal["day"] = "day"
     panels: list[Panel]
+    """Each `Panel`, from top to bottom."""
 
 
 class StepChart(_Chart):
@@ -42,23 +46,30 @@ class StepChart(_Chart):
 
     type: Literal["steps"] = "steps"
     source: str
+    """The name of the table."""
     label: str
-    """The horizontal axis."""
+    """The label of the horizontal axis."""
     panels: list[Panel]
+    """Each `Panel`, from top to bottom."""
     shading: str | None = None
     """A column of text. The steps that have any are tinted in every panel, and named by it."""
 
 
 class HeatMap(_Chart):
-    """A table whose first column names the rows, or an array with a column per slot."""
+    """A coloured grid of values.
+
+    It shows a table whose first column names the rows, or an array with a column per slot.
+    """
 
     type: Literal["heatmap"] = "heatmap"
     source: str
+    """The name of the table or the array."""
     label: str
-    """The colour scale, with its unit."""
+    """The label of the colour scale, with its unit."""
     row_label: str
+    """The label of the vertical axis."""
     column_label: str | None = None
-    """None where the columns are the slots."""
+    """The label of the horizontal axis. None where the columns are the slots."""
 
 
 class BarChart(_Chart):
@@ -66,7 +77,9 @@ class BarChart(_Chart):
 
     type: Literal["bars"] = "bars"
     source: str
+    """The name of the table."""
     label: str
+    """The label of the axis of values, with its unit."""
     bars: dict[str, str]
     """Columns and their names in the legend."""
 

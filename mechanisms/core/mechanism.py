@@ -69,6 +69,7 @@ class Outcome:
     """What a set of strategies leads to. Names end in their unit, as in `peak_kw`."""
 
     metrics: Mapping[str, float]
+    """Single numbers, which become the columns of a sweep."""
     series: Mapping[str, ArrayLike] = field(default_factory=dict)
     """One value per slot."""
     tables: Mapping[str, Table] = field(default_factory=dict)
@@ -78,8 +79,11 @@ class Outcome:
     headline: Mapping[str, str] = field(default_factory=dict)
     """The answer in a few labelled lines. Default: the metrics."""
     charts: Sequence[Chart] = ()
+    """The game's own figures: any of `DayChart`, `StepChart`, `BarChart` and `HeatMap`."""
     assumptions: Sequence[str] = ()
+    """Sentences that say what the result rests on."""
     warnings: Sequence[str] = ()
+    """Sentences that say why the result may mislead."""
     documents: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """For other programs. Saved as JSON under their names."""
 
@@ -98,6 +102,7 @@ class Mechanism(ABC, Generic[SettingsT]):
     """
 
     Settings: ClassVar[type[Scenario]] = Scenario
+    """The subclass of `Scenario` that declares this game's keys."""
     iterating_keys: ClassVar[Mapping[str, Any]] = {}
     """Scenario keys that `gridgames converge` must set for `mechanism.rule` to take effect."""
     main_keys: ClassVar[Sequence[str]] = ()
@@ -111,8 +116,11 @@ class Mechanism(ABC, Generic[SettingsT]):
     def __init__(self, model: Model, scenario: SettingsT) -> None:
         """Create the agents, and connect them with `model.post.connect`."""
         self.model = model
+        """The `GameModel` that plays it."""
         self.scenario = scenario
+        """The validated scenario, an instance of `Settings`."""
         self.horizon = model.inputs.horizon
+        """The slots of the game; see `Horizon`."""
 
     @abstractmethod
     def play_round(self) -> Progress:

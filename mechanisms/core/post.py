@@ -17,11 +17,15 @@ class DeliveryError(RuntimeError):
 
 
 class Post:
+    """Delivers messages between those who may talk to each other, and logs them."""
+
     def __init__(self, channel: Channel | None = None) -> None:
         self.round = 0
+        """The number of the current round."""
         self.channel = channel
         """None where every message arrives at once."""
         self.graph = nx.Graph()
+        """Who may talk to whom, as a NetworkX graph."""
         self.log = MessageLog(with_fates=channel is not None)
         self._parties: dict[str, Party] = {}
         self._crowds: dict[str, Sequence[str]] = {}

@@ -17,6 +17,8 @@ Rule: TypeAlias = Literal[RuleName, "no-regret"] | str
 
 
 class MechanismSettings(Section):
+    """The `[mechanism]` table of a scenario. Subclass it to add keys of your own."""
+
     name: Name
     """The game to play; see `gridgames list`."""
     tolerance: float = Field(default=0.01, gt=0, le=1)
@@ -28,7 +30,7 @@ class MechanismSettings(Section):
 
 
 class IterationSettings(MechanismSettings):
-    """For a game that is played by iterating best responses."""
+    """The `[mechanism]` table of a game that is played by iterating best responses."""
 
     own_rules: ClassVar[tuple[str, ...]] = ()
     """Values of `rule` that the game plays by itself, with no `UpdateRule`."""
@@ -73,6 +75,8 @@ class IterationSettings(MechanismSettings):
 
 
 class Scenario(Section):
+    """A validated scenario. A mechanism subclasses it to declare its own keys."""
+
     format: Literal[1] = 1
     """Version of the scenario format."""
     title: str = ""
@@ -82,4 +86,6 @@ class Scenario(Section):
     seed: int = Field(default=0, ge=0, lt=2**63)
     """The source of all randomness."""
     mechanism: MechanismSettings
+    """Which game is played, and how."""
     time: TimeSettings = Field(default_factory=TimeSettings)
+    """The horizon and its slots."""

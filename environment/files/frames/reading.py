@@ -21,6 +21,7 @@ from gridgames.environment.sources import DriversLog, LogSource, PlacedLog, Seri
 from gridgames.environment.validation import explain
 
 Data: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
+"""The path of a file, or a table that is already in pandas."""
 
 _NEEDS = {
     "sheet": "sheets or lists",
@@ -39,7 +40,10 @@ _IN_UTC = (
 
 
 class FrameAndReading(NamedTuple):
+    """What `read_sessions` and `read_series` return. It unpacks as a pair."""
+
     frame: pd.DataFrame
+    """The rows that were read."""
     reading: dict[str, Any]
     """How the file was understood, as `gridgames inspect --json` prints it."""
 

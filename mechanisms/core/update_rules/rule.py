@@ -43,9 +43,10 @@ class Referee(Protocol):
 
 
 class UpdateRule:
-    """Jacobi: all answer the last round at once, and go the whole way.
+    """How best responses become the next strategies.
 
-    A rule of your own is a subclass that overrides `next_strategy`.
+    In this base class all answer the last round at once, and go the whole way. A rule of your own
+    is a subclass that overrides `next_strategy`.
     """
 
     takes_turns: ClassVar[bool] = False
