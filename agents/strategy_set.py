@@ -12,7 +12,10 @@ from gridgames.environment.markets.tariff import TariffRules
 
 @dataclass(frozen=True)
 class StrategySet:
-    """The strategies that an agent may play: a convex set within lower ≤ strategy ≤ upper."""
+    """The strategies that an agent may play: a convex set within lower ≤ strategy ≤ upper.
+
+    An agent states one as its attribute `strategy_set`, for update rules and learners to keep to.
+    """
 
     lower: Floats
     """The least value of each entry, in the strategy's shape."""

@@ -12,7 +12,7 @@ class MarketSettings(Section):
     price: Series
     """What the operator pays for energy."""
     sell_factor: NonNegative = 1.0
-    """It sells at this times `price`."""
+    """The operator sells at this times `price`."""
     export: Export = "none"
     """What it may sell: nothing; up to its battery's discharge, even while it buys; or any
     surplus, but never while it buys."""

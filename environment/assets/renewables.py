@@ -32,7 +32,7 @@ class RenewableSource(Section):
     actual_kw: Series | None = None
     """Output on the day, in place of the weather scenarios. Default: `forecast_kw`, if given."""
     cost: NonNegative = 0.0
-    """Per kWh that it could generate, used or not."""
+    """The cost of each kWh that it could generate, used or not."""
 
 
 class WindFarm(RenewableSource, Turbine):

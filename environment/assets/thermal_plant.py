@@ -6,9 +6,9 @@ from gridgames.environment.settings import Name, NonNegative, Section
 
 class Pollutant(Section):
     name: Name
-    """Such as `CO2`."""
+    """The pollutant's name, such as `CO2`."""
     cost_per_kg: NonNegative
-    """Of treating it."""
+    """The cost of treating a kilogram of it."""
     g_per_kwh: NonNegative
     """How much is emitted."""
 

@@ -36,7 +36,7 @@ class CoolingSettings(Section):
     min_c: float = 25
     """The cold end of the comfort band."""
     max_c: float = 27
-    """Its warm end."""
+    """The warm end of the comfort band."""
 
     @model_validator(mode="after")
     def _has_a_band(self) -> "CoolingSettings":

@@ -36,7 +36,7 @@ class CommuterSettings(Section):
     min_charge: Share = 0.1
     """The share of the battery that neither driving nor feeding back may use."""
     efficiency: Efficiency = 0.95
-    """Of charging, and of discharging."""
+    """The efficiency of charging, and of discharging."""
     wear_per_kwh: NonNegative = 0.053
     """Cost of each kWh into or out of the cells at home."""
     departure_h: Distribution = Normal(mean=7.66, sd=0.57)

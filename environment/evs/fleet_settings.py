@@ -17,7 +17,7 @@ from gridgames.environment.sources import LogSource
 
 class FleetGroup(Section):
     name: Name | None = None
-    """Default: `group 1`, and so on."""
+    """Its name in the results. Default: `group 1`, and so on."""
     count: int = Field(ge=0, le=10**9)
     """How many identical EVs act as this one agent."""
     energy_kwh: NonNegative
@@ -30,7 +30,7 @@ class FleetGroup(Section):
 
 class FleetSample(Section):
     name: Name | None = None
-    """Default: `sample 1`, and so on."""
+    """Its name in the results. Default: `sample 1`, and so on."""
     count: int = Field(ge=0)
     """How many individual stays are drawn."""
     arrival_h: Distribution

@@ -36,7 +36,7 @@ class Travel(Section):
     departure_h: Distribution = Normal(mean=7.75, sd=1)
     """Clock hour of departure; one before the arrival is on the next day."""
     distance_km: Distribution = Lognormal(median=3.337, sigma=1.2766)
-    """Driven before it arrives."""
+    """How far each is driven before it arrives."""
     speed_km_h: float = Field(default=30.0, gt=0, le=200)
     """Mean speed, which sets the consumption per kilometre."""
     driving_efficiency: Efficiency = 0.9

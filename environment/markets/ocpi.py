@@ -30,7 +30,7 @@ class OcpiSettings(Section):
     id: str = "time-of-use"
     """The tariff's name in the operator's back end."""
     vat: float | None = Field(default=None, ge=0, le=100)
-    """In percent. All prices in the game and in the file are without it."""
+    """The VAT in percent. All prices in the game and in the file are without it."""
 
     @field_validator("party_id", "id", mode="before")
     @classmethod

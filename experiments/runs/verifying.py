@@ -28,12 +28,15 @@ _MISFIT = "the saved strategies do not fit the saved scenario"
 
 @dataclass(frozen=True)
 class Verification:
+    """What `verify` found."""
+
     status: str
-    """As the run claims it."""
+    """The status that the run claims."""
     certificate: Certificate | None
     """Recomputed; None if that needs classes that were not given, or if the saved inputs and
     strategies no longer fit together."""
     problems: tuple[str, ...]
+    """A sentence for each way in which the run fails."""
     corrections: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """For an intact run of an earlier release: each correction since, and what it changes."""
     version: str = ""
@@ -43,6 +46,7 @@ class Verification:
 
     @property
     def passed(self) -> bool:
+        """Whether no problem was found."""
         return not self.problems
 
 

@@ -93,17 +93,23 @@ class Weather(Section):
 class BuildingScenario(Scenario):
     mechanism: BuildingSettings
     market: BuildingMarket
+    """The prices outside the building."""
     tariff: BuildingTariff
+    """What tenants and EVs pay, and the limits of the incentive."""
     event: list[EventSettings] = []
     """Demand-response events. No two may share a slot."""
     tenants: TenantSettings
+    """The tenants' planned loads, and how much they mind changing them."""
     public: PublicArea = Field(default_factory=PublicArea)
+    """The building's public area, which the supplier runs itself."""
     weather: Weather = Field(default_factory=Weather)
+    """The weather, for cooling and PV."""
     cooling: CoolingSettings | None = None
     """The public area's air conditioning, if it has any."""
     fleet: FleetSettings | None = None
     """The EVs in the garage, if there are any."""
     v2g: V2GSettings = Field(default_factory=V2GSettings)
+    """The EVs' batteries, and the terms on which they feed back (vehicle to grid)."""
 
     @model_validator(mode="after")
     def _has_weather(self) -> "BuildingScenario":

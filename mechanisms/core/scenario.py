@@ -82,7 +82,7 @@ class Scenario(Section):
     title: str = ""
     """Shown in the summary and the report."""
     currency: Name = "EUR"
-    """Of all prices, which are per kWh. A price file in another currency is refused."""
+    """The currency of all prices, which are per kWh. A price file in another one is refused."""
     seed: int = Field(default=0, ge=0, lt=2**63)
     """The source of all randomness."""
     mechanism: MechanismSettings

@@ -39,7 +39,7 @@ class CastGroup(FleetGroup):
 
 class CastSample(FleetSample):
     bus: Buses | None = None
-    """As `fleet.bus`, which is its default."""
+    """Where they stand on a `[feeder]`, in the forms of `fleet.bus`, which is the default."""
 
 
 class CastFleet(FleetSettings, PlacedLog):
@@ -68,7 +68,7 @@ class PostedTariff(TariffSettings):
 
 class SellerTariff(PostedTariff):
     floor: Bound | None = None  # type: ignore[assignment]
-    """Default: that of `[tariff]`, as for all these keys."""
+    """The lowest price in each slot. This and the other rules default to those of `[tariff]`."""
     cap: Bound | None = None  # type: ignore[assignment]
     """The highest price in each slot."""
 
@@ -104,15 +104,17 @@ class LoadPriceSettings(Section):
 class CastScenario(Scenario):
     mechanism: IterationSettings
     market: MarketSettings
+    """The world outside the game, in which energy is bought and sold."""
     participant: list[ParticipantSettings] = []
     """Who plays."""
     fleet: CastFleet | None = None
+    """EVs that only charge, besides those that participants own."""
     tariff: PostedTariff | None = None
-    """For `posted-price`."""
+    """The rules that a seller's tariff must keep, under `posted-price`."""
     seller: list[SellerSettings] = []
-    """For `posted-price`. Default: one, called `operator`, who owns nothing."""
+    """Who sells under `posted-price`. Default: one, called `operator`, who owns nothing."""
     load_price: LoadPriceSettings | None = None
-    """For `load-price`."""
+    """How the price rises with the total draw, under `load-price`."""
     feeder: FeederSettings | None = None
     """The lines and buses on which the cast stands."""
 

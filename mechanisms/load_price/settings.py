@@ -23,3 +23,4 @@ class CournotSettings(IterationSettings):
 class LoadPriceScenario(CastScenario):
     mechanism: CournotSettings
     load_price: LoadPriceSettings
+    """How the price rises with the total draw."""

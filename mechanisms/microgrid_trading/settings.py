@@ -35,7 +35,7 @@ class TradingSettings(IterationSettings):
 
 class MicrogridSettings(SiteSettings):
     name: Name | None = None
-    """Default: `microgrid 1`, and so on."""
+    """Its name in the results. Default: `microgrid 1`, and so on."""
     satisfaction: Satisfaction | None = None
     """Its own, in place of the common `[satisfaction]`."""
 
@@ -63,10 +63,13 @@ class CompareSettings(Section):
 class TradingScenario(Scenario):
     mechanism: TradingSettings
     grid: GridSettings
+    """The prices at which a microgrid can always buy or sell outside."""
     satisfaction: Satisfaction = Satisfaction()
+    """What it is worth to a seller to keep its surplus."""
     microgrid: list[MicrogridSettings] = Field(min_length=1)
     """The members of the community."""
     compare: CompareSettings = CompareSettings()
+    """Compares what the microgrids pay if they know more or less of each other."""
 
     @property
     def names(self) -> list[str]:

@@ -43,13 +43,14 @@ class NetworkSettings(PriceLimitSettings):
     transformer_kw: NonNegative = 1000.0
     """The most that the DGO can buy at once."""
     cost: ThermalCost = Field(default_factory=ThermalCost)
+    """What its thermal power costs it."""
 
 
 class DGOSettings(PriceLimitSettings):
     curtailment_penalty: NonNegative = 0.7515
-    """Per kWh of wind and PV that goes unused."""
+    """The penalty per kWh of wind and PV that goes unused."""
     shedding_penalty: NonNegative = 2.0
-    """Per kWh of load that it does not serve, lost sales included."""
+    """The penalty per kWh of load that it does not serve, lost sales included."""
     prices_regular_load: bool = False
     """Whether the regular load pays the DGO's price too, in place of `load.tariff`. It does not
     answer that price."""
@@ -57,9 +58,9 @@ class DGOSettings(PriceLimitSettings):
 
 class ChargingAgentSettings(Section):
     bill_weight: float = Field(default=0.1, gt=0, lt=1)
-    """λ1 of eq. 21, on the bill ÷ the plan's bill at the reference tariff."""
+    """The weight of the bill ÷ the plan's bill at the reference tariff (λ1 of eq. 21)."""
     dissatisfaction_weight: float = Field(default=0.9, gt=0, lt=1)
-    """λ2, on the dissatisfaction ÷ β·(α^χ − 1). The two weights sum to 1."""
+    """The weight of the dissatisfaction ÷ β·(α^χ − 1), which is λ2. The two weights sum to 1."""
     alpha: float = Field(default=3.0, gt=1, le=20)
     """α of eq. 20, the base of the exponential."""
     beta: Positive = 12.0
@@ -79,17 +80,17 @@ class ComparisonWeights(Section):
     no_profit: Share = 0.25
     """Weight of the network operator's profit. All weights sum to 1."""
     dgo_profit: Share = 0.25
-    """Of the DGO's profit."""
+    """Weight of the DGO's profit."""
     ev_bill: Share = 0.25
-    """Of a low charging bill."""
+    """Weight of a low charging bill."""
     net_load_std_kw: Share = 0.05
-    """Of a steady net load."""
+    """Weight of a steady net load."""
     curtailed_kwh: Share = 0.1
-    """Of little curtailment."""
+    """Weight of little curtailment."""
     dissatisfaction: Share = 0.075
-    """Of little dissatisfaction."""
+    """Weight of little dissatisfaction."""
     unserved_kwh: Share = 0.025
-    """Of little load shed or cut."""
+    """Weight of little load shed or cut."""
 
     @model_validator(mode="after")
     def _weights_sum_to_one(self) -> "ComparisonWeights":
@@ -100,6 +101,11 @@ class ComparisonWeights(Section):
 class NetworkGameScenario(FeederScenario):
     mechanism: NetworkGameSettings
     network: NetworkSettings = Field(default_factory=NetworkSettings)
+    """The network operator, who sells the DGO its shortfall."""
     dgo: DGOSettings = Field(default_factory=DGOSettings)
+    """The DGO, who sets the charging price."""
     charging_agent: ChargingAgentSettings = Field(default_factory=ChargingAgentSettings)
+    """How the charging agent weighs the bill against the drivers' dissatisfaction. Equations are
+    those of Lin et al. 2023."""
     comparison: ComparisonWeights = Field(default_factory=ComparisonWeights)
+    """The weights by which the case `all` ranks the six cases."""

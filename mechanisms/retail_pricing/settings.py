@@ -44,9 +44,16 @@ class SettlementSettings(Section):
 class RetailScenario(Scenario):
     mechanism: SolverSettings
     market: MarketSettings
+    """Where the operator buys and sells."""
     tariff: TariffSettings
+    """The rules that the operator's tariff must keep."""
     fleet: FleetSettings
+    """The EVs that charge."""
     storage: StorageSettings | None = None
+    """The operator's battery, if it has one."""
     wind: WindSettings | None = None
+    """The operator's wind power, if it has any."""
     flexible_load: FlexibleLoadSettings | None = None
+    """A load that the operator serves and may move in time."""
     settlement: SettlementSettings | None = None
+    """Replays the finished plan on random days, to show what it risks."""

@@ -61,9 +61,9 @@ class BandSettings(Section):
     hours: Span
     """Clock times such as `"22:00-06:00"`, which exclude their end."""
     price: float
-    """Per kWh."""
+    """The band's price per kWh."""
     days: list[Weekday] = []
-    """Such as `["saturday", "sunday"]`. Each moment counts by its own date. Default: all."""
+    """Its days, as in `["saturday", "sunday"]`. A moment counts by its own date. Default: all."""
 
     @property
     def band(self) -> Band:
@@ -74,7 +74,7 @@ class ExistingSettings(Section):
     band: list[BandSettings] = []
     """Its bands. At all other times the price is `tariff.flat`."""
     file: DataFile | None = None
-    """Or an OCPI `Tariff` in JSON, relative to the scenario file."""
+    """An OCPI `Tariff` in JSON, in place of `band`. The path is relative to the scenario file."""
 
     @model_validator(mode="after")
     def _is_one_price_list(self) -> "ExistingSettings":
@@ -98,7 +98,7 @@ class PriceListSettings(Section):
     flat: float
     """Today's price per kWh. The drivers together must be no worse off than under it."""
     bands: Literal[2, 3] = 2
-    """2 has one cheap window. 3 may also have one dear window."""
+    """How many prices. With 2 there is one cheap window, and with 3 there may be a dear one too."""
     step: Positive = 0.01
     """Neighbouring prices differ by a whole number of these."""
     round_to: Positive | Literal["auto"] | None = None
@@ -131,7 +131,12 @@ class TimeOfUseScenario(Scenario):
     mechanism: SearchSettings
     time: PeriodSettings = Field(default_factory=dict, validate_default=True)
     market: MeterSettings
+    """What the site pays for energy and for its peak."""
     tariff: PriceListSettings
+    """Today's price, and the rules of the new price list."""
     drivers: ResponseSettings = Field(default_factory=ResponseSettings)
+    """How strongly drivers respond to a price."""
     fleet: LoggedFleetSettings
+    """The site's stays."""
     ocpi: OcpiSettings = Field(default_factory=OcpiSettings)
+    """What the exported OCPI tariff says besides its prices."""

@@ -23,18 +23,24 @@ class VirtualPriceRule(Section):
     basis: Literal["net-load", "load"] = "net-load"
     """What the price rises with: the load less forecast wind and PV, or the load alone."""
     offset: float = 4.57
-    """b3 of eq. 6, which keeps the price positive and changes no schedule."""
+    """Keeps the price positive, and changes no schedule (b3 of eq. 6 in Lin et al. 2023)."""
     clipped: bool = False
     """Treat the price as a real one: no offset, and between 0 and the highest reference price."""
 
 
 class FeederScenario(Scenario):
     load: RegularLoad
+    """The regular load, and the tariff that it pays."""
     wind: WindFarm = Field(default_factory=WindFarm)
+    """The wind power of the distributed generation operator (DGO)."""
     pv: SolarPlant = Field(default_factory=SolarPlant)
+    """The DGO's solar power."""
     weather: Weather = Field(default_factory=Weather)
+    """How wind and PV are drawn at random, where no series gives them."""
     fleet: TravellingFleet
+    """The EVs that charge."""
     virtual_price: VirtualPriceRule = Field(default_factory=VirtualPriceRule)
+    """The price against which the EVs book on the day before."""
 
 
 class BookingSettings(IterationSettings):
