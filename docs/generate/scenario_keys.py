@@ -28,16 +28,21 @@ INTRODUCTION = """\
 
 <!-- Written by `python docs/generate/scenario_keys.py`. Edit the settings' docstrings instead. -->
 
-A scenario is a TOML file, and `gridgames init NAME` writes one to start from. Keys stand here in
-the dotted form that `--set` and `--vary` take. `N` is an index from 0 into a list of tables, which
-a file writes as `[[fleet.group]]`. A key is *required* only if its table is there. A mechanism's
-section adds to the keys of every scenario, and repeats those whose default it changes.
+This page lists every key that a scenario may have. A scenario is a TOML file, and
+`gridgames init NAME` writes one to start from. With the JSON Schema from
+[`gridgames schema`](commands.md#schema), an editor completes the keys as you type.
+
+Keys stand here in the dotted form that `--set` and `--vary` take. `N` is an index from 0 into a
+list of tables, which a file writes as `[[fleet.group]]`. A key is *required* only if its table is
+there. A mechanism's section adds to the keys of every scenario, and repeats those whose default it
+changes.
 
 A **series** is one number, a list that covers the horizon evenly, a
 [daily shape](#daily-shapes) or a [file](#series-files). A **distribution** is one number, a list to
 choose from evenly, or one of [three tables](#distributions). A price given as
 [`{ factor, margin }`](#prices-tied-to-the-market) takes either key or both.
 """
+ANY_CAST = "The four [general mechanisms](../models/casts.md) that follow share these keys."
 FIRST = ("retail-pricing", "time-of-use")
 TYPES = {"integer": "whole number", "string": "text", "boolean": "true or false", "object": "table"}
 LIMITS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
@@ -47,6 +52,7 @@ Schema = dict[str, Any]
 
 class Common(Scenario):
     mechanism: IterationSettings
+    """Which game is played, and how."""
 
 
 class Tied(FactorAndMargin):
@@ -115,7 +121,7 @@ def describe_form(form: Schema) -> str:
         return "list"
     name = form.get("format") or TYPES.get(form["type"], form["type"])
     limits = [f"{sign} {form[key]:,}" for key, sign in LIMITS.items() if key in form]
-    return f"{name} {', '.join(limits)}".strip()
+    return f"{name} {', '.join(limits)}".strip().replace(f"{2**63:,}", "2⁶³")
 
 
 def default_of(schema: Schema, required: bool) -> str:
@@ -133,7 +139,9 @@ class Reference:
     def __init__(self) -> None:
         self._listed = [(schema_of(SeriesFile)["properties"], "a [series file](#series-files)")]
 
-    def section(self, heading: str, models: list[type[BaseModel]], known: Schema) -> str:
+    def section(
+        self, heading: str, models: list[type[BaseModel]], known: Schema, about: str = ""
+    ) -> str:
         """Keys that `known` has in the same form are left out."""
         self._heading, self._anchor = heading, heading.lower().replace(" ", "-")
         rows = [row for model in models for row in self._rows(schema_of(model), "", known)]
@@ -141,12 +149,12 @@ class Reference:
         lines += [
             "| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in rows
         ]
-        return f"## {heading}\n\n" + "\n".join(lines) + "\n"
+        return "\n\n".join(filter(None, [f"## {heading}", about, "\n".join(lines)])) + "\n"
 
     def _rows(self, table: Schema, path: str, known: Schema) -> Iterator[list[str]]:
         for name, schema in table["properties"].items():
             shared = known.get("properties", {}).get(name, {})
-            if schema == shared:
+            if schema == shared or (shared and schema == shared | {"description": ""}):
                 continue
             key, meaning = path + name, " ".join(schema.get("description", "").split())
             required = name in table.get("required", ())
@@ -163,9 +171,13 @@ class Reference:
             if set(LogSource.model_fields) <= set(keys):
                 shared = schema_of(LogSource)
                 meaning += " Also takes the keys of a [charging log](#charging-logs)."
-            if meaning or not shared:
+            if meaning or not shared:  # Else it only adds keys to a table of every scenario.
                 yield [*row, meaning.strip()]
             yield from self._rows(inner, key + step, shared)
+
+
+def purpose(plug_in: type) -> str:
+    return (plug_in.__doc__ or "").strip().partition("\n")[0]
 
 
 def page() -> str:
@@ -175,16 +187,22 @@ def page() -> str:
     published = sorted(set(names) - set(general), key=lambda name: (name not in FIRST, name))
     reference, common, options = Reference(), schema_of(Common), schema_of(FileOptions)
     cast = schema_of(CastScenario)
+
+    def game(name: str, known: Schema) -> str:
+        mechanism = find_mechanism(name)
+        return reference.section(name, [mechanism.Settings], known, purpose(mechanism))
+
+    def device(kind: str) -> str:
+        model = DEVICES.find(kind)
+        return "#" + reference.section(f"kind {kind}", [model], {}, purpose(model))
+
     sections = [
         reference.section("Every scenario", [Common], {}),
-        reference.section("Any cast", [CastScenario], common),
-        *(reference.section(name, [find_mechanism(name).Settings], cast) for name in general),
+        reference.section("Any cast", [CastScenario], common, ANY_CAST),
+        *(game(name, cast) for name in general),
         "## Devices\n\nEach is a table in `participant.N.device` or `seller.N.device`.\n",
-        *(
-            "#" + reference.section(f"kind {kind}", [DEVICES.find(kind)], {})
-            for kind in sorted(entries.select(group=DEVICE_GROUP).names)
-        ),
-        *(reference.section(name, [find_mechanism(name).Settings], common) for name in published),
+        *map(device, sorted(entries.select(group=DEVICE_GROUP).names)),
+        *(game(name, common) for name in published),
         reference.section("Daily shapes", [DailySeries], {}),
         reference.section("Series files", [SeriesFile], options),
         reference.section("Charging logs", [LogSource], options),
