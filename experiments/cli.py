@@ -6,9 +6,9 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -23,32 +23,57 @@ from gridgames.experiments.commands.price import price
 from gridgames.experiments.commands.report import report
 from gridgames.experiments.commands.reproduce import reproduce
 from gridgames.experiments.commands.run import run
+from gridgames.experiments.commands.schema import schema
 from gridgames.experiments.commands.sweep import sweep
 from gridgames.experiments.commands.verify import verify
 
 app = typer.Typer(
     help="Pricing games in power grids: post a price, see what everyone does, and whether anyone "
-    "can do better.\n\nStart with: gridgames run xiong2022",
+    "can do better.\n\nStart with: gridgames list",
     epilog="Exit status: 0 done, 1 a failed verify, 2 bad or infeasible input, 3 not converged, "
     "130 interrupted.",
-    add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-app.command("list")(list_all)
-app.command()(init)
-app.command()(run)
-app.command()(compare)
-app.command()(price)
-app.command()(inspect)
-app.command()(verify)
-app.command()(report)
-app.command()(sweep)
-app.command()(converge)
-app.command()(reproduce)
-app.command()(dashboard)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": list_all,
+    "run": run,
+    "init": init,
+    "price": price,
+    "compare": compare,
+    "converge": converge,
+    "sweep": sweep,
+    "inspect": inspect,
+    "verify": verify,
+    "report": report,
+    "reproduce": reproduce,
+    "dashboard": dashboard,
+    "schema": schema,
+}
+for _name, _command in COMMANDS.items():
+    # Left to itself, the overview cuts each description off at the end of its line.
+    _first_sentence = (_command.__doc__ or "").partition("\n")[0]
+    app.command(_name, short_help=_first_sentence)(_command)
 _signals_heard: list[int] = []
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from gridgames import __version__
+
+        print(f"gridgames {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import textwrap
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from rich.text import Text
 
 QUIET_SECONDS = 2.0
 """Where standard error is not a terminal, progress is a line at most this often."""
+LEAST_ROOM = 30
+"""In a narrow terminal, text wraps at no fewer letters than this."""
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -25,11 +28,24 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def say_rows(rows: Mapping[str, str]) -> None:
-    """Labelled lines, with the values aligned."""
-    width = max(map(len, rows), default=0)
+    """Labelled lines, with the values aligned. In a terminal, long ones wrap under themselves."""
     console = Console(soft_wrap=True)
+    for label, line in aligned(rows, console.width if console.is_terminal else None):
+        console.print(plain(label, "dim"), plain(line), sep="")
+
+
+def aligned(rows: Mapping[str, str], columns: int | None = None) -> Iterator[tuple[str, str]]:
+    """Each line's margin and text. A line of a value that is a command is never broken."""
+    width = max(map(len, rows), default=0)
+    room = max(columns - width - 4, LEAST_ROOM) if columns else sys.maxsize
     for label, value in rows.items():
-        console.print(plain(f"  {label:<{width}} ", "dim"), plain(value))
+        for line in value.split("\n"):
+            parts = [line]
+            if len(line) > room and not line.startswith("gridgames "):
+                parts = textwrap.wrap(line, room, break_long_words=False, break_on_hyphens=False)
+            for part in parts:
+                yield f"  {label:<{width}}  ", part
+                label = ""
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], text_columns: int = 1) -> None:

@@ -1,10 +1,8 @@
 """`gridgames compare`."""
 
-import math
-from typing import TYPE_CHECKING
-
 import typer
 
+from gridgames.experiments.commands.next_step import Source, after_comparison
 from gridgames.experiments.commands.options import (
     BAD_INPUT,
     NOT_CONVERGED,
@@ -14,9 +12,6 @@ from gridgames.experiments.commands.options import (
     ScenarioArgument,
     SetOption,
 )
-
-if TYPE_CHECKING:
-    from gridgames.experiments.comparison.findings import Comparison
 
 
 def compare(
@@ -52,33 +47,9 @@ def compare(
         terminal.warn(f"{', '.join(names)}: {warning}")
     for name, refusal in found.refusals.items():
         terminal.complain(f"{name} gave no result. {refusal}")
-    _print_table(found)
-    terminal.say_rows({"Finding": found.verdict, "Page": str(folder / comparing.PAGE)})
+    terminal.say(found.heading, "bold")
+    terminal.say_table(*found.text_table())
+    next_step = after_comparison(found, Source(scenario, assignments or ()), folder)
+    terminal.say_rows({**found.finding_rows(), "Page": str(folder / comparing.PAGE), **next_step})
     if statuses := set(found.table["status"]) - {"equilibrium"}:
         raise typer.Exit(BAD_INPUT if "bad-input" in statuses else NOT_CONVERGED)
-
-
-def _print_table(found: "Comparison") -> None:
-    from gridgames.experiments.terminal import say, say_table
-
-    heads = {
-        "total_cost": (f"total cost ({found.currency})", "z,.2f"),
-        "above_least": ("above the least", "z,.2f"),
-        "participants_cost": ("participants pay", "z,.2f"),
-        "peak_kw": ("peak (kW)", ",.1f"),
-        "overload_kw": ("overload (kW)", ",.1f"),
-    }
-    if found.has_feeder:
-        del heads["participants_cost"], heads["peak_kw"]
-        heads["overload_kw"] = "over market limit (kW)", ",.1f"
-        heads |= {"max_loading": ("loading", ",.1%"), "min_voltage_pu": ("least voltage", ".3f")}
-    rows = [
-        [row["mechanism"], row["status"]]
-        + [
-            "" if math.isnan(row[key]) else format(row[key], form)
-            for key, (_, form) in heads.items()
-        ]
-        for row in found.table.to_dict("records")
-    ]
-    say(found.title or "Mechanisms compared", "bold")
-    say_table(["mechanism", "status", *(head for head, _ in heads.values())], rows, text_columns=2)

@@ -1,10 +1,10 @@
 """`gridgames converge`."""
 
-import math
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from gridgames.experiments.commands.next_step import Source, after_study
 from gridgames.experiments.commands.options import (
     NOT_CONVERGED,
     ForceOption,
@@ -13,9 +13,6 @@ from gridgames.experiments.commands.options import (
     SetOption,
     WorkersOption,
 )
-
-if TYPE_CHECKING:
-    from gridgames.experiments.convergence.findings import Convergence
 
 DampingOption = Annotated[
     list[float] | None,
@@ -61,6 +58,7 @@ def converge(
     """Play one game under every update rule, and find out why it settles or not."""
     from gridgames.experiments import terminal
     from gridgames.experiments.convergence import study
+    from gridgames.experiments.convergence.display import finding_rows, rule_table
     from gridgames.experiments.convergence.folder import PAGE
     from gridgames.experiments.convergence.journal import journal_files
     from gridgames.experiments.scenarios.overrides import parse_assignments
@@ -89,42 +87,15 @@ def converge(
         raise
     for warning in found.all_warnings:
         terminal.warn(warning)
-    _print_rules(found)
+    terminal.say(found.title, "bold")
+    terminal.say_table(*rule_table(found))
     terminal.say_rows(
         {
-            "Finding": found.verdict,
-            "Why": found.stability["explanation"],
-            "What to do": found.stability["advice"],
-            **({"Left out": "; ".join(found.left_out.values())} if found.left_out else {}),
-            **({"Map": found.map_verdict} if found.varied else {}),
+            **finding_rows(found),
             "Saved in": str(folder),
             "Page": str(folder / PAGE),
+            **after_study(found, Source(scenario, assignments or ())),
         }
     )
     if not found.has_settled:
         raise typer.Exit(NOT_CONVERGED)
-
-
-def _print_rules(found: "Convergence") -> None:
-    from gridgames.experiments.terminal import say, say_table
-
-    def shown(value: float, form: str) -> str:
-        return "" if math.isnan(value) else format(value, form)
-
-    rows = [
-        [
-            rule.rule,
-            f"{rule.settled} of {rule.starts}",
-            rule.otherwise,
-            shown(rule.rounds, "g"),
-            shown(rule.messages, ",.0f"),
-            shown(rule.predicted_rate, ".3f"),
-            shown(rule.measured_rate, ".3f"),
-            str(rule.equilibria or ""),
-        ]
-        for rule in found.rules.itertuples()
-    ]
-    say(found.title, "bold")
-    header = ["rule", "starts settled", "otherwise", "rounds", "messages"]
-    header += ["predicted rate", "measured", "equilibria"]
-    say_table(header, rows, text_columns=3)

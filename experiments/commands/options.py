@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from gridgames.experiments.commands.completion import scenario_names
+
 FAILED_VERIFY = 1
 BAD_INPUT = 2
 NOT_CONVERGED = 3
@@ -18,7 +20,12 @@ class FigureFormat(StrEnum):
 
 
 ScenarioArgument = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A bundled scenario's name, or a TOML file.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A bundled scenario's name, or a TOML file.",
+        autocompletion=scenario_names,
+    ),
 ]
 RunFolderArgument = Annotated[Path, typer.Argument(metavar="RUN_DIR", help="A saved run.")]
 SetOption = Annotated[

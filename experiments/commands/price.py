@@ -170,8 +170,10 @@ def price(
         scenario, assumed = _maker(in_bands)(
             given | assigned, date_order and date_order.value, parse_where(where)
         )
-        if not in_bands:
-            _show_assumed(assumed, reword, as_json)
+        assumed = {what: reword(text) for what, text in assumed.items()}
+        # A manager reads the price list first. For managed charging they may explain a refusal.
+        if as_json or not in_bands:
+            _show_assumed(assumed, as_json)
         play_and_save(
             scenario,
             out,
@@ -180,9 +182,8 @@ def price(
             report=not no_report,
             figures=figures,
             reword=reword,
+            assumed=assumed if in_bands else None,
         )
-        if in_bands:  # A manager reads the price list first.
-            _show_assumed(assumed, reword, as_json)
     except InputError as error:
         culprit = (flags | _FILES).get(error.where, error.where)
         raise type(error)(culprit, reword(error.cause), reword(error.remedy)) from None
@@ -198,9 +199,9 @@ def _maker(in_bands: bool) -> Callable[..., tuple[Any, dict[str, str]]]:
     return managed_scenario
 
 
-def _show_assumed(assumed: dict[str, str], reword: Callable[[str], str], as_json: bool) -> None:
+def _show_assumed(assumed: dict[str, str], as_json: bool) -> None:
     from gridgames.experiments.terminal import say, say_rows
 
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
         say("Assumed", "bold")
-        say_rows({what: reword(text) for what, text in assumed.items()})
+        say_rows(assumed)

@@ -1,12 +1,13 @@
 """`gridgames run`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
+from gridgames.experiments.commands.next_step import Source, after_run
 from gridgames.experiments.commands.options import (
     NOT_CONVERGED,
     FiguresOption,
@@ -41,7 +42,13 @@ def run(
     settings = load_scenario(scenario, parse_assignments(assignments or []))
     _warn_of_own_agents(Path(scenario))
     play_and_save(
-        settings, out, force=force, as_json=as_json, report=not no_report, figures=figures
+        settings,
+        out,
+        force=force,
+        as_json=as_json,
+        report=not no_report,
+        figures=figures,
+        source=Source(scenario, assignments or ()),
     )
 
 
@@ -54,7 +61,10 @@ def play_and_save(
     report: bool = True,
     figures: Sequence[str] | None = None,
     reword: Callable[[str], str] = str,
+    source: Source | None = None,
+    assumed: Mapping[str, str] | None = None,
 ) -> None:
+    """Without a `source`, the next command names the saved scenario."""
     from gridgames.environment.errors import InputError
     from gridgames.experiments import terminal
     from gridgames.experiments.runs import running
@@ -76,12 +86,14 @@ def play_and_save(
         )
     for warning in (*result.warnings, *faults):
         terminal.warn(reword(warning))
+    if result.status == "not-converged":
+        terminal.warn(f"not converged. {result.verdict}")
     if as_json:
         print(to_json(result.summary()))
     else:
-        _print_summary(result, folder, reword)
+        next_step = after_run(scenario, result, source or Source.saved_in(folder), folder)
+        _print_summary(result, folder, reword, assumed or {}, next_step)
     if result.status == "not-converged":
-        terminal.warn(f"not converged. {result.verdict}")
         raise typer.Exit(NOT_CONVERGED)
 
 
@@ -101,22 +113,26 @@ def _warn_of_own_agents(source: Path) -> None:
             )
 
 
-def _print_summary(result: "Result", folder: Path, reword: Callable[[str], str]) -> None:
+def _print_summary(
+    result: "Result",
+    folder: Path,
+    reword: Callable[[str], str],
+    assumed: Mapping[str, str],
+    next_step: Mapping[str, str],
+) -> None:
+    from gridgames.experiments.presentation.headline import headline_rows, title_of
     from gridgames.experiments.storage.manifest import REPORT
     from gridgames.experiments.terminal import say, say_rows
 
-    summary, report = result.summary(), folder / REPORT
-    rounds = "1 round" if summary["rounds"] == 1 else f"{summary['rounds']:,} rounds"
-    say(summary["title"] or result.mechanism, "bold")
-    say_rows(
-        {
-            **{label: reword(line) for label, line in result.headline.items()},
-            "Status": f"{result.status}, after {rounds} and {summary['messages']:,} messages",
-            **({"Rule": result.rules_in_words} if result.rule_changes else {}),
-            "Certificate": " ".join(
-                [f"{result.certificate.scope}.", result.verdict, *result.certificate.notes]
-            ),
-            "Saved in": str(folder),
-            **({"Report": str(report)} if report.is_file() else {}),
-        }
-    )
+    rows = {label: reword(line) for label, line in headline_rows(result).items()}
+    where = {"Saved in": str(folder)}
+    if (folder / REPORT).is_file():
+        where["Report"] = str(folder / REPORT)
+    say(title_of(result), "bold")
+    if assumed:
+        say_rows(rows)
+        say("Assumed", "bold")
+        say_rows(assumed)
+        say("Results", "bold")
+        rows = {}
+    say_rows({**rows, **where, **next_step})

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from gridgames.experiments.commands.next_step import Source, after_sweep
 from gridgames.experiments.commands.options import (
     BAD_INPUT,
     NOT_CONVERGED,
@@ -66,7 +67,7 @@ def sweep(
             force=force,
             progress=progress,
         )
-    print_sweep(table, out)
+    print_sweep(table, out, after_sweep(table, Source(scenario, assignments or ())))
     if table["status"].isin(FAILED).all():
         terminal.complain("no run gave a result.")
         gave_up = any(map(solver_gave_up, table["cause"]))

@@ -90,15 +90,25 @@ def cure_in_words(
     return f"{damping} Try {', or '.join(text for text, fits in tries.items() if fits)}.".strip()
 
 
-def _best_rule(settling: pd.DataFrame) -> str:
-    """One that is stable goes before one whose swing only happened to stay small."""
+def best_settings(rules: pd.DataFrame) -> dict[str, str]:
+    """The keys of the rule that settles best, if any does. One that is stable goes before one
+    whose swing only happened to stay small."""
+    settling = rules[rules["settled"] > 0]
+    if settling.empty:
+        return {}
     ranked = settling.assign(unstable=settling["predicted_rate"] > 1 + MARGINAL).sort_values(
         ["unstable", "settled", "rounds"], ascending=[True, False, True]
     )
     label = ranked["rule"].iloc[0]
     if label.startswith("damped "):
-        return f'Set mechanism.rule = "damped" and mechanism.damping = {label.split()[1]}.'
-    return f'Set mechanism.rule = "{label}".'
+        return {"mechanism.rule": "damped", "mechanism.damping": label.split()[1]}
+    return {"mechanism.rule": label}
+
+
+def _best_rule(settling: pd.DataFrame) -> str:
+    rule, *damping = best_settings(settling).values()
+    also = "".join(f" and mechanism.damping = {factor}" for factor in damping)
+    return f'Set mechanism.rule = "{rule}"{also}.'
 
 
 def _jump(jump: Mapping[str, Any], settled: bool, solved_otherwise: bool) -> str:

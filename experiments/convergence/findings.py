@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import pandas as pd
 
@@ -26,13 +26,15 @@ UNSUITED = "mechanism.rule: "
 @dataclass(frozen=True, eq=False)
 class Convergence:
     title: str
+    """The scenario's title."""
     tolerance: float
+    """The largest relative regret at which a run counts as settled."""
     runs: pd.DataFrame
     """A row per rule, damping factor and start, as in `convergence.csv`."""
     regrets: pd.DataFrame
     """The largest relative regret in each round of each run, as in `regret_by_round.csv`."""
     warnings: tuple[str, ...]
-    """Those that every run gave, such as rows skipped in a data file."""
+    """The warnings that every run gave, such as of rows skipped in a data file."""
     stability: Mapping[str, Any]
     """Why play settles or not, as in `stability.json`."""
     map: pd.DataFrame | None
@@ -46,7 +48,7 @@ class Convergence:
     """Of the two leading modes, if there are any."""
 
     @classmethod
-    def of(cls, design: Design, answers: Mapping[int, Any]) -> "Convergence":
+    def of(cls, design: Design, answers: Mapping[int, Any]) -> Self:
         played = {case: answers[number] for number, case in enumerate(design.cases, FIRST_CASE)}
         trials = {case: it for case, it in played.items() if isinstance(it, Trial)}
         able = {*design.chosen, *(case.rule for case in trials)}
@@ -93,7 +95,7 @@ class Convergence:
 
     @property
     def all_warnings(self) -> list[str]:
-        """With the cause of every run that gave no result."""
+        """The warnings, and the cause of every run that gave no result."""
         runs = pd.concat(
             [it[["rounds", "cause"]] for it in (self.runs, self.map) if it is not None]
         )
@@ -102,6 +104,7 @@ class Convergence:
 
     @property
     def verdict(self) -> str:
+        """Which rules settle the game, in plain words."""
         settled = self.runs[self.runs["status"] == "equilibrium"]
         if settled.empty:
             return (
@@ -126,12 +129,13 @@ class Convergence:
 
     @property
     def has_settled(self) -> bool:
-        """Whether any run did, on the map or off it."""
+        """Whether any run settled, on the map or off it."""
         played = (table for table in (self.runs, self.map) if table is not None)
         return any((table["status"] == "equilibrium").any() for table in played)
 
     @property
     def map_verdict(self) -> str:
+        """What the map shows, in plain words. Empty if there is no map."""
         if self.map is None:
             return ""
         cells = tables.by_cell(self.map, self.varied)

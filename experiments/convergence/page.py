@@ -9,6 +9,7 @@ from gridgames.experiments.convergence.figures import eigenvalues, outcome_map, 
 from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.tables import ending_in_words
 from gridgames.experiments.figures.palette import BLUE, GREEN, ORANGE, PURPLE, SKY, YELLOW
+from gridgames.experiments.figures.style import render
 from gridgames.experiments.report.page import Picture, stylesheet, template
 
 MOST_STARTS = 20
@@ -23,7 +24,7 @@ FIGURES = {
 def figures_of(study: Convergence) -> dict[str, Picture]:
     """Those that this study has something to show in."""
     drawn = {name: (title, plot(study)) for name, (title, plot) in FIGURES.items()}
-    return {name: Picture(name, title, png) for name, (title, png) in drawn.items() if png}
+    return {name: Picture(name, title, render(it)) for name, (title, it) in drawn.items() if it}
 
 
 def page(study: Convergence, pictures: dict[str, Picture]) -> str:

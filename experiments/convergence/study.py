@@ -9,7 +9,7 @@ from typing import Any
 from gridgames.environment.errors import InputError, SolverError
 from gridgames.experiments.convergence.cases import Case
 from gridgames.experiments.convergence.design import FIRST_CASE, PILOT, SECOND_PILOT, Design
-from gridgames.experiments.convergence.findings import Convergence
+from gridgames.experiments.convergence.display import ConvergenceStudy
 from gridgames.experiments.convergence.folder import require_room, save_study
 from gridgames.experiments.convergence.journal import Journal
 from gridgames.experiments.convergence.stability.diagnosis import Diagnosis
@@ -33,7 +33,7 @@ def converge(
     workers: int | None = None,
     force: bool = False,
     progress: Callable[[str], None] | None = None,
-) -> Convergence:
+) -> ConvergenceStudy:
     """Play each of `rules` (default: all) from the game's own opening and from `starts` random
     ones (default: 3), and examine the best responses at the equilibrium.
 
@@ -66,7 +66,7 @@ def converge(
         _require_play([answers[FIRST_CASE + row] for row in range(len(design.cases))])
         if better := _better_pilot(design, answers):
             perform([design.pilot_job(SECOND_PILOT, better)])
-    study = Convergence.of(design, answers)
+    study = ConvergenceStudy.of(design, answers)
     if out is not None:
         save_study(study, Path(out), show)
     return study

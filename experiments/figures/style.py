@@ -29,6 +29,7 @@ from gridgames.experiments.terminal import plain
 WIDTH_IN = 6.8
 """Two columns of a journal page."""
 PRINT_DPI = 200
+SCREEN_DPI = 100
 DASHES: tuple[Any, ...] = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 """Lines also differ in their dashes, for print in grey."""
 
@@ -74,6 +75,16 @@ _DRAWING = threading.RLock()
 """Matplotlib's settings are global, and the dashboard draws from several threads."""
 
 
+class _SelfShowing(Figure):
+    """Jupyter draws a plain figure only once pyplot has been used."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        file = io.BytesIO()
+        with paper_style():
+            self.savefig(file, format="png")
+        return file.getvalue(), {"width": round(SCREEN_DPI * self.get_figwidth())}
+
+
 @contextmanager
 def paper_style() -> Iterator[None]:
     """Our settings in place of the user's `matplotlibrc`, which is restored afterwards."""
@@ -112,7 +123,7 @@ def new_figure(
     ]
     heights_in = [len(text.splitlines()) * line_in for text, line_in, _ in headings]
     total_in = height_in + sum(heights_in) + 0.12
-    figure = Figure((width_in, total_in))
+    figure = _SelfShowing((width_in, total_in))
     FigureCanvasAgg(figure)
     if layout == "constrained":
         figure.set_layout_engine(layout, rect=(0, 0, 1, height_in / total_in))
@@ -183,6 +194,13 @@ def regret_axis(axes: Axes, floor: float = 0.0, most_ticks: int = 8) -> None:
             lambda share, _: ("≤ " if share <= floor * 1.01 else "") + percent(share)[:-1]
         )
     )
+
+
+def finished(figure: Figure) -> Figure:
+    """For handing to a user: ticks take their style when first drawn, which is to be ours."""
+    with paper_style():
+        figure.draw_without_rendering()
+    return figure
 
 
 def render(figure: Figure, file_format: str = "png", dpi: float | None = None) -> bytes:

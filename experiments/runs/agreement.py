@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from gridgames.mechanisms.core.rounding import WHOLE_FROM
+
 AGREEMENT = 1e-6
 """Saved and recomputed numbers may differ by this share of the largest among them."""
 _NUMBER = re.compile(r"(\d(?:,\d{3}|\d)*(?:\.\d+)?(?:e[-+]?\d+)?)")
@@ -50,10 +52,23 @@ def numbers_in(text: str) -> list[float]:
     return [_value(number) for number in _NUMBER.findall(text)]
 
 
-def unfounded_numbers(text: str, known: Iterable[float]) -> list[str]:
-    """The numbers in a sentence that none of the known ones rounds to, signs aside."""
-    sizes = [abs(value) for value in known]
-    return [n for n in _NUMBER.findall(text) if not any(_rounds_to(size, n) for size in sizes)]
+def unfounded_numbers(text: str, known: Iterable[float], reworded: str) -> list[str]:
+    """The numbers in a sentence that none of the known ones rounds to, signs aside, and that the
+    `reworded` sentence does not hold either, in finer or coarser rounding."""
+    sizes = [*map(abs, known), *numbers_in(reworded)]
+    return [
+        number
+        for number in _NUMBER.findall(text)
+        if not any(_rounds_to(size, number) for size in sizes)
+        and not any(_is_near(_value(number), it) for it in _NUMBER.findall(reworded))
+    ]
+
+
+def _is_near(value: float, number: str) -> bool:
+    """Within its last digit, since a bound is rounded up. A small whole number is a count."""
+    last_digit = 10.0 ** -len(number.partition(".")[2])
+    is_count = last_digit == 1 and _value(number) < WHOLE_FROM
+    return not is_count and abs(value - _value(number)) <= last_digit
 
 
 def _same_value(saved: Any, fresh: Any) -> bool:

@@ -7,7 +7,6 @@ from typing import Any, Literal, NamedTuple
 from gridgames.experiments.runs.agreement import (
     AGREEMENT,
     column_differences,
-    numbers_in,
     unfounded_numbers,
     value_differences,
 )
@@ -36,7 +35,7 @@ def contradictions(written: Mapping[str, Any], saved: Result) -> Iterator[str]:
     implied, certificate, ending = _as_json(saved.summary()), saved.certificate, saved.ending
     if saved.version != RELEASE:
         implied = _only(implied, written)
-        if numbers_in(str(written.get("verdict"))) == numbers_in(saved.verdict):
+        if _fits_earlier_verdict(str(written.get("verdict")), saved):
             implied["verdict"] = written.get("verdict")
     yield from value_differences(SUMMARY, written, implied)
     rows = certificate.regrets
@@ -165,16 +164,25 @@ def _in_words(saved: Result, fresh: Outcome, model: GameModel) -> Iterator[str]:
     yield from value_differences(CONTENTS, layout(saved, saved.network.nodes), now)
 
 
+def _fits_earlier_verdict(verdict: str, saved: Result) -> bool:
+    """The wording changes between releases, so only its numbers are compared."""
+    certificate = saved.certificate
+    shares = [getattr(certificate, name) or 0 for name in (*_REGRETS, "tolerance")]
+    gains = [row.regret for row in certificate.regrets if row.agent == certificate.worst_agent]
+    known = [*(100 * share for share in shares), *gains]
+    return not unfounded_numbers(verdict, known, saved.verdict)
+
+
 def _in_earlier_headline(saved: Result, fresh: Outcome, searched: Sequence[str]) -> Iterator[str]:
     """The wording changes between releases, so only its numbers are compared."""
-    known = [*fresh.metrics.values(), *numbers_in(" ".join(fresh.headline.values()))]
+    known, reworded = list(fresh.metrics.values()), " ".join(fresh.headline.values())
     known += [value for name, value in saved.metrics.items() if name in searched]
     if {"operator_profit", "profit_bound"} <= saved.metrics.keys():
         # Release 0.1.0 gave the gap as a percentage of the profit.
         profit, bound = saved.metrics["operator_profit"], saved.metrics["profit_bound"]
         known.append(100 * (bound - profit) / (profit or 1))
     for label, line in saved.headline.items():
-        if numbers := unfounded_numbers(line, known):
+        if numbers := unfounded_numbers(line, known, reworded):
             yield f"{SUMMARY}: the {numbers[0]} in the headline '{label}' does not follow"
 
 

@@ -5,6 +5,20 @@ from pathlib import Path
 from gridgames.environment.errors import InputError, suggest
 
 FOLDER = Path(__file__).parent
+BY_QUESTION = {
+    "Which prices should a charging site publish?": ("garage",),
+    "Who wins under which pricing rule?": ("energy-community", "competing-chargers"),
+    "Which prices keep a feeder within its limits?": ("baran-wu",),
+    "What can a seller earn from managed charging?": ("depot", "xiong2022", "liu2023", "city"),
+    "Which prices move charging to wind and sun?": (
+        "lin2023-day-ahead",
+        "lin2023",
+        "lin2023-table4",
+    ),
+    "What should a building pay its tenants to respond?": ("huang2024",),
+    "What do microgrids save by trading?": ("yu2020",),
+    "Why does a game cycle, and what settles it?": ("yu2020-cycling", "lin2023-cycling"),
+}
 
 
 def bundled_names() -> list[str]:

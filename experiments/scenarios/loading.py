@@ -20,6 +20,8 @@ MOST_BYTES = 50_000_000
 MOST_PROBLEMS_SHOWN = 5
 
 ScenarioSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
+"""A bundled scenario's name, the path of a TOML file or a run folder, a dictionary of the same form
+as such a file, or a `Scenario`."""
 
 
 def load_scenario(source: ScenarioSource, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -34,6 +36,9 @@ def scenario_loader(source: ScenarioSource) -> Callable[[Mapping[str, Any]], Sce
         table = source.model_dump(exclude_unset=True)
     elif isinstance(source, Mapping):
         table = plain_value(source)
+    elif not isinstance(source, str | os.PathLike):
+        cause = f"a {type(source).__name__} is no scenario"
+        raise InputError("scenario", cause, "Give a bundled name, a TOML file or a dictionary.")
     else:
         label, path = os.fspath(source), scenario_file(source)
         table = read_toml(path)

@@ -29,12 +29,13 @@ from gridgames.experiments.sweeps.jobs import Failure
 from gridgames.experiments.sweeps.layout import PLOT, RUNS, TABLE, TOTALS, run_name, sweep_files
 from gridgames.experiments.sweeps.plan import PLAN, planned_runs, read_plan, require_same
 from gridgames.experiments.sweeps.rows import FAILED, Row, record_of, tabulate
+from gridgames.experiments.sweeps.table import SweepTable
 
 
-def load_sweep(folder: str | os.PathLike[str]) -> pd.DataFrame:
+def load_sweep(folder: str | os.PathLike[str]) -> SweepTable:
     """The rows of a saved sweep, finished or not. Its mechanism need not be installed."""
     plan = read_plan(Path(folder))
-    return tabulate(plan["vary"], _read_rows(Path(folder), plan))
+    return SweepTable.of(tabulate(plan["vary"], _read_rows(Path(folder), plan)), plan)
 
 
 class SweepFolder:

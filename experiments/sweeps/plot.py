@@ -9,6 +9,7 @@ import matplotlib.dates as mdates
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
@@ -38,6 +39,10 @@ _CROSS: dict[str, Any] = {"marker": "x", "linestyle": "", "color": INK, "markers
 
 
 def plot_sweep(table: pd.DataFrame, title: str, currency: str) -> bytes:
+    return render(draw_sweep(table, title, currency))
+
+
+def draw_sweep(table: pd.DataFrame, title: str, currency: str) -> Figure:
     """Other keys get a line each. Seeds, and keys that would make too many, become a band."""
     along, lines, pooled = _roles(table)
     metrics = telling_metrics(table)[:MOST_PANELS] or ["max_regret"]
@@ -64,7 +69,7 @@ def plot_sweep(table: pd.DataFrame, title: str, currency: str) -> bytes:
         if entries := _legend(table, lines, [values for values, _ in cases]):
             wide = max(len(entry.get_label()) for entry in entries) > 28
             figure.legend(handles=entries, loc="outside lower center", ncols=2 if wide else 3)
-        return render(figure)
+        return figure
 
 
 def telling_metrics(table: pd.DataFrame) -> list[str]:

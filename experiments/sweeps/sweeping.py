@@ -25,6 +25,7 @@ from gridgames.experiments.sweeps.layout import PLOT, TOTALS
 from gridgames.experiments.sweeps.plan import plan_of
 from gridgames.experiments.sweeps.pool import LocalPool, Pool
 from gridgames.experiments.sweeps.rows import FAILED
+from gridgames.experiments.sweeps.table import SweepTable
 from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents
 
 TABLE_SECONDS = 5.0
@@ -43,7 +44,7 @@ def sweep(
     keep_runs: bool = False,
     force: bool = False,
     progress: Callable[[str], None] | None = None,
-) -> pd.DataFrame:
+) -> SweepTable:
     """Play every combination of the values in `vary`, by dotted key, and give a row per run.
 
     With `out`, each run is saved there as it finishes, and the same call resumes. `keep_runs`
@@ -79,7 +80,7 @@ def sweep(
         table = folder.table()
         if out is not None:
             _save_overview(table, folder)
-        return table
+        return SweepTable.of(table, folder.plan)
 
 
 def _open_pool(
@@ -93,7 +94,7 @@ def _open_pool(
     if scheduler is None:
         return LocalPool(workers, jobs)
     if find_spec("distributed") is None:
-        remedy = "Install the extra `cluster`: pip install 'gridgames[cluster]'."
+        remedy = "Install the extra `cluster`. In the clone: pip install '.[cluster]'."
         raise InputError("--scheduler", "Dask distributed is not installed", remedy)
     from gridgames.experiments.sweeps.cluster import ClusterPool
 

@@ -1,6 +1,7 @@
 """What the terminal says about a finished sweep."""
 
 from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -17,6 +18,7 @@ from gridgames.experiments.sweeps.layout import PLOT, TABLE, TOTALS
 from gridgames.experiments.sweeps.plan import read_plan
 from gridgames.experiments.sweeps.plot import telling_metrics
 from gridgames.experiments.sweeps.rows import WARNINGS_APART, varied_keys
+from gridgames.experiments.sweeps.table import runs_in_words
 from gridgames.experiments.terminal import say, say_rows, say_table, warn
 
 MOST_ROWS = 25
@@ -24,7 +26,7 @@ MOST_METRICS = 3
 MOST_WARNINGS = 5
 
 
-def print_sweep(table: pd.DataFrame, folder: Path) -> None:
+def print_sweep(table: pd.DataFrame, folder: Path, next_step: Mapping[str, str]) -> None:
     plan = read_plan(folder)
     _warn(table)
     say(plan["title"], "bold")
@@ -32,9 +34,10 @@ def print_sweep(table: pd.DataFrame, folder: Path) -> None:
         _print_totals(table, plan["currency"])
     else:
         _print_runs(table)
-    statuses = ", ".join(f"{count:,} {name}" for name, count in Counter(table["status"]).items())
     files = [TABLE, *[TOTALS] * is_backtest(table), PLOT]
-    say_rows({"Runs": f"{len(table):,}: {statuses}", "Saved in": f"{folder}: {', '.join(files)}"})
+    say_rows(
+        {"Runs": runs_in_words(table), "Saved in": f"{folder}: {', '.join(files)}", **next_step}
+    )
 
 
 def _print_runs(table: pd.DataFrame) -> None:

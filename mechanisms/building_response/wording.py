@@ -7,6 +7,7 @@ import numpy as np
 from gridgames.environment.horizon import Horizon
 from gridgames.mechanisms.building_response.settings import BuildingScenario
 from gridgames.mechanisms.building_response.strategy_profile import StrategyProfile
+from gridgames.mechanisms.core import rounding
 
 MOST_EVENTS_SHOWN = 4
 
@@ -18,31 +19,30 @@ def headline(
     horizon: Horizon,
 ) -> dict[str, str]:
     def money(name: str) -> str:
-        return f"{metrics[name]:z,.2f} {scenario.currency}"
+        return rounding.money(metrics[name], scenario.currency)
 
-    def amount(name: str) -> str:
-        return f"{metrics[name]:z,.1f}"
+    def energy(name: str) -> str:
+        return rounding.energy(metrics[name])
 
     lines = {
-        label: f"{_span(profile.incentive[slots])} {scenario.currency}/kWh{purpose}"
-        for label, slots, purpose in _periods(profile, horizon)
+        "Supplier's gain": f"{money('supplier_gain')}: a profit of {money('supplier_profit')}, "
+        f"against {money('baseline_profit')} without the scheme",
+        "Tenants gain": f"{money('tenant_gain')}, each at least {money('min_tenant_gain')}",
     }
-    lines["Supplier's gain"] = (
-        f"{money('supplier_gain')}: a profit of {money('supplier_profit')}, "
-        f"against {money('baseline_profit')} without the scheme"
-    )
-    if scenario.event:
-        paid = amount("paid_response_kwh")
-        lines["Response"] = (
-            f"{amount('response_kwh')} kWh: tenants {amount('tenant_response_kwh')}, "
-            f"cooling {amount('cooling_response_kwh')}, EVs {amount('ev_response_kwh')}"
-        ) + f"; the contract pays for {paid}" * (paid != amount("response_kwh"))
-    lines["Tenants gain"] = f"{money('tenant_gain')}, each at least {money('min_tenant_gain')}"
     if "ev_gain" in metrics:
-        lines["EVs gain"] = f"{money('ev_gain')}, and feed back {amount('ev_fed_back_kwh')} kWh"
+        lines["EVs gain"] = f"{money('ev_gain')}, and feed back {energy('ev_fed_back_kwh')}"
+    peak, before = (rounding.power(metrics[name]) for name in ("peak_kw", "baseline_peak_kw"))
+    lines["Peak load"] = f"{peak}, against {before} without the scheme"
+    if scenario.event:
+        paid = energy("paid_response_kwh")
+        lines["Response"] = (
+            f"{energy('response_kwh')}: tenants {energy('tenant_response_kwh')}, "
+            f"cooling {energy('cooling_response_kwh')}, EVs {energy('ev_response_kwh')}"
+        ) + f"; the contract pays for {paid}" * (paid != energy("response_kwh"))
+    for label, slots, purpose in _periods(profile, horizon):
+        lines[label] = f"{_span(profile.incentive[slots])} {scenario.currency}/kWh{purpose}"
     if "min_indoor_c" in metrics:
-        lines["Indoors"] = f"{amount('min_indoor_c')} to {amount('max_indoor_c')} °C"
-    lines["Peak load"] = f"{amount('peak_kw')} kW, against {amount('baseline_peak_kw')} kW"
+        lines["Indoors"] = f"{metrics['min_indoor_c']:z.1f} to {metrics['max_indoor_c']:z.1f} °C"
     return lines
 
 

@@ -55,9 +55,8 @@ def work_out(
         bound = min(bound, accounts.total_cost)
         metrics["linearised_cost_bound" if congestion else "total_cost_bound"] = bound
         limits = "linearised limits" if congestion else "limits"
-        headline["Least possible"] = (
-            f"no plan within the {limits} costs less than {accounts.money(bound)}"
-        )
+        gap = accounts.money_at_most(max(accounts.total_cost - bound, 0.01))
+        headline["Least possible"] = f"no plan within the {limits} is cheaper by more than {gap}"
     stores = any(len(program.pairs) for program in game.cast.programs)
     holds = Certificate.of(audit, game.scenario.mechanism.tolerance).holds
     negative = price < -0.01 * market.price_unit

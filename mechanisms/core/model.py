@@ -13,6 +13,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import InputError
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.inputs import Inputs
+from gridgames.mechanisms.core import rounding
 from gridgames.mechanisms.core.agent_classes import AgentClasses, Agents
 from gridgames.mechanisms.core.audit import Audit
 from gridgames.mechanisms.core.certificate import Certificate
@@ -23,9 +24,10 @@ from gridgames.mechanisms.core.own_agents import OwnAgents
 from gridgames.mechanisms.core.post import Post
 from gridgames.mechanisms.core.referee import Referee, StandIn
 from gridgames.mechanisms.core.registry import find_mechanism
-from gridgames.mechanisms.core.result import Cause, Ending, Result, Status, strategic_headline
+from gridgames.mechanisms.core.result import Cause, Ending, Result, Status
 from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
 from gridgames.mechanisms.core.trace import Trace
+from gridgames.mechanisms.core.verdict import strategic_headline
 
 
 @dataclass
@@ -55,6 +57,7 @@ class GameModel(mesa.Model):
     """
 
     running: bool
+    """Whether there is another round to play."""
 
     def __init__(
         self,
@@ -67,19 +70,26 @@ class GameModel(mesa.Model):
     ) -> None:
         on_the_side = isinstance(agents, AgentClasses)
         self.agent_classes = agents if isinstance(agents, AgentClasses) else AgentClasses(agents)
+        """Index it with an agent's class to get the class that the user has put in its place."""
         super().__init__(rng=scenario.seed)
         # Mesa reserves the attributes `scenario` and `time`.
         self.settings = scenario
+        """The `Scenario` that is played."""
         self.inputs = Inputs(Horizon.of(scenario.time), scenario.currency, scenario.seed, draws)
+        """The game's way to its series and random draws; see `Inputs`."""
         self._shared = shared
         play = scenario.mechanism
         play = play if isinstance(play, IterationSettings) else IterationSettings.model_construct()
         self.post = Post(Channel(play, self.inputs) if play.imperfections else None)
+        """Carries the agents' messages; see `Post`."""
         self.referee = Referee(self.post, self.inputs, play.start)
         self.max_regret = float("nan")
+        """The largest relative regret in the round just played."""
         self.show_progress = progress or (lambda text: None)
+        """Takes a line of text that tells the user what is going on."""
         self._trace = Trace()
         self.datacollector = self._trace.collector
+        """Mesa's record of each round's regret and messages."""
         self._best: _Round | None = None
         self._latest: _Round | None = None
         self._cause: Cause = "round-limit"
@@ -103,19 +113,22 @@ class GameModel(mesa.Model):
 
     @property
     def round(self) -> int:
+        """How many rounds have been played."""
         return self.post.round
 
     @property
     def messages(self) -> int:
+        """How many messages have been sent."""
         return self.post.log.count
 
     @property
     def seconds_left(self) -> float:
-        """Of `mechanism.time_limit_s`. The clock runs only while a round is being played."""
+        """What remains of `mechanism.time_limit_s`. The clock runs only during a round."""
         in_round = 0.0 if self._round_began is None else time.monotonic() - self._round_began
         return self.settings.mechanism.time_limit_s - self._seconds_played - in_round
 
     def step(self) -> None:
+        """Play one round, record it, and stop if there is a cause to."""
         if not self.running:
             return
         self._round_began = time.monotonic()
@@ -165,13 +178,14 @@ class GameModel(mesa.Model):
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def certify(self, strategies: Strategies) -> Certificate:
+        """Audit any strategies of this game in full."""
         return self._full_certificate(strategies, self.mechanism.audit(strategies))
 
     def describe(self, strategies: Strategies, certificate: Certificate) -> Outcome:
         """The mechanism's outcome, with what the inputs and the certificate have to add."""
         outcome = self.mechanism.outcome(strategies)
         metrics = {name: np.asarray(value).item() for name, value in outcome.metrics.items()}
-        headline = dict(outcome.headline) or {k: f"{v:,.6g}" for k, v in metrics.items()}
+        headline = dict(outcome.headline) or {k: rounding.number(v) for k, v in metrics.items()}
         return replace(
             outcome,
             metrics=metrics,

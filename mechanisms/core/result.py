@@ -2,25 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
-from importlib.metadata import version
-from typing import Any, Literal
+from importlib.metadata import entry_points, version
+from typing import TYPE_CHECKING, Any, Literal
 
 import networkx as nx
 import pandas as pd
 from numpy.typing import NDArray
 
+from gridgames.mechanisms.core import verdict
 from gridgames.mechanisms.core.agent_classes import PlayedBy
 from gridgames.mechanisms.core.certificate import Certificate
 from gridgames.mechanisms.core.charts import Chart
 from gridgames.mechanisms.core.mechanism import Strategies
+from gridgames.mechanisms.core.rounding import share
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 RUN_FORMAT = 1
 FIRST_RELEASE = "0.1.0"
 """Its runs do not record their version."""
 RELEASE = version("gridgames")
-ROUNDING = 1e-9
-"""A smaller relative regret is none."""
 
 Status = Literal["equilibrium", "not-converged", "baseline"]
 Cause = Literal[
@@ -40,110 +42,81 @@ class Ending:
     """How play ended. The result holds the strategies of `best_round`."""
 
     status: Status
+    """`equilibrium`, `not-converged` or `baseline`."""
     best_round: int
+    """The round that is kept."""
     cause: Cause | None = None
+    """Why play did not converge, if it did not."""
     period: int | None = None
+    """After how many rounds play repeats itself, if it cycles."""
 
     def explain(self, certificate: Certificate, currency: str = "") -> str:
         """The status and the certificate in plain words. With a `currency`, a gap that is larger
         than the payoff itself is given in money."""
-        tolerance, gain = f"{100 * certificate.tolerance:g}%", _gain(certificate, currency)
+        tolerance, gain = share(certificate.tolerance), verdict.gain(certificate, currency)
         if self.status == "baseline":
-            return f"A baseline in which nobody plays: {gain}."
+            return f"This is a baseline, in which nobody plays: {gain}."
         if self.status == "equilibrium":
-            some = certificate.max_regret >= ROUNDING
-            limit = f"more than {_share(certificate.max_regret)}" if some else "anything"
-            claim = {
-                "global": f"No agent can gain {limit} by deviating alone",
-                "local": f"A search found no agent that gains {limit} alone",
-                "price-taking": f"At fixed prices, no agent can gain {limit} alone",
-            }[certificate.scope]
-            return f"{claim} (tolerance {tolerance}).{_by_moving_prices(certificate)}"
+            return verdict.of_equilibrium(certificate)
         if certificate.failed_checks:
             failed = ", ".join(check.name for check in certificate.failed_checks)
             return (
                 f"No round passed every check. Round {self.best_round} is kept; failed: {failed}."
             )
+        allowed = f"An equilibrium allows {tolerance}."
         if self.cause == "own-agents":
-            return f"Only your own agents do not play their best: {gain} (tolerance {tolerance})."
+            return f"Only your own agents do not play their best: {gain}. {allowed}"
         why = {
-            "cycle": f"Play cycles with period {self.period}; try a damped or averaged rule",
+            "cycle": f"Play cycles with period {self.period}",
             "stalled": "The strategies stopped moving short of an equilibrium",
             "no-progress": "Play went in circles for mechanism.patience rounds",
             "round-limit": "Play reached mechanism.max_rounds",
             "time-limit": "Play reached mechanism.time_limit_s",
         }.get(self.cause or "", "The solver finished short of an equilibrium")
-        return f"{why}. In the best round, {self.best_round}, {gain} (tolerance {tolerance})."
-
-
-def strategic_headline(certificate: Certificate, currency: str) -> dict[str, str]:
-    """A line for the headline, if someone does better than an equilibrium of price takers."""
-    if not certificate.can_be_gamed:
-        return {}
-    gain = f"{certificate.strategic_gain:,.2f} {currency}"
-    return {
-        "Market power": f"{certificate.strategic_agent} could gain {gain} "
-        f"({_share(certificate.strategic_regret or 0)}) "
-        "by changing all its choices at once, so this holds only if nobody tries to move the prices"
-    }
-
-
-def _gain(certificate: Certificate, currency: str) -> str:
-    agent, most, found = certificate.worst_agent, certificate.max_regret, certificate.found_regret
-    if found is None or most - found <= 1e-3 * most + ROUNDING:
-        return f"{agent} could still gain {_share(most)} by deviating alone"
-    best = f"the best deviation found gains {_share(found)}"
-    if found < ROUNDING:
-        best = "no better deviation was found"
-    gap = _share(most)
-    for row in certificate.regrets:
-        if currency and row.agent == agent and row.regret > abs(row.payoff):
-            gap = f"{row.regret:,.2f} {currency}"
-    return f"{agent} could still gain up to {gap} by deviating alone, though {best}"
-
-
-def _by_moving_prices(certificate: Certificate) -> str:
-    if certificate.scope != "price-taking" or certificate.strategic_regret is None:
-        return ""
-    share = _share(certificate.strategic_regret)
-    if certificate.can_be_gamed:
-        return f" But {certificate.strategic_agent} can gain {share} by moving the prices."
-    return f" A search among moves that change the prices found a gain of {share} at most."
-
-
-def _share(regret: float) -> str:
-    percent = 100 * regret if regret >= ROUNDING else 0
-    return f"{Decimal(f'{percent:.3g}'):f}%" if percent < 100 else f"{percent:,.0f}%"
+        return f"{why}. Round {self.best_round} came nearest, and there {gain}. {allowed}"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result:
+    """A game that was played and certified. `print` or a notebook shows its headline."""
+
     scenario: Mapping[str, Any]
     """Every setting, with the defaults filled in."""
     ending: Ending
+    """How play ended, and why; see `Ending`."""
     certificate: Certificate
+    """How much each agent could still gain; see `Certificate`."""
     metrics: Mapping[str, float]
+    """The single numbers, by name. Each game's page in the manual lists them."""
     series: pd.DataFrame
-    """A row per slot."""
+    """The prices and powers, with a row per slot."""
     rounds: pd.DataFrame
     """A row per round and agent: payoff, regret and change of strategy."""
     convergence: pd.DataFrame
     """A row per round: the largest relative regret, and the messages sent so far. Where `auto`
     changed the rule, `new_rule` names it in its first round."""
     messages: pd.DataFrame
+    """What the agents sent each other, as in `messages.csv`."""
     network: nx.Graph
     """Who may talk to whom. Nodes have a `kind` and a `count` of agents."""
     tables: Mapping[str, pd.DataFrame]
+    """The game's own tables, by name."""
     arrays: Mapping[str, NDArray[Any]]
+    """Results that are too large for a table, by name."""
     strategies: Strategies
+    """What the agents decided, as named arrays."""
     draws: Mapping[str, NDArray[Any]]
     """The random parts of the world, as they were drawn."""
     readings: Mapping[str, Any]
     """How each input file was understood, by scenario key."""
     headline: Mapping[str, str]
+    """The answer in a few labelled lines, with rounded numbers."""
     charts: tuple[Chart, ...]
+    """Descriptions of the game's own figures."""
     assumptions: tuple[str, ...]
+    """Sentences that say what the result rests on."""
     warnings: tuple[str, ...]
+    """Sentences that say why the result may mislead."""
     version: str = RELEASE
     """The release of gridgames that played it."""
     agents: Mapping[str, PlayedBy] = field(default_factory=dict)
@@ -155,16 +128,18 @@ class Result:
 
     @property
     def status(self) -> Status:
+        """`equilibrium`, `not-converged` or `baseline`."""
         return self.ending.status
 
     @property
     def mechanism(self) -> str:
+        """The name of the mechanism that was played."""
         return self.scenario["mechanism"]["name"]
 
     @property
     def verdict(self) -> str:
-        currency = "" if self.version == FIRST_RELEASE else self.scenario["currency"]
-        return self.ending.explain(self.certificate, currency)
+        """How play ended and what was proven, in plain words."""
+        return self.ending.explain(self.certificate, self.scenario["currency"])
 
     @property
     def rule_changes(self) -> dict[int, str]:
@@ -203,5 +178,20 @@ class Result:
             "series": {name: column.tolist() for name, column in self.series.items()},
         }
 
+    def plot(self, name: str | None = None) -> "Figure":
+        """The main figure, or the one of that name in the run's `figures/`, from Matplotlib."""
+        return _display().plot(self, name)
+
+    def _repr_html_(self) -> str:
+        return _display().html(self)
+
+    def __str__(self) -> str:
+        return _display().text(self)
+
     def __repr__(self) -> str:
         return f"Result({self.mechanism}, {self.status}, {self.certificate!r})"
+
+
+def _display() -> Any:
+    """Showing is the job of the layer above, which plugs in here as a mechanism does."""
+    return entry_points(group="gridgames.displays")["result"].load()

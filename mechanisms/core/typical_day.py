@@ -8,6 +8,7 @@ from gridgames.environment.evs.fleet import Fleet
 from gridgames.environment.evs.real_days import RealDays
 from gridgames.environment.inputs import Inputs
 from gridgames.mechanisms.core.mechanism import Outcome
+from gridgames.mechanisms.core.rounding import power
 
 ASSUMPTION = (
     "The typical day is the mean of the log's days, so its peaks are means too. For the highest "
@@ -31,11 +32,11 @@ def beside_real_days(
     days = RealDays(fleet, inputs.horizon)
     planned, on_arrival = days.highest(schedule_kw.__getitem__), days.highest(fleet.on_arrival_kw)
     alone, mean_kw = days.highest_alone(), (fleet.count @ schedule_kw).max()
-    drawn = f"the EVs draw {planned.peak_kw:,.1f} kW on {planned.date}"
-    arriving = f"{on_arrival.peak_kw:,.1f} kW on {on_arrival.date}"
+    drawn = f"the EVs draw {power(planned.peak_kw)} on {planned.date}"
+    arriving = f"{power(on_arrival.peak_kw)} on {on_arrival.date}"
     if alone.peak_kw > on_arrival.peak_kw + 0.05:
         arriving += (
-            f"; {alone.peak_kw:,.1f} kW on {alone.date} if that day is played alone, where EVs "
+            f"; {power(alone.peak_kw)} on {alone.date} if that day is played alone, where EVs "
             "that are already parked all start at once"
         )
     outcome = replace(
@@ -48,7 +49,7 @@ def beside_real_days(
         },
         headline={
             **outcome.headline,
-            "Highest real day": f"{drawn}; the typical day's {mean_kw:,.1f} kW is a mean over days",
+            "Highest real day": f"{drawn}; the typical day's {power(mean_kw)} is a mean over days",
             "Highest on arrival": arriving,
         },
         assumptions=[*outcome.assumptions, ASSUMPTION],

@@ -9,6 +9,7 @@ import numpy as np
 from gridgames.agents.participants.portfolio import Plan, Portfolio
 from gridgames.environment.arrays import Floats
 from gridgames.environment.errors import abridge
+from gridgames.mechanisms.core import rounding
 from gridgames.mechanisms.core.charts import Panel
 from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.core.typical_day import beside_real_days
@@ -51,7 +52,10 @@ class Accounts:
         self._overload_kw = overload_kw * (overload_kw > OVERLOAD * size_kw)
 
     def money(self, amount: float, sign: str = "") -> str:
-        return f"{amount:{sign}z,.2f} {self._game.scenario.currency}"
+        return rounding.money(amount, self._game.scenario.currency, sign)
+
+    def money_at_most(self, bound: float) -> str:
+        return rounding.money_at_most(bound, self._game.scenario.currency)
 
     def price_range(self, price: Floats) -> str:
         game = self._game
@@ -96,7 +100,7 @@ class Accounts:
             metrics={**metrics, **own.metrics},
             series=series,
             tables={**self._tables(columns or {}), **own.tables},
-            headline={**self._headline(metrics), **own.headline, "Who pays": self._who_pays()},
+            headline={**self._headline(metrics), "Who pays": self._who_pays(), **own.headline},
             charts=[*own.charts, *charts(game.scenario.currency, prices, series, columns or {})],
             warnings=[*own.warnings, *self._warnings()],
         )
@@ -113,13 +117,15 @@ class Accounts:
         return feeder_outcome(game.connections, cases, self.money)
 
     def _headline(self, metrics: Mapping[str, float]) -> dict[str, str]:
-        limit_kw, peak = self._game.market.limit_kw, f"{metrics['peak_kw']:,.1f} kW"
+        limit_kw, peak = self._game.market.limit_kw, rounding.power(metrics["peak_kw"])
         if self._overload_kw[self.net_kw > 0].any():
             peak += f", which breaks the limit of {limit_kw:,.10g} kW"
         elif np.isfinite(limit_kw):
             peak += f", within the limit of {limit_kw:,.10g} kW"
         if "market_price_peak_kw" in metrics:
-            peak += f" (at the market price alone: {metrics['market_price_peak_kw']:,.1f} kW)"
+            peak += (
+                f" (at the market price alone: {rounding.power(metrics['market_price_peak_kw'])})"
+            )
         energy = f"{metrics['bought_kwh']:,.0f} kWh bought, {metrics['fed_in_kwh']:,.0f} kWh fed in"
         if self._game.has_sellers and any(it.cost is not None for it in self._game.scenario.seller):
             energy += ", at the market's prices and not at the sellers' own costs"
@@ -128,7 +134,12 @@ class Accounts:
     def _who_pays(self) -> str:
         names, costs = self._game.cast.names, self.costs
         order = np.argsort(-costs.round(2), kind="stable")
-        return abridge([f"{names[row]} {self.money(costs[row])}" for row in order])
+        return abridge(
+            [
+                f"{names[row]} {'earns ' * bool(costs[row] <= -0.005)}{self.money(abs(costs[row]))}"
+                for row in order
+            ]
+        )
 
     def _tables(self, columns: Mapping[str, Floats]) -> dict[str, Table]:
         cast, draws, hours = self._game.cast, self._draws, self._game.market.slot_hours

@@ -9,6 +9,7 @@ from gridgames.environment.horizon import Horizon
 from gridgames.environment.markets.clearing import GridPrices
 from gridgames.environment.sites.microgrid import POSSIBLE_WEEKS
 from gridgames.mechanisms.core.mechanism import Outcome, Table
+from gridgames.mechanisms.core.rounding import amount, money
 from gridgames.mechanisms.microgrid_trading import charts
 from gridgames.mechanisms.microgrid_trading.comparison import Comparison
 from gridgames.mechanisms.microgrid_trading.regrets import Examination
@@ -22,6 +23,12 @@ KNOWLEDGE = {
     "average": "Microgrids take all EVs at their mean. One that lands in a role it did not expect "
     "bids the feed-in price, or offers what it would at that price.",
     "static": "The market is closed: every microgrid deals with the grid alone.",
+}
+IN_WORDS = {
+    "bayesian": "each knows only the odds of who else buys or sells",
+    "complete": "each knows what all the others need or have to spare",
+    "average": "each takes the others at their mean",
+    "static": "the market is closed",
 }
 ASSUMPTIONS = (
     "Load, PV, wind and the grid's prices are known ahead; only the EVs' trips are random. Costs "
@@ -137,17 +144,18 @@ def _tables(names: list[str], week: Settlement, static: Settlement) -> dict[str,
 
 
 def _headline(scenario: TradingScenario, metrics: dict[str, float]) -> dict[str, str]:
-    money, cost, static = scenario.currency, metrics["total_cost"], metrics["static_cost"]
-    lines = {"Information": scenario.mechanism.information, "Total cost": f"{cost:,.2f} {money}"}
-    trading = scenario.mechanism.information != "static"
+    currency, cost, static = scenario.currency, metrics["total_cost"], metrics["static_cost"]
+    lines, information = {"Total cost": money(cost, currency)}, scenario.mechanism.information
+    trading = information != "static"
     if trading:
         change = "saves" if round(static - cost, 2) >= 0 else "loses"
-        lines["Grid alone"] = f"{static:,.2f} {money}; trading {change} {abs(static - cost):,.2f}"
+        difference = money(abs(static - cost), currency)
+        lines["Grid alone"] = f"{money(static, currency)}; trading {change} {difference}"
         lines["Traded"] = "nothing: no slot has both a buyer and an offer"
     if metrics["traded_kwh"] > 0:
         lines["Traded"] = (
-            f"{metrics['traded_kwh']:,.0f} kWh at a mean price of {metrics['mean_price']:.4g} "
-            f"{money}/kWh; {metrics['unmatched_kwh']:,.0f} kWh on offer found no buyer"
+            f"{metrics['traded_kwh']:,.0f} kWh at a mean price of {metrics['mean_price']:.3g} "
+            f"{currency}/kWh; {metrics['unmatched_kwh']:,.0f} kWh on offer found no buyer"
         )
     for label, name, form in (
         ("Peak to average", "peak_to_average", "{:.2f}"),
@@ -156,15 +164,16 @@ def _headline(scenario: TradingScenario, metrics: dict[str, float]) -> dict[str,
         if metrics[name] > 0:
             before = f" (grid alone: {form.format(metrics[f'static_{name}'])})"
             lines[label] = form.format(metrics[name]) + (before if trading else "")
-    return lines
+    return lines | {"Information": f"{information}: {IN_WORDS[information]}"}
 
 
 def _compared(scenario: TradingScenario, comparison: Comparison) -> dict[str, str]:
     lines = {"Compared": f"mean cost over {scenario.compare.weeks} drawn weeks, ± its 95% margin"}
     for row in comparison.intervals.query("metric == 'total_cost'").itertuples():
-        line = f"{row.mean:,.2f} ± {row.margin:,.2f} {scenario.currency}"
+        line = f"{amount(row.mean)} ± {money(row.margin, scenario.currency)}"
         if row.information != "bayesian":
-            line += f"; {row.difference:+,.2f} ± {row.difference_margin:,.2f} against bayesian"
+            margin = amount(row.difference_margin)
+            line += f"; {amount(row.difference, '+')} ± {margin} against bayesian"
         lines[f"Under {row.information}"] = line
     return lines
 

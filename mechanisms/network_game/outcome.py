@@ -6,6 +6,7 @@ import numpy as np
 
 from gridgames.agents.network.trade import Trade
 from gridgames.environment.arrays import Floats
+from gridgames.mechanisms.core import rounding
 from gridgames.mechanisms.core.mechanism import Outcome, Table
 from gridgames.mechanisms.network_game import charts
 from gridgames.mechanisms.network_game.cases import CASES
@@ -18,6 +19,15 @@ from gridgames.mechanisms.virtual_price.outcome import (
     load_indices,
     scenario_arrays,
 )
+
+IN_WORDS = {
+    "disordered": "EVs charge on arrival, and nobody plays",
+    "day-ahead": "EVs keep to their bookings, and nobody plays",
+    "cooperative": "all three act as one",
+    "dgo-ca-coalition": "the wind and PV operator and the charging agent act as one",
+    "no-dgo-coalition": "the two operators act as one",
+    "stackelberg": "each acts for itself, and the sellers set their prices first",
+}
 
 
 class Report:
@@ -89,7 +99,9 @@ class Report:
             for member in MEMBERS[self.case]
             for gain in [shares[member] - alone[member]]
         }
-        parts = ", ".join(f"{member} {row['gain']:+,.2f}" for member, row in rows.items())
+        parts = ", ".join(
+            f"{member} {rounding.amount(row['gain'], '+')}" for member, row in rows.items()
+        )
         total = self._money(sum(row["gain"] for row in rows.values()))
         return as_table("member", rows), f"gains {total} over standing alone: {parts}"
 
@@ -124,7 +136,7 @@ class Report:
         }
 
     def _money(self, amount: float) -> str:
-        return f"{amount:,.2f} {self.intraday.scenario.currency}"
+        return rounding.money(amount, self.intraday.scenario.currency)
 
     def _headline(self, now: Mapping[str, float]) -> dict[str, str]:
         intraday, day = self.intraday, self.intraday.day
@@ -132,23 +144,27 @@ class Report:
             day.regular_kw, intraday.feeder.net_kw, day.disordered_kw, intraday.hours
         )
         lines = {
-            "Case": self.case,
             "Network operator": f"earns {self._money(now['no_profit'])} "
             f"on {now['purchase_kwh']:,.0f} kWh",
-            "DGO": f"earns {self._money(now['dgo_profit'])}",
+            "Wind and PV operator": f"earns {self._money(now['dgo_profit'])}",
             "Charging agent": f"pays {self._money(now['ev_bill'])} for {now['ev_energy_kwh']:,.0f} "
-            f"kWh to {now['evs']:,.0f} EVs; dissatisfaction {now['dissatisfaction']:,.1f}",
-            "Curtailment": against(now["curtailed_kwh"], before["curtailed_kwh"], "kWh"),
-            "Net load deviation": against(now["net_load_std_kw"], before["net_load_std_kw"], "kW"),
+            f"kWh to {now['evs']:,.0f} EVs; leaving their plan weighs "
+            f"{now['dissatisfaction']:,.1f} as dissatisfaction",
         }
         if intraday.scenario.dgo.prices_regular_load:
             at_tariff = now["regular_bill"] - self.accounts[self.case].regular_surcharge
             lines["Regular load"] = (
-                f"pays {self._money(now['regular_bill'])}, against {at_tariff:,.2f} at the "
+                f"pays {self._money(now['regular_bill'])}, against {self._money(at_tariff)} at the "
                 "reference tariff"
             )
+        lines |= {
+            "Curtailment": against(now["curtailed_kwh"], before["curtailed_kwh"], "kWh"),
+            "Net load deviation": against(now["net_load_std_kw"], before["net_load_std_kw"], "kW"),
+        }
         if now["unserved_kwh"] > 0.05:
-            lines["Not served"] = f"{now['shed_kwh']:,.1f} kWh shed, {now['cut_kwh']:,.1f} kWh cut"
+            shed, cut = (rounding.energy(now[name]) for name in ("shed_kwh", "cut_kwh"))
+            lines["Not served"] = f"{shed} shed, {cut} cut"
+        lines["Case"] = f"{self.case}: {IN_WORDS[self.case]}"
         return lines
 
     def _assumptions(self) -> list[str]:

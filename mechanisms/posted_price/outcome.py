@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gridgames.mechanisms.core.mechanism import Outcome
+from gridgames.mechanisms.core.rounding import power
 from gridgames.mechanisms.general.charts import price_panel
 from gridgames.mechanisms.general.game import GeneralMechanism
 from gridgames.mechanisms.general.outcome import Accounts
@@ -119,20 +120,20 @@ def _for_one_seller(
         0.005, ROUNDING * abs(sales.revenue)
     ):
         headline["Proven bound"] = (
-            f"no tariff earns more than {accounts.money(metrics['profit_bound'])}"
+            f"no tariff earns more than {accounts.money_at_most(metrics['profit_bound'])}"
         )
     if guided:
         alone = place.sales(0, profile.prices, place.answers_kw(profile.prices))
         bought_kw = alone.dispatch.purchase_kw
         metrics |= {"unguided_profit": alone.profit, "unguided_peak_kw": float(bought_kw.max())}
-        headline["If unguided"] = (
-            f"{accounts.money(alone.profit)}, with purchases of up to {bought_kw.max():,.1f} kW, "
+        headline["Without steering"] = (
+            f"the profit is {accounts.money(alone.profit)} and the peak {power(bought_kw.max())}, "
             "if customers take the earliest of their cheapest plans and not the suggested one"
         )
         if (over := bought_kw > place.market.limit_kw * (1 + 1e-4)).any():
             warnings.append(
                 "The tariff keeps market.limit_kw only if customers follow the suggestions. "
-                f"Otherwise the seller must buy up to {bought_kw.max():,.1f} kW at "
+                f"Otherwise the seller must buy up to {power(bought_kw.max())} at "
                 f"{horizon.describe(over)}."
             )
     rules = seller.rules

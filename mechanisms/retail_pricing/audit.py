@@ -12,6 +12,7 @@ from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.core.audit import Standing
 from gridgames.mechanisms.core.certificate import TURNOVER_SHARE
 from gridgames.mechanisms.core.own_payoffs import MOST_CLIMBS, with_own_payoffs
+from gridgames.mechanisms.core.rounding import money_at_most
 from gridgames.mechanisms.retail_pricing.solvers.problem import pricing_stake
 from gridgames.mechanisms.retail_pricing.solvers.search import Findings
 from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
@@ -65,7 +66,7 @@ def thin_profit_note(standing: Standing, revenue: float, currency: str) -> list[
         return []
     return [
         f"The profit is near zero, so the operator's regret is a share of {TURNOVER_SHARE:.0%} of "
-        f"the drivers' bill. In money it is at most {best - profit:,.2f} {currency}."
+        f"the drivers' bill. In money it is at most {money_at_most(best - profit, currency)}."
     ]
 
 

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from gridgames.environment.assets.plant import Dispatch
+from gridgames.environment.files.notes import counted
 from gridgames.environment.horizon import Horizon
 from gridgames.environment.markets.tariff import TariffRules
+from gridgames.mechanisms.core import rounding
 from gridgames.mechanisms.retail_pricing.settings import RetailScenario
 from gridgames.mechanisms.retail_pricing.strategy_profile import StrategyProfile
 
@@ -19,19 +21,24 @@ COHORTS = (
 def headline(
     metrics: Mapping[str, float], scenario: RetailScenario, flat_forbidden: str, limit_kw: float
 ) -> dict[str, str]:
-    def money(name: str, decimals: int = 2) -> str:
-        return f"{metrics[name]:z.{decimals}f} {scenario.currency}"
+    currency, profit = scenario.currency, metrics["operator_profit"]
+
+    def money(name: str) -> str:
+        return rounding.money(metrics[name], currency)
 
     def gain(name: str, over: str) -> str:
-        return f"{metrics[name] - metrics[over]:+z.2f} {scenario.currency}"
+        return rounding.money(metrics[name] - metrics[over], currency, "+")
 
     def power(name: str) -> str:
-        return f"{metrics[name]:.1f} kW"
+        return rounding.power(metrics[name])
 
     overloads = metrics["flat_peak_kw"] > _with_slack(limit_kw)
     guided = "profit_bound" in metrics
     lines = {
-        "Operator profit": f"{money('operator_profit', 4)} (flat tariff: {money('flat_profit')})"
+        "Operator profit": f"{money('operator_profit')} (flat tariff: {money('flat_profit')})",
+        "Drivers' bill": f"{money('ev_bill')} (flat tariff: {money('flat_bill')}), "
+        f"for {rounding.energy(metrics['ev_energy_kwh'])} and {counted(int(metrics['evs']), 'EV')}",
+        "Peak purchase": f"{power('peak_kw')} (flat tariff: {power('flat_peak_kw')})",
     }
     if guided:
         lines["Steering adds"] = (
@@ -45,33 +52,31 @@ def headline(
         lines["Prices add"] += ", which breaks market.limit_kw" * overloads
     if flat_forbidden:
         lines["Prices add"] += f", but the rules do not allow the flat tariff: {flat_forbidden}"
-    profit = metrics["operator_profit"]
-    noise = 1e-6 * abs(profit) + 1e-9
-    if guided and metrics["best_profit_found"] - profit > noise:
-        lines["Best found"] = f"a search found a tariff that earns {money('best_profit_found', 4)}"
-    if guided and (gap := metrics["profit_bound"] - profit) > noise:
-        lines["Proven bound"] = (
-            f"no tariff earns more than {money('profit_bound', 4)}, "
-            f"a gap of {gap:.4f} {scenario.currency}"
-        )
-    lines |= {
-        "Drivers' bill": f"{money('ev_bill')} (flat tariff: {money('flat_bill')}) "
-        f"for {metrics['ev_energy_kwh']:.1f} kWh, {metrics['evs']:,} EVs",
-        "Peak purchase": f"{power('peak_kw')} (flat tariff: {power('flat_peak_kw')})",
-    }
     if guided:
-        lines["Unguided"] = (
-            f"profit {money('unguided_profit')} and peak {power('unguided_peak_kw')} "
-            "if EVs ignore the suggested schedules"
+        lines["Without steering"] = (
+            f"the profit is {money('unguided_profit')} and the peak {power('unguided_peak_kw')}, "
+            "if EVs answer the new prices but ignore the suggested schedules"
         )
     if scenario.settlement:
         lines["Settled profit"] = (
-            f"mean {money('settled_profit_mean')}, 5% quantile {money('settled_profit_q05')}, "
-            f"worst 5% {money('settled_profit_worst_5_percent')}"
+            f"{money('settled_profit_mean')} on average; the worst 5% of days earn under "
+            f"{money('settled_profit_q05')}, and {money('settled_profit_worst_5_percent')} on "
+            "average"
         )
         lines["Shortfall"] = (
             f"on {metrics['shortfall_share_of_days']:.1%} of {scenario.settlement.days:,} "
             "sampled days"
+        )
+    noise = 1e-6 * abs(profit) + 1e-9
+    if guided and (more := metrics["best_profit_found"] - profit) > noise:
+        lines["Best found"] = (
+            f"a search found a tariff that earns {money('best_profit_found')}, which is "
+            f"{rounding.money(more, currency)} more"
+        )
+    if guided and (gap := metrics["profit_bound"] - profit) > noise:
+        lines["Proven bound"] = (
+            f"no tariff earns more than {rounding.money_at_most(metrics['profit_bound'], currency)}"
+            f", a gap of {rounding.money_at_most(gap, currency)}"
         )
     return lines
 
@@ -134,7 +139,7 @@ def unsteady_warnings(played: StrategyProfile, held: StrategyProfile, currency: 
     return [
         "agents: your EVs answer the same tariff in different ways, by chance or from memory, and "
         f"the search kept its best round. Held at this tariff from the start, they end at a profit "
-        f"of {held.profit:,.2f} {currency}. The flat tariff is held in the same way."
+        f"of {rounding.money(held.profit, currency)}. The flat tariff is held in the same way."
     ]
 
 

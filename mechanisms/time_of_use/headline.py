@@ -3,13 +3,13 @@
 import numpy as np
 
 from gridgames.environment.files.notes import counted, setting
+from gridgames.mechanisms.core.rounding import power
 from gridgames.mechanisms.time_of_use.advice import advice
 from gridgames.mechanisms.time_of_use.bills import Bills
 from gridgames.mechanisms.time_of_use.phrases import (
     amount_text,
     gap_list,
     power_change,
-    power_text,
     price_list,
     price_text,
 )
@@ -106,7 +106,7 @@ def _held_out(found: Findings) -> str:
 
 def _response(found: Findings, score: Score) -> str:
     """The prices were set for the response that is assumed, so the operator's part changes more."""
-    monthly, peak = found.monthly, f"with a peak of {power_text(score.peaks_kw.max())}"
+    monthly, peak = found.monthly, f"with a peak of {power(score.peaks_kw.max())}"
     if found.is_flat and found.is_planned:
         better = f"the best bands {monthly.either(score.saving.total, 'save', 'lose')}, {peak}"
         return better if np.ptp(score.price) else "flat is best too"
@@ -123,7 +123,7 @@ def _existing(found: Findings, existing: Score) -> str:
     return (
         f"its bands {monthly.either(existing.saving.total, 'save', 'lose')} against a flat price, "
         f"{'as good as' if beside.startswith('0.00 ') else beside} the price list above, with a "
-        f"peak of {power_text(existing.peaks_kw.max())}. At its prices the drivers pay "
+        f"peak of {power(existing.peaks_kw.max())}. At its prices the drivers pay "
         f"{monthly.text(abs(paid))} {'less' if paid >= 0 else 'more'} than at the flat one, so "
         f"you {monthly.either(existing.operator_gain, 'gain', 'lose')}"
     )

@@ -6,6 +6,7 @@ import numpy as np
 
 from gridgames.environment.arrays import Floats
 from gridgames.environment.bands import bands_of
+from gridgames.mechanisms.core.rounding import power
 
 _NAMES = {1: ["flat"], 2: ["cheap", "normal"], 3: ["cheap", "normal", "dear"]}
 
@@ -39,12 +40,8 @@ def price_text(price: float) -> str:
     return np.format_float_positional(round(price, 10), min_digits=2)
 
 
-def power_text(kw: float) -> str:
-    return f"{kw:,.0f} kW" if kw >= 200 else f"{kw:.1f} kW"
-
-
 def power_change(before_kw: float, after_kw: float) -> str:
-    before, after = power_text(before_kw), power_text(after_kw)
+    before, after = power(before_kw), power(after_kw)
     if before == after:
         return f"{after}, as today"
     return f"{after}, {'up' if after_kw > before_kw else 'down'} from {before}"

@@ -7,6 +7,7 @@ import numpy as np
 from gridgames.agents.network.booking_desk import BookingDesk
 from gridgames.environment.arrays import Floats
 from gridgames.mechanisms.core.mechanism import Outcome, Table
+from gridgames.mechanisms.core.rounding import power
 from gridgames.mechanisms.virtual_price.charts import charts
 from gridgames.mechanisms.virtual_price.day_ahead import DayAhead
 from gridgames.mechanisms.virtual_price.periods import classify
@@ -79,14 +80,14 @@ def booking_outcome(
         "disordered": classify(day.regular_kw + day.disordered_kw),
         "booked": classify(day.regular_kw + ev_kw),
     }
-    above_kw = (max(kw - least_kw, 0) for kw in (booked["net_load_std_kw"], first_kw))
+    above, at_first = (power(max(kw - least_kw, 0)) for kw in (booked["net_load_std_kw"], first_kw))
     headline = {
-        "EVs": f"{metrics['evs']:,.0f}, taking {metrics['ev_energy_kwh']:,.0f} kWh",
-        "Curtailment": against(booked["curtailed_kwh"], before["curtailed_kwh"], "kWh"),
         "Peak to valley": against(booked["peak_valley_kw"], before["peak_valley_kw"], "kW"),
+        "Curtailment": against(booked["curtailed_kwh"], before["curtailed_kwh"], "kWh"),
         "Net load deviation": against(booked["net_load_std_kw"], before["net_load_std_kw"], "kW"),
-        "Flattest possible": "{:,.1f} kW; these bookings are {:,.3f} kW above it, "
-        "one pass {:,.3f} kW".format(least_kw, *above_kw),
+        "Flattest possible": f"a deviation of {power(least_kw)}; these bookings are {above} above "
+        f"it, and a single pass of booking is {at_first} above it",
+        "EVs": f"{metrics['evs']:,.0f}, taking {metrics['ev_energy_kwh']:,.0f} kWh",
     }
     return Outcome(
         metrics,

@@ -1,10 +1,12 @@
 import json
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from gridgames import __version__
 from gridgames.experiments import load_scenario
 from gridgames.experiments.scenarios.bundled import bundled_names
 from gridgames.experiments.scenarios.overrides import map_leaves
@@ -14,7 +16,7 @@ def test_a_run_ends_with_a_summary_and_a_folder(gridgames):
     done = gridgames("run", "xiong2022")
     [folder] = Path("runs").iterdir()
     assert done.status == 0
-    for words in ("3554.4551", "flat tariff", "660.66", "equilibrium", "global", str(folder)):
+    for words in ("3,554 CNY", "flat tariff", "661 CNY", "equilibrium", "is proven", str(folder)):
         assert words in done.out
     names = {"summary.json", "tariff.csv", "schedules.csv", "messages.csv", "report.html"}
     assert names <= {file.name for file in folder.iterdir()}
@@ -88,3 +90,21 @@ def test_the_command_line_starts_without_the_heavy_libraries():
     code = "import sys, gridgames.experiments.cli; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numpy", "pandas", "mesa", "pydantic", "matplotlib"} & set(loaded)
+
+
+def test_the_version_is_that_of_the_project(gridgames):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+    assert __version__ == project["project"]["version"]
+    assert gridgames("--version").out == f"gridgames {__version__}\n"
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("co", ["compare", "converge"]), ("run ci", ["city", "circle.toml"]), ("init ci", ["city"])],
+)
+def test_the_shell_completes_commands_and_scenarios(gridgames, monkeypatch, typed, offered):
+    Path("circle.toml").touch()
+    monkeypatch.setenv("_GRIDGAMES_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"gridgames {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert gridgames().out.split() == offered

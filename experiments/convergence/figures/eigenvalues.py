@@ -2,13 +2,14 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.stability.damping import rate_at
 from gridgames.experiments.convergence.stability.spectrum import Complexes
 from gridgames.experiments.figures.palette import BLUE, FAINT, GREEN, GREY, INK, VERMILION
-from gridgames.experiments.figures.style import DASHES, axes_at, new_figure, paper_style, render
+from gridgames.experiments.figures.style import DASHES, axes_at, new_figure, paper_style
 from gridgames.experiments.figures.wording import number
 
 TITLE = "The eigenvalues of the best responses, and what damping makes of them"
@@ -16,7 +17,7 @@ WIDEST = 3.0
 """An eigenvalue that lies further out is drawn at the edge, with its value."""
 
 
-def plot_eigenvalues(study: Convergence) -> bytes | None:
+def plot_eigenvalues(study: Convergence) -> Figure | None:
     """None where nothing is predicted."""
     if study.stability["spectral_radius"] is None:
         return None
@@ -27,7 +28,7 @@ def plot_eigenvalues(study: Convergence) -> bytes | None:
         _rates(axes_at(figure, 4.0, 1.1, 2.65, 2.35), study, values)
         for axes in figure.axes:
             axes.legend(loc="upper left", bbox_to_anchor=(-0.05, -0.2), borderaxespad=0)
-        return render(figure)
+        return figure
 
 
 def _circle(axes: Axes, study: Convergence, values: Complexes) -> None:

@@ -7,6 +7,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -15,7 +16,7 @@ from gridgames.experiments.convergence.figures.panels import Panels
 from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.tables import by_cell
 from gridgames.experiments.figures.palette import INK, ORANGE, PURPLE, VERMILION, YELLOW
-from gridgames.experiments.figures.style import literal, paper_style, render
+from gridgames.experiments.figures.style import literal, paper_style
 
 TITLE = "Where each rule settles, and in how many rounds"
 
@@ -37,7 +38,7 @@ LOOKS = {
 }
 
 
-def plot_map(study: Convergence) -> bytes | None:
+def plot_map(study: Convergence) -> Figure | None:
     """With one key, a row for each rule. With two, a panel for each."""
     if study.map is None:
         return None
@@ -64,7 +65,7 @@ def plot_map(study: Convergence) -> bytes | None:
             else:
                 axes.invert_yaxis()
         panels.finish(across, up if others else "", legend, 3)
-        return render(panels.figure)
+        return panels.figure
 
 
 def _draw(

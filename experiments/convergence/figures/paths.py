@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from scipy.sparse.linalg import svds
@@ -16,7 +17,7 @@ from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.convergence.paths import sample_of
 from gridgames.experiments.convergence.trial import Trial
 from gridgames.experiments.figures.palette import BLUE, INK, VERMILION
-from gridgames.experiments.figures.style import paper_style, render, tick_text
+from gridgames.experiments.figures.style import paper_style, tick_text
 
 TITLE = "The paths of play"
 DIVERGED = 3
@@ -30,7 +31,7 @@ class Plane(NamedTuple):
     labels: tuple[str, str]
 
 
-def plot_paths(study: Convergence) -> bytes | None:
+def plot_paths(study: Convergence) -> Figure | None:
     """None where no update rule moves anything."""
     trials = {case: trial for case, trial in study.trials.items() if trial.path.size}
     # A rule that the game plays by itself may move others, such as an operator.
@@ -68,7 +69,7 @@ def plot_paths(study: Convergence) -> bytes | None:
             *[Line2D([], [], color=INK, marker="+", ls="", label="Rest point")] * bool(of_modes),
         ]
         panels.finish(*plane.labels, legend, 4)
-        return render(panels.figure)
+        return panels.figure
 
 
 def _window(paths: Mapping[Case, Floats]) -> Floats:

@@ -1,19 +1,20 @@
 """Regret by round on a log scale: a panel for each rule, and a line for each start."""
 
 import numpy as np
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from gridgames.experiments.convergence.cases import rule_label
 from gridgames.experiments.convergence.figures.panels import Panels
 from gridgames.experiments.convergence.findings import Convergence
 from gridgames.experiments.figures.palette import BLUE, GREY, VERMILION
-from gridgames.experiments.figures.style import DASHES, paper_style, regret_axis, render, round_axis
+from gridgames.experiments.figures.style import DASHES, paper_style, regret_axis, round_axis
 
 TITLE = "Largest regret by round"
 SETTLES, DOES_NOT = "A start that settles", "One that does not"
 
 
-def plot_regrets(study: Convergence) -> bytes:
+def plot_regrets(study: Convergence) -> Figure:
     floor = study.tolerance / 1e4
     finite = study.regrets["max_regret"].replace(np.inf, np.nan)
     highest = np.nanmax([finite.max(), study.tolerance])
@@ -42,4 +43,4 @@ def plot_regrets(study: Convergence) -> bytes:
             Line2D([], [], color=GREY, linestyle=DASHES[1], label="Tolerance"),
         ]
         panels.finish("Round", "Relative regret (%)", legend, 3)
-        return render(panels.figure)
+        return panels.figure

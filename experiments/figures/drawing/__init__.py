@@ -14,7 +14,7 @@ from gridgames.experiments.figures.drawing.network import draw_network
 from gridgames.experiments.figures.drawing.rounds import draw_rounds
 from gridgames.experiments.figures.drawing.tabular import draw_bars, draw_heat_map
 from gridgames.experiments.figures.drawing.voltage_profile import draw_profiles
-from gridgames.experiments.figures.style import begin_render, paper_style
+from gridgames.experiments.figures.style import begin_render, finished, paper_style
 
 _DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
     sketches.DaySketch: draw_day,
@@ -31,10 +31,7 @@ _DRAW: dict[type[sketches.Sketch], Callable[[Any], Figure]] = {
 
 def figure_of(sketch: sketches.Sketch) -> Figure:
     with paper_style():
-        figure = _DRAW[type(sketch)](sketch)
-        # Ticks take their style when first drawn, which would be under the user's settings.
-        figure.draw_without_rendering()
-        return figure
+        return finished(_DRAW[type(sketch)](sketch))
 
 
 def files_of(

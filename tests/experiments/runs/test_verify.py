@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from gridgames import __version__
 from gridgames.experiments import load_run, load_scenario, run, save_run, verify
 from gridgames.experiments.storage.manifest import checksum
 from support.microgrids import night_shop
@@ -50,15 +51,15 @@ def problems(folder):
 
 
 def test_a_new_run_records_its_version_and_needs_no_correction(folder):
-    assert json.loads((folder / "summary.json").read_text())["version"] == "0.2.0"
+    assert json.loads((folder / "summary.json").read_text())["version"] == __version__
     found = verify(folder)
-    assert (found.problems, found.corrections, found.version) == ((), {}, "0.2.0")
+    assert (found.problems, found.corrections, found.version) == ((), {}, __version__)
 
 
 @pytest.mark.parametrize(
     ("key", "value", "words"),
     [
-        ("headline/Operator profit", "9554.4551 CNY (flat tariff: 3548.87 CNY)", "Operator profit"),
+        ("headline/Operator profit", "3,555 CNY (flat tariff: 3,549 CNY)", "Operator profit"),
         ("headline/Prices add", None, "Prices add"),
         ("headline/Endorsed by", "the regulator", "Endorsed by"),
         ("verdict", "Nobody can ever do better.", "verdict"),
@@ -126,7 +127,7 @@ def test_a_table_is_missed_even_if_it_is_struck_from_the_list(folder):
 
 def test_an_edited_report_fails_and_a_deleted_one_does_not(folder):
     report = folder / "report.html"
-    report.write_bytes(report.read_bytes().replace(b"3554.4551", b"9554.4551"))
+    report.write_bytes(report.read_bytes().replace(b"3,554 CNY", b"9,554 CNY"))
     assert "report.html was changed" in problems(folder)
     report.unlink()
     assert verify(folder).passed
@@ -167,6 +168,20 @@ def test_a_correction_is_named_and_nobody_is_blamed(gridgames, name, correction,
 )
 def test_a_correction_excuses_only_what_it_changes(tmp_path, key, value, words):
     folder = shutil.copytree(EARLIER / "night-shop", tmp_path / "run")
+    forge(folder, key, value)
+    assert words in problems(folder)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("headline/Grid alone", "1,779.60 EUR; trading saves 969.36", "969.36"),
+        ("verdict", "No agent can gain more than 0.0167% by deviating alone.", "verdict"),
+    ],
+)
+def test_rounding_does_not_excuse_the_finer_numbers_of_an_earlier_run(tmp_path, key, value, words):
+    stored = EARLIER.parents[1] / "release-0.2.0/yu2020-cycling"
+    folder = shutil.copytree(stored, tmp_path / "run")
     forge(folder, key, value)
     assert words in problems(folder)
 

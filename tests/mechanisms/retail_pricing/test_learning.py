@@ -49,7 +49,7 @@ def test_a_search_that_falls_short_says_by_how_much_and_exits_3(gridgames):
     done = gridgames("run", "xiong2022", "--no-report", "--out", "run", *options)
     assert done.status == 3
     assert "operator could still gain" in done.err
-    assert "3554.4551" in done.out
+    assert "a tariff that earns 3,554 CNY" in done.out
     assert gridgames("verify", "run").status == 0
 
 

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import GameModel
+from gridgames.mechanisms.core.rounding import money_at_most
 from gridgames.mechanisms.retail_pricing.solvers.bounding import Box, BranchAndBound, Relaxation
 from gridgames.mechanisms.retail_pricing.solvers.cutting_planes import Cut
 from gridgames.mechanisms.retail_pricing.solvers.dispatch import Dispatcher
@@ -77,7 +78,7 @@ def test_a_tighter_tolerance_goes_on_from_where_a_wider_one_stops():
 @pytest.mark.parametrize("stop", [{"mechanism.time_limit_s": 1e-3}, {"mechanism.tolerance": 0.2}])
 def test_a_gap_beside_a_thin_profit_is_given_in_money(stop):
     result = run(load_scenario("city", SMALL_CITY | {"market.peak_charge_per_kw": 0.1} | stop))
-    gap = f"{result.metrics['profit_bound'] - result.metrics['operator_profit']:,.2f} CNY"
+    gap = money_at_most(result.metrics["profit_bound"] - result.metrics["operator_profit"], "CNY")
     assert gap in " ".join([result.verdict, *result.certificate.notes])
 
 

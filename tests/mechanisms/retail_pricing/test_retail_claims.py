@@ -111,8 +111,8 @@ def test_the_headline_parts_the_steering_from_the_prices():
     result = xiong()
     assert result.metrics["flat_profit"] == pytest.approx(3548.87, abs=0.005)
     assert result.metrics["managed_flat_profit"] == pytest.approx(3709.79, abs=0.005)
-    assert result.headline["Steering adds"].startswith("+160.92 CNY")
-    assert result.headline["Prices add"].startswith("-155.34 CNY")
+    assert result.headline["Steering adds"].startswith("+161 CNY")
+    assert result.headline["Prices add"].startswith("-155 CNY")
     assert "rules do not allow the flat tariff" in result.headline["Prices add"]
     assert "not allow" not in xiong(tariff__floor=0.1, tariff__cap=1).headline["Prices add"]
 

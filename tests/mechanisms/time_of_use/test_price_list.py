@@ -7,6 +7,7 @@ import pytest
 
 from gridgames.environment import InputError
 from gridgames.experiments import draw_figures, load_run, run, save_run, verify
+from gridgames.experiments.scenarios.bundled import FOLDER
 from gridgames.mechanisms import GameModel
 from gridgames.mechanisms.time_of_use.bills import Bills
 from support import price_lists as by_hand
@@ -149,7 +150,7 @@ def test_the_typical_driver_is_in_the_middle_by_energy_and_by_the_change_in_pric
 
 def test_stays_of_unknown_users_are_no_one_driver(tmp_path):
     log = tmp_path / "log.csv"
-    text = (by_hand.EXAMPLE / "sessions.csv").read_text()
+    text = (FOLDER / "garage-sessions.csv").read_text()
     log.write_text(text.replace("flat 1,", "NA,").replace("flat 2,", ","))
     assert len(run(garage({"fleet.file": str(log)})).tables["drivers"]) == 10
 

@@ -1,0 +1,1 @@
+"""How a result shows itself: as a headline, and in a notebook."""
