@@ -19,7 +19,8 @@ def markdown(reproduction: Reproduction) -> str:
 
 
 def with_part(text: str, name: str, content: str) -> str:
-    opening, closing = f"<!-- {name} -->\n", "\n<!-- end -->"
+    # MkDocs needs the blank lines to see a table or a list beside a comment.
+    opening, closing = f"<!-- {name} -->\n\n", "\n\n<!-- end -->"
     before = text[: text.index(opening)]
     after = text[text.index(closing, len(before)) :]
     return before + opening + content + after

@@ -1,5 +1,7 @@
 from gridgames.experiments.studies import huang2024
 from gridgames.experiments.studies.comparison import Verdict
+from gridgames.experiments.studies.reproduction import Reproduction
+from support.model_pages import check_paper
 
 
 def test_no_match_is_claimed_and_our_profit_rises_where_the_papers_falls():
@@ -8,6 +10,7 @@ def test_no_match_is_claimed_and_our_profit_rises_where_the_papers_falls():
     assert {figure.verdict for figure in figures} == {Verdict.NOT_REPRODUCIBLE}
     assert first.paper > last.paper
     assert first.ours < last.ours
+    check_paper(Reproduction("huang2024", figures), share=1e-4)
 
 
 def test_every_case_of_the_study_reaches_an_equilibrium(capsys, tmp_path):

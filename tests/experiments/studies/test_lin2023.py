@@ -4,6 +4,21 @@ import pytest
 from gridgames.experiments import load_scenario, run
 from gridgames.experiments.studies import lin2023, lin2023_causes, lin2023_curves, plates
 from gridgames.experiments.studies.comparison import Verdict
+from gridgames.experiments.studies.reproduction import Reproduction
+from support.model_pages import check_paper, undocumented
+
+
+@pytest.fixture(scope="module")
+def played():
+    return lin2023.play_bookings(), lin2023.play_cases()
+
+
+@pytest.fixture
+def _replayed(played, monkeypatch):
+    """The study's runs are slow, so the tests share them."""
+    bookings, cases = played
+    monkeypatch.setattr(lin2023, "play_bookings", lambda: bookings)
+    monkeypatch.setattr(lin2023, "play_cases", lambda: cases)
 
 
 def test_the_bundled_curves_are_the_fit_to_the_baseline():
@@ -31,17 +46,28 @@ def test_the_numbers_that_the_causes_quote():
     assert f"{profits.min():,.0f} to {profits.max():,.0f} CNY" in lin2023.LOOSELY
 
 
-def test_no_figure_that_rests_on_reconstructed_curves_is_called_a_match(monkeypatch, tmp_path):
-    small = {"time.slot_minutes": 360, "fleet.travel.count": 20, "weather.scenarios": 20}
-    monkeypatch.setattr(
-        lin2023, "load_scenario", lambda name, c=None: load_scenario(name, small | (c or {}))
-    )
+@pytest.mark.usefixtures("_replayed")
+def test_no_figure_that_rests_on_reconstructed_curves_is_called_a_match():
     figures = lin2023.published_figures()
     assert {each.verdict for each in figures} <= {Verdict.INPUT, Verdict.AGREES, Verdict.DIFFERS}
     assert all("disordered" in each.what for each in figures if each.is_input)
     ours = {figure.what.split(" (")[0]: figure.ours for figure in figures}
     left = ours["Curtailment, kWh: price on net load"] / ours["Curtailment, kWh: disordered"]
     assert ours["Cut in curtailment, %"] == pytest.approx(100 * (1 - left))
+
+
+@pytest.mark.usefixtures("_replayed")
+def test_the_manual_has_the_table_and_names_all_results(played):
+    check_paper(Reproduction.of("lin2023"), share=0.005)
+    bookings, cases = played
+    for result in (*bookings.values(), cases):
+        assert undocumented("network-game.md", result.metrics, result.tables) == set()
+
+
+@pytest.mark.usefixtures("_replayed")
+def test_the_study_draws_the_papers_figures(monkeypatch, tmp_path):
+    small = {"time.slot_minutes": 360, "fleet.travel.count": 20, "weather.scenarios": 20}
+    monkeypatch.setattr(lin2023, "load_scenario", lambda name: load_scenario(name, small))
     monkeypatch.setattr(plates, "FORMATS", ["pdf"])
     lin2023.main(tmp_path)
     assert (tmp_path / "lin2023-figure-14.pdf").is_file()

@@ -6,6 +6,7 @@ from gridgames.experiments.studies import PAPERS, liu2023, plates, reproduction,
 from gridgames.experiments.studies.comparison import PublishedFigure, Verdict
 from gridgames.experiments.studies.reproduction import Reproduction
 from support.inline_pool import InlinePool
+from support.model_pages import check_paper
 
 
 def test_xiong_is_matched_only_with_the_corrections(gridgames):
@@ -34,13 +35,13 @@ def test_fleet_mixes_meet_an_independent_solver():
     assert mixes["bill_at_real_time_price"]["80/0/0"] == pytest.approx(80 * 1.2 * cheapest_hours)
 
 
-def test_lius_bill_is_matched_and_the_revenue_rests_on_a_stand_in(monkeypatch):
-    monkeypatch.setattr(liu2023, "CAUTIONS", [0.5])
-    monkeypatch.setattr(liu2023, "TABLE_6_REVENUE", [5744.3])
-    revenue, bill, *_ = liu2023.published_figures()
+def test_lius_bill_is_matched_and_the_revenue_rests_on_a_stand_in():
+    liu = Reproduction.of("liu2023")
+    revenue, bill = liu.figures[liu2023.CAUTIONS.index(0.5)], liu.figures[len(liu2023.CAUTIONS)]
     assert (revenue.ours, bill.ours) == pytest.approx((5667.31, 7197.61), abs=0.01)
     assert (revenue.verdict, bill.verdict) == (Verdict.NOT_REPRODUCIBLE, Verdict.CORRECTED)
     assert "Hour 21" in bill.remark
+    check_paper(liu)
 
 
 def test_all_of_lius_mixes_are_played_and_a_mixed_fleet_takes_most_wind():

@@ -3,11 +3,29 @@ import pytest
 from gridgames.experiments.figures.drawing import figure_of
 from gridgames.experiments.studies import yu2020
 from gridgames.experiments.studies.comparison import Verdict
+from gridgames.experiments.studies.reproduction import Reproduction
+from support.model_pages import check_paper, undocumented
 
 
-@pytest.fixture(autouse=True)
-def _one_day(monkeypatch):
-    monkeypatch.setattr(yu2020, "COMPARING", {"time.days": 1, "compare.weeks": 4})
+@pytest.fixture(scope="module", autouse=True)
+def _each_run_once():
+    """The study's runs are slow, so the tests share them."""
+    play, results = yu2020.play, {}
+
+    def remembered(changes):
+        if (key := repr(changes)) not in results:
+            results[key] = play(changes)
+        return results[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(yu2020, "play", remembered)
+        yield
+
+
+def test_the_manual_has_the_table_and_names_all_results():
+    check_paper(Reproduction.of("yu2020"), share=0.02)
+    result = yu2020.Contrast.of({}, ["static"]).bayesian
+    assert undocumented("microgrid-trading.md", result.metrics, result.tables) == set()
 
 
 def test_the_plug_times_are_inputs_and_no_reconstructed_result_claims_a_match():
@@ -20,7 +38,7 @@ def test_the_plug_times_are_inputs_and_no_reconstructed_result_claims_a_match():
 
 
 def test_the_evs_of_the_comparison_come_home_half_full_and_are_drawn_so():
-    contrast = yu2020.Contrast.of({}, [])
+    contrast = yu2020.Contrast.of({}, ["static"])
     assert yu2020.return_charges(contrast.half_full) == pytest.approx([50] * 5)
     assert min(yu2020.return_charges(contrast.bayesian)) > 55
     sketches = yu2020.draw(contrast).sketches
