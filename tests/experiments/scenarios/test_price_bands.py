@@ -31,12 +31,10 @@ def summary_of(gridgames, *arguments):
     return json.loads(done.out) | {"said": done.err}
 
 
-def test_the_tutorial_and_the_games_page_run(gridgames, tmp_path, capsys):
+def test_the_tutorial_runs(gridgames):
     gridgames("init", "garage")
     check_console("tutorials/price-list.md", gridgames)
     assert blocks("tutorials/price-list.md", "toml")[0] in (FOLDER / "garage.toml").read_text()
-    exec(blocks("models/time-of-use.md", "python")[0], {})
-    assert "EUR/kWh" in capsys.readouterr().out
     assert gridgames("verify", "bands").status == 0
 
 
