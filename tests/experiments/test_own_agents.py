@@ -11,8 +11,9 @@ from gridgames.agents import EV, BookingEV, Tenant
 from gridgames.environment import InputError
 from gridgames.experiments import converge, load_run, load_scenario, run, save_run, sweep, verify
 from gridgames.experiments.storage.manifest import checksum
-from support.manual import DOCS, blocks
+from support.manual import DOCS
 from support.subclasses import STAGES, altered, stage
+from support.tutorials import check_scripts
 
 QUICK = STAGES[EV][1]
 
@@ -44,12 +45,7 @@ def edit_summary(folder, change):
 
 def test_the_tutorial_prints_what_it_shows(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    examples, names = blocks("tutorials/own-agents.md", "python"), {"__name__": "tutorial"}
-    assert len(examples[0].splitlines()) < 20
-    for code, shown in zip(examples, blocks("tutorials/own-agents.md", "text"), strict=True):
-        exec(code, names)
-        assert re.fullmatch(".*".join(map(re.escape, shown.split("…"))), capsys.readouterr().out)
-    assert names["stubborn"].metrics["operator_profit"] == pytest.approx(12, abs=1)
+    assert len(check_scripts("tutorials/own-agents.md", capsys)["stubborn.py"].splitlines()) < 20
 
 
 def test_the_architecture_names_real_files_and_the_real_price():

@@ -3,9 +3,9 @@
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -16,9 +16,10 @@ from hypothesis import strategies as st
 
 from gridgames.experiments import load_scenario, run
 from gridgames.mechanisms import register_mechanism
-from support.manual import DOCS, blocks
+from support.manual import DOCS, blocks, check_console
+from support.tutorials import save_files
 
-PACKAGE = DOCS / "examples/cournot"
+PAGE, PACKAGE = "tutorials/own-mechanism.md", DOCS / "examples/cournot"
 COMMANDS = """
 import contextlib, io, json, sys
 from gridgames.experiments.cli import main
@@ -41,29 +42,35 @@ def cournot_price(choke_price, costs):
 
 
 def test_the_installed_package_gets_every_command(tmp_path):
-    source, site = shutil.copytree(PACKAGE, tmp_path / "cournot"), tmp_path / "site"
+    save_files(PAGE, tmp_path)
+    site = tmp_path / "site"
     offline = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
     pip = [sys.executable, "-m", "pip", "install", "--quiet", *offline]
-    subprocess.run([*pip, "--target", site, source], check=True)
+    subprocess.run([*pip, "--target", site, tmp_path], check=True)
     (broken := site / "broken-1.dist-info").mkdir()
     (broken / "METADATA").write_text("Name: broken\nVersion: 1")
     (broken / "entry_points.txt").write_text("[gridgames.mechanisms]\nbroken = broken:Game")
     (site / "broken.py").write_text("import something_absent")
-    shutil.copy(PACKAGE / "cournot.toml", tmp_path)
-    tutorial = re.findall(r"^gridgames (.*)", blocks("tutorials/own-mechanism.md", "sh")[0], re.M)
-    commands = [
-        f"{line} --workers 1" if line.startswith(("sweep", "converge")) else line
-        for line in tutorial
-    ]
+    tutorial = re.findall(r"^\$ gridgames (.*)", "".join(blocks(PAGE, "console")), re.M)
+    commands = {
+        line: f"{line} --workers 1" if line.startswith(("sweep", "converge")) else line
+        for line in ["list", *tutorial]
+    }
     refused = "run cournot.toml --set mechanism.name=broken"
 
     printed = subprocess.check_output(
-        [sys.executable, "-c", COMMANDS, *commands, refused],
+        [sys.executable, "-c", COMMANDS, *commands.values(), refused],
         cwd=tmp_path,
         env=os.environ | {"PYTHONPATH": str(site)},
     )
 
     done = json.loads(printed)
+
+    def replay(*words):
+        status, out, err = done[commands[" ".join(words)]]
+        return SimpleNamespace(status=status or 0, out=out, err=err)
+
+    check_console(PAGE, replay)
     assert {line.split()[0] for line in commands} == {"list", "run", "verify", "sweep", "converge"}
     assert {line: status for line, (status, _, _) in done.items() if status} == {refused: 2}
     assert "Generators choose their output" in done["list"][1]
@@ -76,7 +83,7 @@ def test_the_installed_package_gets_every_command(tmp_path):
     swept = pd.read_csv(tmp_path / "by-cost/sweep.csv")
     expected = np.mean(prices) + (swept["costs.2"] - 0.2) / 4
     assert swept["mean_price"].to_numpy() == pytest.approx(expected, rel=1e-3)
-    assert set(pd.read_csv(tmp_path / "rules/convergence.csv")["equilibrium"].dropna()) == {1}
+    assert set(pd.read_csv(tmp_path / "study/convergence.csv")["equilibrium"].dropna()) == {1}
 
 
 @given(st.floats(0.5, 2), st.lists(st.floats(0, 0.45), min_size=1, max_size=5))
@@ -91,12 +98,7 @@ def test_the_equilibrium_is_the_closed_form(choke_price, costs):
     assert result.strategies["output_kw"][:, 0] == pytest.approx(outputs_kw, abs=0.1)
 
 
-def test_the_package_has_under_100_lines_and_the_tutorial_quotes_it():
-    files = [(PACKAGE / name).read_text() for name in ("gridgames_cournot.py", "pyproject.toml")]
-    assert sum(len(text.splitlines()) for text in files) < 100
-    quotes = blocks("tutorials/own-mechanism.md", "python") + blocks(
-        "tutorials/own-mechanism.md", "toml"
-    )
-    known = " ".join("".join([*files, (PACKAGE / "cournot.toml").read_text()]).split())
-    assert quotes
-    assert [quote for quote in quotes if " ".join(quote.split()) not in known] == []
+def test_the_tutorial_builds_the_example_in_under_100_lines(tmp_path):
+    files = save_files(PAGE, tmp_path)
+    assert files == {file.name: file.read_text() for file in PACKAGE.glob("*.*")}
+    assert (files["gridgames_cournot.py"] + files["pyproject.toml"]).count("\n") < 100

@@ -1,6 +1,6 @@
 """Two charging operators learn their tariffs from their profits alone. How near do they come?
 
-python docs/examples/learning/train_sellers.py
+python train_sellers.py
 """
 
 import numpy as np

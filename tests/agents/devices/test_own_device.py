@@ -1,4 +1,6 @@
 import re
+import tomllib
+from pkgutil import resolve_name
 
 import cvxpy as cp
 import numpy as np
@@ -6,9 +8,10 @@ import pytest
 
 from gridgames.agents import Device, Statement, register_device
 from gridgames.environment import InputError
-from gridgames.experiments import save_run, sweep, verify
+from gridgames.experiments import run, save_run, sweep, verify
 from support.casts import by_slot, cast_of, play
-from support.manual import blocks, check_console
+from support.manual import check_console
+from support.tutorials import check_scripts
 
 
 def device_stating(statement):
@@ -22,21 +25,14 @@ def device_stating(statement):
     return Mine()
 
 
-def test_the_tutorial_prints_what_it_shows_in_under_25_lines(capsys, tmp_path):
-    names, codes = {"__name__": "tutorial"}, blocks("tutorials/own-device.md", "python")
-    for code in codes:
-        exec(code, names)
-    assert capsys.readouterr().out == "".join(blocks("tutorials/own-device.md", "text"))
-    assert len(codes[0].splitlines()) < 25
-    assert verify(
-        save_run(names["found"].results["posted-price"], tmp_path / "run", report=False)
-    ).passed
-
-
-def test_the_manuals_commands_and_its_cast(gridgames, tmp_path):
-    check_console("models/casts.md", gridgames)
-    (tmp_path / "small.toml").write_text(blocks("models/casts.md", "toml")[0])
-    assert gridgames("run", "small.toml", "--no-report").status == 0
+def test_the_tutorial_prints_what_it_shows_in_under_25_lines(gridgames, capsys):
+    files = check_scripts("tutorials/own-device.md", capsys)
+    assert len(files["electrolyser.py"].splitlines()) < 25
+    check_console("tutorials/own-device.md", gridgames)
+    entry_points = tomllib.loads(files["pyproject.toml"])["project"]["entry-points"]
+    assert issubclass(resolve_name(entry_points["gridgames.devices"]["electrolyser"]), Device)
+    result = run("hydrogen.toml", {"mechanism.name": "posted-price"})
+    assert verify(save_run(result, "run", report=False)).passed
 
 
 def test_a_device_of_this_process_reaches_the_workers_of_a_sweep(tmp_path):

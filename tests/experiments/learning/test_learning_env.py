@@ -105,7 +105,7 @@ def test_the_example_learns_most_of_the_way(capsys):
 def test_the_manuals_examples(capsys):
     for code in blocks("how-to/learning.md", "python"):
         exec(code, {})
-    assert capsys.readouterr().out
+    assert capsys.readouterr().out == "".join(blocks("how-to/learning.md", "text"))
 
 
 @pytest.mark.parametrize(

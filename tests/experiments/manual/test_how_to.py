@@ -1,25 +1,34 @@
-"""The how-to pages' examples run."""
+"""The how-to pages' examples run, and print what they show."""
+
+import shlex
+from pathlib import Path
 
 import pytest
 
-from gridgames.mechanisms.core.update_rules.registry import RULES
 from support.manual import blocks, check_console
 
 
-@pytest.mark.usefixtures("inline")
-def test_the_examples(gridgames, monkeypatch):
-    monkeypatch.setattr("gridgames.experiments.sweeps.plot.plot_sweep", lambda *_: b"")
-    gridgames("init", "depot")
-    check_console("how-to/sweeps.md", gridgames)
-    for code in blocks("how-to/sweeps.md", "python"):
-        exec(code, {})
-
-
-@pytest.mark.usefixtures("inline")
-@pytest.mark.parametrize("page", ["how-to/convergence.md"])
-def test_the_pages_on_convergence(gridgames, page, monkeypatch):
-    monkeypatch.setattr(RULES, "registered", dict(RULES.registered))
-    if blocks(page, "console"):
-        check_console(page, gridgames)
+def check_python(page, capsys):
     for code in blocks(page, "python"):
         exec(code, {})
+    assert capsys.readouterr().out == "".join(blocks(page, "text"))
+
+
+@pytest.mark.usefixtures("inline")
+def test_the_sweeps(gridgames, monkeypatch, capsys):
+    monkeypatch.setattr("gridgames.experiments.sweeps.plot.plot_sweep", lambda *_: b"")
+    check_console("how-to/sweeps.md", gridgames)
+    check_python("how-to/sweeps.md", capsys)
+
+
+@pytest.mark.usefixtures("inline")
+def test_the_convergence_study(capsys):
+    check_python("how-to/convergence.md", capsys)
+
+
+def test_the_figures_are_exported(gridgames, capsys):
+    for line in "".join(blocks("how-to/figures.md", "sh")).splitlines():
+        assert gridgames(*shlex.split(line)[1:]).status == 0
+    check_python("how-to/figures.md", capsys)
+    for file in ("tariff.pdf", "first/figures/network.pdf", "first/figures/rounds.pdf"):
+        assert Path(file).read_bytes().startswith(b"%PDF")

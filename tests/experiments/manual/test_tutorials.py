@@ -1,28 +1,24 @@
 """The tutorials print what they show."""
 
+import pandas as pd
 import pytest
 
-from gridgames.mechanisms.core.update_rules.registry import RULES
-from support.manual import blocks, check_console
+from support.manual import check_console
+from support.tutorials import check_scripts
 
 
-def test_the_tutorials_commands(gridgames):
+def test_the_tutorial_prices_the_feeder(gridgames):
     check_console("tutorials/hosting.md", gridgames)
 
 
-def test_the_tutorial_counts_the_evs(capsys):
-    (code,), (shown,) = (
-        blocks("tutorials/hosting.md", language) for language in ("python", "text")
-    )
-    exec(code, {})
-    assert capsys.readouterr().out == shown
+def test_the_tutorial_counts_the_evs(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    check_scripts("tutorials/hosting.md", capsys)
 
 
 @pytest.mark.usefixtures("inline")
-@pytest.mark.parametrize("page", ["tutorials/why-it-cycles.md"])
-def test_the_pages_on_convergence(gridgames, page, monkeypatch):
-    monkeypatch.setattr(RULES, "registered", dict(RULES.registered))
-    if blocks(page, "console"):
-        check_console(page, gridgames)
-    for code in blocks(page, "python"):
-        exec(code, {})
+def test_the_tutorial_finds_why_games_cycle(gridgames):
+    check_console("tutorials/why-it-cycles.md", gridgames)
+    settled = pd.read_csv("slow/map.csv").query("status == 'equilibrium'")
+    latest = settled.groupby("mechanism.damping")["mechanism.delay"].max()
+    assert latest.to_dict() == {0.5: 2, 0.8: 0}
