@@ -1,1 +1,1 @@
-"""The live page, on Mesa's SolaraViz. Only `page` and a running server need the extra."""
+"""The live page, on Solara. Only `page`, `components` and a running server need the extra."""

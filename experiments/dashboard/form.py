@@ -1,13 +1,29 @@
-"""The settings that the dashboard offers, as SolaraViz's model parameters."""
+"""The settings that the dashboard offers, as the model parameters of Mesa's visualization."""
 
 from collections.abc import Mapping
 from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel
 
+from gridgames.experiments.comparison.variants import variants
+from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.experiments.scenarios.overrides import parse_value
 from gridgames.mechanisms.core.registry import find_mechanism
 from gridgames.mechanisms.core.scenario import IterationSettings, Scenario
+from gridgames.mechanisms.general.settings import CastScenario
+
+
+def mechanisms_for(scenario: Scenario) -> list[str]:
+    """Those that `gridgames compare` would play. A closed game has only its own."""
+    others = variants(scenario, {})[1] if isinstance(scenario, CastScenario) else {}
+    return list(dict.fromkeys([*others, scenario.mechanism.name]))
+
+
+def under(scenario: Scenario, mechanism: str) -> Scenario:
+    """The same cast under another mechanism, with those `[mechanism]` keys that it can honour."""
+    if mechanism == scenario.mechanism.name:
+        return scenario
+    return load_scenario(scenario, {"mechanism": variants(scenario, {})[1][mechanism]})
 
 
 def form_fields(scenario: Scenario) -> dict[str, dict[str, Any]]:
@@ -29,7 +45,8 @@ def changes(scenario: Scenario, entered: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def _read(text: str) -> Any:
+def _read(entry: object) -> Any:
+    text = str(entry)  # Mesa 3.5 makes a number of what looks like one.
     if not text.strip():
         return None
     value = parse_value(text)

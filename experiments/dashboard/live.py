@@ -2,14 +2,13 @@
 
 import threading
 import weakref
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 import mesa
 
-from gridgames.environment.errors import InputError
+from gridgames.environment.errors import InputError, SolverError
 from gridgames.experiments.dashboard.form import changes
+from gridgames.experiments.dashboard.view import Mood, View
 from gridgames.experiments.figures import wording
 from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.figures.drawing import files_of
@@ -22,6 +21,7 @@ from gridgames.experiments.figures.sketches import (
     RoundsSketch,
     Sketch,
 )
+from gridgames.experiments.presentation.headline import headline_rows
 from gridgames.experiments.scenarios.loading import load_scenario
 from gridgames.mechanisms.core.model import GameModel
 from gridgames.mechanisms.core.result import Result
@@ -30,18 +30,8 @@ from gridgames.mechanisms.core.scenario import Scenario
 SCREEN_DPI = 140
 
 
-@dataclass(frozen=True)
-class View:
-    mood: Literal["info", "success", "warning", "error"]
-    status: str
-    headline: Mapping[str, str] = field(default_factory=dict)
-    pictures: Sequence[tuple[str, bytes]] = ()
-    """Titles and PNG files."""
-    warnings: tuple[str, ...] = ()
-
-
 class LiveGame(mesa.Model):
-    """SolaraViz resets by calling this class with the form's values, which may be mistaken.
+    """Mesa's controls reset by calling this class with the form's values, which may be mistaken.
 
     A mistake therefore gives a game that shows it, in place of an exception.
     """
@@ -57,18 +47,27 @@ class LiveGame(mesa.Model):
         try:
             self._game = GameModel(load_scenario(base, changes(base, kwargs)))
             weakref.finalize(self, self._game.release)
-        except InputError as error:
+        except (InputError, SolverError) as error:
             self._fail(error)
+
+    @property
+    def round(self) -> int:
+        game = self._game
+        return game.round if game else 0
 
     def step(self) -> None:
         with self._lock:
-            if self._game is None or not self._game.running:
+            if self._game is None or not self.running:
                 return
             try:
                 self._game.step()
-                self.running, self._view = self._game.running, None
-            except InputError as error:
+                self.running, self._view = self.running and self._game.running, None
+            except (InputError, SolverError) as error:
                 self._fail(error)
+
+    def abandon(self) -> None:
+        """Mesa's ▶ plays on after its page has moved on, for as long as the game is running."""
+        self.running = False
 
     def view(self) -> View:
         with self._lock:
@@ -76,11 +75,11 @@ class LiveGame(mesa.Model):
                 assert self._game is not None
                 try:
                     self._view = _look_at(self._game)
-                except InputError as error:
+                except (InputError, SolverError) as error:
                     return self._fail(error)
             return self._view
 
-    def _fail(self, error: InputError) -> View:
+    def _fail(self, error: InputError | SolverError) -> View:
         self._game, self.running = None, False
         self._view = View("error", f"{error} Then press Reset.")
         return self._view
@@ -90,18 +89,22 @@ def _look_at(game: GameModel) -> View:
     if not game.round:
         about = (type(game.mechanism).__doc__ or "").strip().partition("\n")[0]
         links = sketch_links(Roster(game.post.graph), about)
-        return View("info", "Press Step or ▶ under Controls to play.", pictures=[_picture(links)])
+        return View(
+            "info", "Press Step for one round, or ▶ to watch them all.", pictures=[_picture(links)]
+        )
     result = game.snapshot() if game.running else game.result()
     pictures, faults = _pictures(result, everything=not game.running)
-    shown = result.headline, pictures, (*result.warnings, *faults)
+    warnings = (*result.warnings, *faults)
     if game.running:
         regret, agent = wording.percent(game.max_regret), result.certificate.worst_agent
-        return View(
-            "info", f"Round {game.round:,}: the largest regret is {regret} ({agent}).", *shown
+        status = (
+            f"Round {game.round:,}: the most that anyone could gain alone is {regret} ({agent})."
         )
-    status = wording.capitalised(result.status.replace("-", " "))
-    ending = f"{status} after {wording.counted(game.round, 'round')}. {result.verdict}"
-    return View("warning" if result.status == "not-converged" else "success", ending, *shown)
+        return View("info", status, result.headline, pictures, warnings)
+    ending = wording.capitalised(result.status.replace("-", " "))
+    status = f"{ending} after {wording.counted(game.round, 'round')}."
+    mood: Mood = "warning" if result.status == "not-converged" else "success"
+    return View(mood, status, headline_rows(result), pictures, warnings)
 
 
 def _pictures(result: Result, everything: bool) -> tuple[list[tuple[str, bytes]], list[str]]:

@@ -6,16 +6,25 @@ import socket
 import warnings
 from importlib import import_module
 from importlib.util import find_spec
+from ipaddress import ip_address
 
 from gridgames.environment.errors import InputError
+from gridgames.experiments.dashboard.same_origin import SameOrigin
 from gridgames.mechanisms.core.scenario import Scenario
 
 PAGE = "gridgames.experiments.dashboard.page"
 _SOLARA_SETTINGS = {
     "SOLARA_APP": PAGE,
-    # Production mode checks for no new version and shows visitors no traceback.
+    # Production mode checks for no new version, and watches no files.
     "SOLARA_MODE": "production",
     "SOLARA_TELEMETRY_MIXPANEL_ENABLE": "false",
+    # The page's scripts come from solara-assets. Solara would take them from a CDN if started
+    # from VS Code, and fetch from there any that it lacks.
+    "SOLARA_ASSETS_PROXY": "true",
+    "SOLARA_ASSETS_CDN": "",
+    # A page that vanished without a word keeps its uploads for so long.
+    "SOLARA_KERNEL_CULL_TIMEOUT": "1h",
+    "SOLARA_THEME_TITLE": "gridgames",
     "SOLARA_THEME_SHOW_BANNER": "false",
     "SOLARA_THEME_LOADER": "plain",
 }
@@ -50,6 +59,10 @@ def address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
+def is_local(listener: socket.socket) -> bool:
+    return ip_address(listener.getsockname()[0]).is_loopback
+
+
 def serve(listener: socket.socket, name: str, scenario: Scenario) -> None:
     """Returns when the server is stopped."""
     import uvicorn
@@ -58,7 +71,7 @@ def serve(listener: socket.socket, name: str, scenario: Scenario) -> None:
     warnings.filterwarnings("ignore", category=UserWarning, module=r"solara\.")
     # Solara reads its settings on import, and keeps visitors apart only if its server came first.
     os.environ.update(_SOLARA_SETTINGS)
-    app = import_module("solara.server.starlette").app
+    app = SameOrigin(import_module("solara.server.starlette").app, local=is_local(listener))
     import_module(PAGE).given[name] = scenario
     config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
     uvicorn.Server(config).run([listener])

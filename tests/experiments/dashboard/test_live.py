@@ -1,9 +1,13 @@
 import pytest
 
+from gridgames.environment.errors import SolverError
 from gridgames.experiments import load_scenario, run
-from gridgames.experiments.dashboard.form import changes, form_fields
+from gridgames.experiments.dashboard.form import changes, form_fields, mechanisms_for, under
 from gridgames.experiments.dashboard.live import LiveGame
+from gridgames.experiments.scenarios.bundled import bundled_names
 from gridgames.mechanisms import GameModel
+
+GENERAL = ["clearing-price", "load-price", "posted-price", "bargaining"]
 
 
 def test_the_form_offers_main_keys_that_have_a_single_value(cournot, monkeypatch):
@@ -40,7 +44,42 @@ def test_a_snapshot_is_the_latest_round_and_leaves_play_alone(cournot):
     assert model.result().summary() == run(scenario).summary()
 
 
-@pytest.mark.parametrize("name", ["xiong2022", "lin2023-day-ahead"])
+def test_a_solver_that_gives_up_is_shown(cournot, monkeypatch):
+    def give_up(model):
+        raise SolverError("The solver gave up.")
+
+    monkeypatch.setattr(GameModel, "step", give_up)
+    game = LiveGame(cournot())
+    game.step()
+    assert (game.running, game.view().status) == (False, "The solver gave up. Then press Reset.")
+
+
+def test_an_abandoned_game_plays_no_further(cournot):
+    game = LiveGame(cournot())
+    game.step()
+    game.abandon()
+    game.step()
+    assert (game.round, game.running) == (1, False)
+
+
+@pytest.mark.parametrize("name", bundled_names())
+def test_every_bundled_scenario_can_be_set_up_under_each_mechanism_on_offer(name):
+    scenario = load_scenario(name)
+    for mechanism in mechanisms_for(scenario):
+        played = under(scenario, mechanism)
+        assert played.mechanism.name == mechanism
+        untouched = {key: field["value"] for key, field in form_fields(played).items()}
+        assert LiveGame(played, **untouched).running
+
+
+def test_a_cast_is_offered_the_general_mechanisms_and_keeps_its_settings():
+    cast = load_scenario("energy-community", {"mechanism.max_rounds": 7})
+    assert mechanisms_for(cast) == GENERAL
+    assert under(cast, "load-price").mechanism.max_rounds == 7
+    assert mechanisms_for(load_scenario("xiong2022")) == ["retail-pricing"]
+
+
+@pytest.mark.parametrize("name", ["xiong2022", "lin2023-day-ahead", "garage"])
 def test_a_game_in_play_shows_prices_regret_and_network(name):
     scenario = load_scenario(name)
     game = LiveGame(scenario, **{key: f["value"] for key, f in form_fields(scenario).items()})
@@ -52,7 +91,7 @@ def test_a_game_in_play_shows_prices_regret_and_network(name):
     assert (regret, network) == ("Regret and payoff by round", "Who tells whom what, in round 1")
 
 
-def test_reset_may_pass_the_scenario_object_of_mesa_3_5(cournot):
-    game = LiveGame(cournot(), scenario=object(), **{"mechanism.max_rounds": "1"})
+def test_reset_may_pass_a_scenario_object_and_numbers_as_mesa_3_5_does(cournot):
+    game = LiveGame(cournot(), scenario=object(), **{"mechanism.max_rounds": 1})
     game.step()
     assert not game.running
