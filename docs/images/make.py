@@ -13,26 +13,28 @@ from pathlib import Path
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from gridgames.experiments import converge, load_scenario, run, save_run
+from gridgames.experiments import compare, converge, run, save_run
 
 HERE = Path(__file__).parent
 FRAME_MS, LAST_FRAME_MS = 900, 3000
 
 
-def make_figure(folder):
-    saved = save_run(run(load_scenario("xiong2022")), folder / "figure")
-    with Image.open(saved / "figures/tariff.png") as figure:
-        reduced(figure).save(HERE / "tariff.png", optimize=True)
-
-
-def make_eigenvalues(folder):
-    converge("yu2020-cycling", folder / "study")
-    with Image.open(folder / "study/eigenvalues.png") as figure:
-        reduced(figure).save(HERE / "eigenvalues.png", optimize=True)
+def make_figures():
+    study = converge("yu2020-cycling", rules=["simultaneous", "in-turn"])
+    damped = converge("yu2020-cycling", rules=["simultaneous", "in-turn", "damped"])
+    figures = {
+        "price-list": run("garage").plot(),
+        "street": compare("energy-community").plot(),
+        "cycle": study.plot(),
+        "eigenvalues": damped.plot("eigenvalues"),
+    }
+    for name, figure in figures.items():
+        figure.savefig(file := io.BytesIO(), format="png", dpi=200)
+        reduced(Image.open(file)).save(HERE / f"{name}.png", optimize=True)
 
 
 def make_replay(folder, chromium):
-    saved = save_run(run(load_scenario("yu2020")), folder / "replay")
+    saved = save_run(run("yu2020"), folder / "replay")
     frames = []
     with sync_playwright() as driver, driver.chromium.launch(executable_path=chromium) as browser:
         page = browser.new_page(viewport={"width": 1200, "height": 1400})
@@ -57,7 +59,6 @@ if __name__ == "__main__":
     program = shutil.which(os.environ.get("CHROMIUM", "chromium"))
     if program is None:
         sys.exit("Chromium is not on PATH. Install it, or set CHROMIUM to its path.")
+    make_figures()
     with tempfile.TemporaryDirectory() as scratch:
-        make_figure(Path(scratch))
-        make_eigenvalues(Path(scratch))
         make_replay(Path(scratch), program)

@@ -13,7 +13,7 @@ from gridgames.environment.errors import InputError
 from gridgames.mechanisms.core.registry import find_mechanism, mechanism_names
 
 DIALECT = "http://json-schema.org/draft-07/schema#"
-"""The newest that the usual TOML editors understand."""
+"""TOML editors lag behind the newer drafts."""
 ANY_DEVICE = {"type": "object", "title": "Device"}
 """What stands for a device in the settings' own schema, since devices are plug-ins."""
 

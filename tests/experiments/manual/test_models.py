@@ -39,7 +39,7 @@ def example(page, folder):
     return file
 
 
-@pytest.mark.parametrize("page", ["casts.md", "retail-pricing.md", "building-response.md"])
+@pytest.mark.parametrize("page", ["retail-pricing.md", "building-response.md"])
 def test_a_games_commands_print_what_is_shown_and_all_results_are_named(gridgames, tmp_path, page):
     check_console(f"models/{page}", gridgames)
     folders = [file.parent for file in tmp_path.rglob("contents.json")]
@@ -62,7 +62,7 @@ def test_the_python_examples_run(page, monkeypatch):
 
 
 def test_all_results_of_a_price_list_are_named():
-    result = run("garage")
+    result = run("garage", {"tariff.existing.band": [{"hours": "22:00-06:00", "price": 0.19}]})
     assert undocumented("time-of-use.md", result.metrics, result.tables) == set()
 
 

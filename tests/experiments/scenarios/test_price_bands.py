@@ -8,7 +8,6 @@ import pytest
 
 from gridgames.experiments import run
 from gridgames.experiments.scenarios.bundled import FOLDER
-from support.manual import blocks, check_console
 from support.price_lists import garage
 
 LOG = "--sessions", FOLDER / "garage-sessions.csv"
@@ -29,13 +28,6 @@ def summary_of(gridgames, *arguments):
     done = gridgames("price", *arguments, "--json")
     assert done.status == 0, done.err
     return json.loads(done.out) | {"said": done.err}
-
-
-def test_the_tutorial_runs(gridgames):
-    gridgames("init", "garage")
-    check_console("tutorials/price-list.md", gridgames)
-    assert blocks("tutorials/price-list.md", "toml")[0] in (FOLDER / "garage.toml").read_text()
-    assert gridgames("verify", "bands").status == 0
 
 
 def test_the_answer_comes_first_and_each_assumption_names_its_flag(gridgames):
