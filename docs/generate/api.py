@@ -38,7 +38,7 @@ Several functions share these arguments:
 | Argument | Meaning |
 |---|---|
 | `overrides` | New values by dotted [key](scenario-keys.md), such as `{"seed": 3}`. |
-| `agents` | A [subclass of your own](../tutorials/own-agents.md) for each class that it replaces. |
+| `agents` | A [subclass of your own](../how-to/agents.md) for each class that it replaces. |
 | `out`, `force` | The folder to write, and whether to [replace](run-folder.md#replacing-results) \
 earlier results in it. |
 | `workers` | How many local processes play. Default: one per core. |

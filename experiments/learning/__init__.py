@@ -54,5 +54,5 @@ def leader_env(
 
 def _require_extra(package: str) -> None:
     if find_spec(package) is None:
-        remedy = "Install the extra `learning`. In the clone: pip install '.[learning]'."
+        remedy = "Install the extra `learning`: pip install 'gridgames[learning]'."
         raise InputError("learning", f"{package} is not installed", remedy)

@@ -32,6 +32,7 @@ MOST_LINES = 8
 MOST_MARKERS = 60
 MOST_LABELS = 8
 _MONEY_WORDS = {"profit", "bill", "cost", "revenue", "welfare", "payoff", "payment"}
+_MONEY_WORDS |= {"saving", "gain", "inconvenience", "surplus", "rent"}
 _MARKERS = "o^v<>sDP"
 """Unlike shapes show where one line lies on another."""
 _HOLLOW: dict[str, Any] = {"marker": "o", "linestyle": "", "markerfacecolor": "white"}

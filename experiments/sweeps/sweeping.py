@@ -94,7 +94,7 @@ def _open_pool(
     if scheduler is None:
         return LocalPool(workers, jobs)
     if find_spec("distributed") is None:
-        remedy = "Install the extra `cluster`. In the clone: pip install '.[cluster]'."
+        remedy = "Install the extra `cluster`: pip install 'gridgames[cluster]'."
         raise InputError("--scheduler", "Dask distributed is not installed", remedy)
     from gridgames.experiments.sweeps.cluster import ClusterPool
 

@@ -1,7 +1,8 @@
 """What the terminal says about a finished sweep."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -20,6 +21,7 @@ from gridgames.experiments.sweeps.plot import telling_metrics
 from gridgames.experiments.sweeps.rows import WARNINGS_APART, varied_keys
 from gridgames.experiments.sweeps.table import runs_in_words
 from gridgames.experiments.terminal import say, say_rows, say_table, warn
+from gridgames.mechanisms.core.rounding import amount
 
 MOST_ROWS = 25
 MOST_METRICS = 3
@@ -42,10 +44,9 @@ def print_sweep(table: pd.DataFrame, folder: Path, next_step: Mapping[str, str])
 
 def _print_runs(table: pd.DataFrame) -> None:
     words, metrics = [*varied_keys(table), "status"], telling_metrics(table)[:MOST_METRICS]
-    rows = [
-        [*(str(run[key]) for key in words), *(_amount(run[name]) for name in metrics)]
-        for run in table.head(MOST_ROWS).to_dict("records")
-    ]
+    shown = table.head(MOST_ROWS)
+    columns = [[str(it) for it in shown[key]] for key in words]
+    rows = zip(*columns, *(_alike(shown[name].tolist()) for name in metrics), strict=True)
     say_table([*words, *metrics], rows, text_columns=len(words))
     if len(table) > MOST_ROWS:
         say(f"  and {len(table) - MOST_ROWS:,} more")
@@ -59,13 +60,15 @@ def _print_totals(table: pd.DataFrame, currency: str) -> None:
         left_out = [f"{case['days_left_out']:,} left out"] if case["days_left_out"] else []
         heading = ", ".join([*settings, counted(case["days"], "day"), *left_out])
         rows = [
-            [label, *map(_amount, (case[name], case[flat], case[name] - case[flat]))]
+            [label, *_alike([case[name], case[flat], case[name] - case[flat]])]
             for label, (name, flat) in zip(labels, FLAT_TWINS.items(), strict=True)
         ]
         say_table([heading, "game's tariff", "flat tariff", "difference"], rows)
         if pd.notna(managed := case["managed"]):
             steering, prices = managed - case["flat_profit"], case["operator_profit"] - managed
-            parts = f"steering adds {steering:+,.2f} and the prices add {prices:+,.2f}"
+            parts = (
+                f"steering adds {amount(steering, '+')} and the prices add {amount(prices, '+')}"
+            )
             say(f"  To the profit, {parts} {currency}.")
     if len(totals) > MOST_ROWS:
         say(f"  and {len(totals) - MOST_ROWS:,} more")
@@ -87,7 +90,8 @@ def _warn(table: pd.DataFrame) -> None:
         warn(f"and {len(notes) - MOST_WARNINGS:,} more: see `warnings` in {TABLE}.")
 
 
-def _amount(value: float) -> str:
-    if pd.isna(value):
-        return ""
-    return f"{value:,.2f}" if abs(value) >= 10 else f"{round(value, 9) + 0.0:.4g}"
+def _alike(values: Sequence[float]) -> list[str]:
+    """With the same decimals, so many that the largest has four digits."""
+    largest = max((abs(it) for it in values if pd.notna(it) and math.isfinite(it)), default=0)
+    decimals = max(3 - math.floor(math.log10(largest)), 0) if largest > 1e-9 else 0
+    return ["" if pd.isna(it) else f"{it:z,.{decimals}f}" for it in values]

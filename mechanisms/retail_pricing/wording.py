@@ -37,7 +37,9 @@ def headline(
     lines = {
         "Operator profit": f"{money('operator_profit')} (flat tariff: {money('flat_profit')})",
         "Drivers' bill": f"{money('ev_bill')} (flat tariff: {money('flat_bill')}), "
-        f"for {rounding.energy(metrics['ev_energy_kwh'])} and {counted(int(metrics['evs']), 'EV')}",
+        f"for {rounding.energy(metrics['ev_energy_kwh'])} and {counted(int(metrics['evs']), 'EV')}"
+        + ", on the typical day"
+        * bool(scenario.fleet.file and not scenario.time.day),
         "Peak purchase": f"{power('peak_kw')} (flat tariff: {power('flat_peak_kw')})",
     }
     if guided:

@@ -74,9 +74,7 @@ def _parquet_grid(content: Content, notes: Notes) -> Grid:
         from gridgames.environment.files.formats.parquet import parquet_grid
     except ImportError as error:
         cause = f"it is a Parquet file, and PyArrow cannot be imported ({error})"
-        remedy = (
-            "Install the extra `parquet`. In the clone: pip install '.[parquet]'. Or export CSV."
-        )
+        remedy = "Install the extra `parquet`: pip install 'gridgames[parquet]'. Or export CSV."
         raise InputError("", cause, remedy) from None
     return parquet_grid(content, notes)
 
