@@ -10,7 +10,7 @@ from gridgames.environment.files.notes import printable, quoted
 from gridgames.experiments.dashboard import price_form as form
 from gridgames.experiments.dashboard.price_form import Entries, Field
 from gridgames.experiments.dashboard.upload import NamedFile
-from gridgames.experiments.dashboard.view import View
+from gridgames.experiments.dashboard.view import Mood, View
 from gridgames.experiments.figures.catalogue import catalogue
 from gridgames.experiments.presentation.headline import headline_rows
 from gridgames.experiments.runs.run_folder import save_run
@@ -80,11 +80,16 @@ def find_price_list(
     if not entries.get(form.FLAT, "").strip():
         warnings = (GUESSED, *warnings)
     rows = worded(headline_rows(result))
-    if result.status == "not-converged":
-        view = View("warning", "This price list may not be the best.", rows, pictures, warnings)
-    else:
-        view = View("success", "Your price list is ready.", rows, pictures, warnings)
+    view = View(*_standing(result), rows, pictures, warnings)
     return PriceList(view, worded(assumed), downloads)
+
+
+def _standing(result: Result) -> tuple[Mood, str]:
+    if result.status == "not-converged":
+        return "warning", "This price list may not be the best."
+    if next(iter(result.headline)) != "Price list":
+        return "warning", "Read the advice at the top before you change your prices."
+    return "success", "Your price list is ready."
 
 
 def _play(

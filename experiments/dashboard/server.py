@@ -32,11 +32,8 @@ _SOLARA_SETTINGS = {
 
 def require_extra() -> None:
     if missing := [name for name in ("solara", "altair", "uvicorn") if find_spec(name) is None]:
-        raise InputError(
-            "dashboard",
-            f"it needs the extra 'dashboard', and {missing[0]} is not installed",
-            'In the gridgames folder, run pip install ".[dashboard]" or uv sync --extra dashboard.',
-        )
+        remedy = "Install the extra `dashboard`. In the clone: pip install '.[dashboard]'."
+        raise InputError("dashboard", f"{missing[0]} is not installed", remedy)
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -73,5 +70,8 @@ def serve(listener: socket.socket, name: str, scenario: Scenario) -> None:
     os.environ.update(_SOLARA_SETTINGS)
     app = SameOrigin(import_module("solara.server.starlette").app, local=is_local(listener))
     import_module(PAGE).given[name] = scenario
-    config = uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=2)
+    # Compressing pictures and uploads takes longer than sending them.
+    config = uvicorn.Config(
+        app, log_level="warning", timeout_graceful_shutdown=2, ws_per_message_deflate=False
+    )
     uvicorn.Server(config).run([listener])

@@ -28,7 +28,13 @@ def GameTab(given: Mapping[str, Scenario]) -> None:
     played = solara.use_memo(lambda: _under(scenario, mechanism), [name, mechanism])
     with solara.Div(classes=["stack"]):
         with solara.Div(classes=["fields"]):
-            solara.v.Select(label="Scenario", v_model=name, on_v_model=set_name, items=_menu(given))
+            solara.v.Select(
+                label="Scenario",
+                v_model=name,
+                on_v_model=set_name,
+                items=_menu(given),
+                menu_props={"maxHeight": 560},
+            )
             solara.Select(
                 "Mechanism",
                 value=mechanism,

@@ -64,36 +64,40 @@ def PriceTab() -> None:
                 # A new key empties the box, and removes the file that the example replaces.
                 drop = FileDrop(kind, files.value.get(kind), partial(take, kind), busy)
                 drop.key(f"{kind.label} {examples.value}")
-        Form(entries, unfolded)
+        with solara.Div(classes=["fields"]):
+            for field in form.MAIN:
+                Entry(field, entries)
+        # Below the further fields, a refusal that unfolds them would be out of sight.
+        refused = found.value is not None and found.value.view.mood == "error"
+        solara.Div(children=[Status(found.value.view)] if refused else [])
+        MoreChoices(entries, unfolded)
         with solara.Div(classes=["controls"]):
             solara.Button("Find the price list", on_click=find, color="primary", disabled=busy)
             solara.Button("Try the example", on_click=try_example, outlined=True, disabled=busy)
         if busy:
             Busy("reading the files", partial(search, order.value))
+        elif refused:
+            solara.Text("There is no price list yet. The red box above says why.", classes=["hint"])
         elif order.value:
             asked = (order.value.files, order.value.entries)
             Answer(found.value, outdated=asked != (files.value, entries.value))
 
 
 @solara.component
-def Form(entries: solara.Reactive[Entries], unfolded: solara.Reactive[int | None]) -> None:
+def MoreChoices(entries: solara.Reactive[Entries], unfolded: solara.Reactive[int | None]) -> None:
     # What is folded away must not be forgotten when the next files are dropped.
     given = [field.label for field in (*form.FURTHER, form.OTHERS) if entries.value.get(field)]
     heading = f"More choices (given: {', '.join(given)})" if given else "More choices"
-    with solara.Div(classes=["stack"]):
-        with solara.Div(classes=["fields"]):
-            for field in form.MAIN:
-                Entry(field, entries)
-        with (
-            solara.v.ExpansionPanels(v_model=unfolded.value, on_v_model=unfolded.set),
-            solara.v.ExpansionPanel(),
-        ):
-            solara.v.ExpansionPanelHeader(children=[heading])
-            with solara.v.ExpansionPanelContent():
-                with solara.Div(classes=["fields"]):
-                    for field in form.FURTHER:
-                        Entry(field, entries)
-                Entry(form.OTHERS, entries)
+    with (
+        solara.v.ExpansionPanels(v_model=unfolded.value, on_v_model=unfolded.set),
+        solara.v.ExpansionPanel(),
+    ):
+        solara.v.ExpansionPanelHeader(children=[heading])
+        with solara.v.ExpansionPanelContent():
+            with solara.Div(classes=["fields"]):
+                for field in form.FURTHER:
+                    Entry(field, entries)
+            Entry(form.OTHERS, entries)
 
 
 @solara.component
@@ -121,7 +125,7 @@ def Entry(field: Field, entries: solara.Reactive[Entries]) -> None:
 def Answer(found: PriceList, outdated: bool) -> None:
     view = found.view
     with solara.Div(classes=["stack", "price-list"]):
-        Status(OUTDATED if outdated and view.mood != "error" else view)
+        Status(OUTDATED if outdated else view)
         Rows(view.headline, "answer")
         Warnings(view.warnings)
         with solara.Div(classes=["controls", "downloads"]):

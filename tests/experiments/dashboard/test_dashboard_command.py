@@ -1,9 +1,11 @@
+import shlex
 import socket
 import sys
 
 import pytest
 
 from gridgames.experiments.dashboard import server
+from support.manual import blocks
 
 
 @pytest.fixture
@@ -22,6 +24,12 @@ def test_it_listens_on_this_machine_alone_unless_told_and_then_warns(gridgames, 
     assert "no login" in shared.err
 
 
+def test_the_manuals_commands_start_it(gridgames, listened_on):
+    for command in blocks("how-to/dashboard.md", "sh"):
+        assert gridgames(*shlex.split(command)[1:], "--port", 0).status == 0
+    assert listened_on == ["127.0.0.1"] * 2
+
+
 def test_a_busy_port_is_named(extra, gridgames):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]
@@ -34,4 +42,4 @@ def test_without_the_extra_the_command_says_how_to_install_it(gridgames, monkeyp
     monkeypatch.setitem(sys.modules, "solara", None)
     done = gridgames("dashboard")
     assert done.status == 2
-    assert 'pip install ".[dashboard]"' in done.err
+    assert "pip install '.[dashboard]'" in done.err

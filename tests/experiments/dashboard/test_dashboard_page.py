@@ -15,6 +15,7 @@ import pytest
 
 from gridgames.experiments.scenarios.bundled import FOLDER
 from support.browser import PHONE, visit
+from support.dice import wait_until
 
 EXAMPLE = Path(__file__).parents[3] / "docs/examples/cournot"
 LOG, PRICES = FOLDER / "garage-sessions.csv", FOLDER / "garage-prices.csv"
@@ -58,7 +59,6 @@ def served(extra, tmp_path_factory):
             yield Served(address[0], int(address[1]), process.pid, temporary)
         finally:
             process.terminate()
-    assert list(temporary.glob("gridgames-*")) == []
 
 
 def wait_for(page, status):
@@ -215,9 +215,12 @@ def test_dropped_files_become_the_price_list_of_the_command(browser, served, gri
         assert served.stored() == {}
         assert fits_its_width(page)
 
-        # The server must remove this one, when the page closes or at the latest when it stops.
         drop(page, "Price file", prices)
         box_says(page, "two.csv")
+        assert list(served.stored()) == ["price-file"]
+        page.context.unroute_all()  # The screen would hold back the page's goodbye.
+        page.goto("about:blank")
+        wait_until(lambda: not served.stored())
 
 
 def test_it_listens_on_one_port_of_this_machine(served):

@@ -1,4 +1,8 @@
 import gzip
+import json
+import os
+import subprocess
+import sys
 import tempfile
 
 import pytest
@@ -7,6 +11,7 @@ from gridgames.environment.errors import InputError
 from gridgames.experiments.dashboard import price_form as form
 from gridgames.experiments.dashboard.price_list import example, find_price_list
 from gridgames.experiments.dashboard.upload import NamedFile, Upload
+from support.manual import blocks
 
 FIELDS = {field.label: field for field in (*form.MAIN, *form.FURTHER, form.OTHERS)}
 
@@ -33,6 +38,17 @@ def test_an_uploads_name_is_no_part_of_its_path(temporary):
     assert upload.file.path.read_bytes() == b"abcd"
     upload.discard()
     assert list(temporary.iterdir()) == []
+
+
+def test_an_upload_does_not_outlast_the_server(tmp_path):
+    script = (
+        "from gridgames.experiments.dashboard.upload import Upload\n"
+        "kept = Upload('log', 'a.csv', 2); kept.append(b'ab'); print(kept.file.path)"
+    )
+    environment = os.environ | {"TMPDIR": str(tmp_path)}
+    stored = subprocess.check_output([sys.executable, "-c", script], env=environment, text=True)
+    assert stored.startswith(str(tmp_path))
+    assert list(tmp_path.iterdir()) == []
 
 
 @pytest.mark.parametrize(("size", "cause"), [(2_000_000_001, "over the limit"), (0, "empty")])
@@ -89,6 +105,11 @@ def test_a_key_in_running_text_becomes_its_field():
     assert form.explained(error) == expected
 
 
+def test_a_price_list_that_gains_nothing_is_not_called_ready():
+    found = price_list({"Days": "7", "Other settings": "drivers.responsive = 0"})
+    assert (found.view.headline["Saving"], found.view.mood) == ("none", "warning")
+
+
 def test_a_missing_file_is_asked_for():
     assert find_price_list({}, {}).view.status.startswith("Charging log: there is no file yet")
 
@@ -109,7 +130,7 @@ def test_the_further_choices_are_honoured_and_a_guess_is_flagged(temporary):
         "Only rows with": "Site=B",
         "First day": "2024-02-02",
         "Days": "7",
-        "Other settings": "drivers.responsive = 0.5\n\ncurrency = EUR",
+        "Other settings": blocks("how-to/dashboard.md", "toml")[0] + "\ntariff.shortest_h = 7",
     }
     found = price_list(entered, {form.LOG: NamedFile(log, "mine.csv")})
     assert found.assumed["Period"].startswith("2024-02-02 to 2024-02-08, 7 of the log's 9 days")
@@ -118,5 +139,6 @@ def test_the_further_choices_are_honoured_and_a_guess_is_flagged(temporary):
     assert "7.4 kW" in found.view.headline["Peak"]
     assert "14.8" not in found.view.headline["Peak"]
     assert "up to 3 bands" in " ".join(found.view.headline.values())
+    assert json.loads(found.downloads["tariff.ocpi.json"])["party_id"] == "ABC"
     assert "a guess" in found.view.warnings[0]
     assert list(temporary.iterdir()) == [log]
