@@ -119,10 +119,13 @@ class Comparison:
             heads["overload_kw"] = "over market limit (kW)", ",.1f"
             heads["max_loading"] = "loading", ",.1%"
             heads["min_voltage_pu"] = "least voltage", ".3f"
+        # Beside the least cost within the limits, that of ignoring them would mislead.
+        table = self.table.copy()
+        table.loc[self._beyond_limits(), "above_least"] = math.nan
         rows = [
             [row["mechanism"], row["status"]]
             + ["" if math.isnan(row[k]) else format(row[k], form) for k, (_, form) in heads.items()]
-            for row in self.table.to_dict("records")
+            for row in table.to_dict("records")
         ]
         return TextTable(["mechanism", "status", *(head for head, _ in heads.values())], rows, 2)
 
@@ -141,9 +144,11 @@ class Comparison:
         return f"Comparison({self.verdict})"
 
     def _within_limits(self) -> pd.DataFrame:
-        table = self.table[self.table["status"] == "equilibrium"]
-        beyond = table["slots_beyond_limits"] if self.has_feeder else 0
-        return table[(table["overload_kw"] == 0) & (beyond == 0)]
+        return self.table[(self.table["status"] == "equilibrium") & ~self._beyond_limits()]
+
+    def _beyond_limits(self) -> pd.Series:
+        of_feeder = self.table["slots_beyond_limits"] if self.has_feeder else 0
+        return (self.table["overload_kw"] > 0) | (of_feeder > 0)
 
     def _row(self, name: str) -> dict[str, object]:
         if name in self.refusals:

@@ -19,7 +19,7 @@ import tomli_w
 from numpy.typing import NDArray
 from pydantic import TypeAdapter
 
-from gridgames.environment.errors import InputError, suggest
+from gridgames.environment.errors import InputError, abridge, suggest
 from gridgames.experiments.scenarios.loading import read_toml
 from gridgames.experiments.scenarios.overrides import map_leaves
 from gridgames.experiments.storage.atomic import atomic_folder, new_folder_name
@@ -89,7 +89,10 @@ def load_run(folder: str | os.PathLike[str]) -> Result:
     path = Path(folder)
     if not (path / SUMMARY).is_file():
         cause = f"this is not a run folder: it has no {SUMMARY}"
-        raise InputError(str(path), cause, "Name the folder that `gridgames run` wrote.")
+        remedy = "Name the folder that `gridgames run` wrote."
+        if inner := sorted(str(file.parent) for file in path.glob(f"*/{SUMMARY}")):
+            remedy = f"Name one of the runs in it: {abridge(inner)}."
+        raise InputError(str(path), cause, remedy)
     summary = read_summary(path)
     if isinstance(version := summary.get("format"), int) and version > RUN_FORMAT:
         cause = f"run format {version} is newer than this release, which reads {RUN_FORMAT}"

@@ -18,6 +18,7 @@ from gridgames.mechanisms.core.scenario import SCENARIO_FORMAT, Scenario
 
 MOST_BYTES = 50_000_000
 MOST_PROBLEMS_SHOWN = 5
+DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet")
 
 ScenarioSource: TypeAlias = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 """A bundled scenario's name, the path of a TOML file or a run folder, a dictionary of the same form
@@ -70,6 +71,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     if path.stat().st_size > MOST_BYTES:
         cause = f"a scenario file may have at most {MOST_BYTES // 10**6} MB"
         raise InputError(str(path), cause, "Move long series into data files.")
+    if path.suffix.lower() in DATA_SUFFIXES:
+        remedy = "To price a charging log, give `gridgames price --sessions LOG --prices PRICES`."
+        raise InputError(str(path), "this is a data file, and not a scenario", remedy)
     content = path.read_bytes()
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:

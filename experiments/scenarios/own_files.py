@@ -110,7 +110,8 @@ def _naming_a_mix_up(source: LogSource | SeriesFile) -> Iterator[None]:
         if is_log == isinstance(source, LogSource):
             raise
         other = "a charging log" if is_log else "a time series"
-        raise InputError("", f"it looks like {other}, and {error.cause}", error.remedy) from None
+        remedy = f"Are the log and the prices swapped? If not: {error.remedy}"
+        raise InputError("", f"it looks like {other}, and {error.cause}", remedy) from None
 
 
 def _filters(

@@ -47,7 +47,11 @@ def require_free(folder: Path, find: Finder, force: bool, names: Iterable[str] =
         raise InputError(str(folder), cause, "Choose a new or empty folder.")
     if not force:
         cause = "this folder holds earlier results"
-        raise InputError(str(folder), cause, "Choose another, or pass --force to replace them.")
+        raise InputError(
+            str(folder),
+            cause,
+            "Choose another, or pass --force to replace them (in Python, force=True).",
+        )
     require_clear(folder, written, names)
     return written
 

@@ -18,7 +18,7 @@ from gridgames.experiments.sweeps.grid import DAY
 from gridgames.experiments.sweeps.layout import PLOT, TABLE, TOTALS
 from gridgames.experiments.sweeps.plan import read_plan
 from gridgames.experiments.sweeps.plot import telling_metrics
-from gridgames.experiments.sweeps.rows import WARNINGS_APART, varied_keys
+from gridgames.experiments.sweeps.rows import WARNINGS_APART, metric_names, varied_keys
 from gridgames.experiments.sweeps.table import runs_in_words
 from gridgames.experiments.terminal import say, say_rows, say_table, warn
 from gridgames.mechanisms.core.rounding import amount
@@ -43,7 +43,9 @@ def print_sweep(table: pd.DataFrame, folder: Path, next_step: Mapping[str, str])
 
 
 def _print_runs(table: pd.DataFrame) -> None:
-    words, metrics = [*varied_keys(table), "status"], telling_metrics(table)[:MOST_METRICS]
+    # A game's first metric is its answer, and that it does not move is a finding too.
+    metrics = list(dict.fromkeys([*metric_names(table)[:1], *telling_metrics(table)]))
+    words, metrics = [*varied_keys(table), "status"], metrics[:MOST_METRICS]
     shown = table.head(MOST_ROWS)
     columns = [[str(it) for it in shown[key]] for key in words]
     rows = zip(*columns, *(_alike(shown[name].tolist()) for name in metrics), strict=True)

@@ -35,7 +35,7 @@ class MicrogridTrading(Mechanism[TradingScenario]):
     """Microgrids bid for each other's surplus, knowing only the odds of who will buy (Yu 2020)."""
 
     Settings = TradingScenario
-    main_keys = ("satisfaction.alpha", "satisfaction.beta", "grid.feed_in_price", "seed")
+    main_keys = ("grid.feed_in_price", "satisfaction.alpha", "satisfaction.beta", "seed")
     metered_metrics = ("total_cost", "traded_kwh", "static_cost")
 
     def __init__(self, model: Model, scenario: TradingScenario) -> None:

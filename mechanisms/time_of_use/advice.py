@@ -24,7 +24,8 @@ def advice(found: Findings) -> dict[str, str]:
         return dict(_not_the_best(found))
     if found.is_flat:
         return {"Flat is best": _why_flat(found)}
-    return dict([*_from_held_out_days(found), *_from_short_stays(found), *_from_its_size(found)])
+    doubts = _from_held_out_days, _from_other_responses, _from_short_stays, _from_its_size
+    return dict(line for doubt in doubts for line in doubt(found))
 
 
 def _not_the_best(found: Findings) -> Lines:
@@ -65,6 +66,18 @@ def _from_held_out_days(found: Findings) -> Lines:
             "more to a few hours than to a pattern"
         )
         yield "Do not publish yet" if loses else "Not confirmed", text
+
+
+def _from_other_responses(found: Findings) -> Lines:
+    factor, how = min(
+        [(0.5, "half"), (2, "twice")], key=lambda it: found.by_response[it[0]].saving.total
+    )
+    if found.monthly.number(saving := found.by_response[factor].saving.total).startswith("-"):
+        text = (
+            f"if drivers respond {how} as much as assumed, the tariff {found.monthly.saves(saving)}"
+            ". Try it on a few drivers first, or with a smaller gap between the prices"
+        )
+        yield "Fragile", text
 
 
 def _from_short_stays(found: Findings) -> Lines:

@@ -6,7 +6,6 @@ from gridgames.agents.payoff_search import Choices, search_payoff
 from gridgames.agents.time_of_use.driver import Driver, Drivers
 from gridgames.agents.time_of_use.site_operator import SiteOperator
 from gridgames.environment.arrays import Floats
-from gridgames.environment.files.notes import counted
 from gridgames.mechanisms.core.audit import PRECISION, Audit, Check, Standing
 from gridgames.mechanisms.core.own_payoffs import with_own_payoffs
 from gridgames.mechanisms.core.rounding import money_at_most
@@ -106,9 +105,9 @@ def _note(planner: Planner) -> str:
             f"With drivers of your own, {planner.best.trials:,} tariffs were tried, and a better "
             "one may exist."
         )
-    most = money_at_most(planner.best.saving, planner.scenario.currency)
+    monthly = planner.best.saving / planner.accounts.whole.meter.months
     return (
-        f"No price list of up to {planner.rules.bands} bands saves more than {most} in the "
-        f"{counted(planner.accounts.whole.days, 'day')} that were played, whatever its hours. The "
+        f"On these days no price list of up to {planner.rules.bands} bands saves more than "
+        f"{money_at_most(monthly, planner.scenario.currency)} a month, whatever its hours. The "
         "proof is for the prices before they are rounded down."
     )

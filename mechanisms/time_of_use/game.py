@@ -24,9 +24,9 @@ class TimeOfUse(Mechanism[TimeOfUseScenario]):
     Settings = TimeOfUseScenario
     main_keys = (
         "tariff.bands",
+        "drivers.responsive",
         "tariff.flat",
         "market.monthly_charge_per_kw",
-        "drivers.responsive",
         "drivers.full_shift_at",
     )
     metered_metrics = ("operator_cost", "peak_kw", "ev_bill", "ev_energy_kwh", "flat_bill")

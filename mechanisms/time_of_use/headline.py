@@ -98,8 +98,9 @@ def _held_out(found: Findings) -> str:
     if not np.ptp(held_out.hourly_price):
         return f"on {first} alone flat is best, which leaves nothing to test on {rest}"
     design = gap_list(held_out.hourly_price)
-    if not found.is_flat and design == gap_list(found.hourly_price):
-        design = "the same bands"
+    if not found.is_flat:
+        same = design == gap_list(found.hourly_price)
+        design = "the same bands" if same else f"those days gave other bands: {design}"
     result = found.monthly._replace(months=held_out.rest.meter.months).saves(held_out.saving)
     return f"designed on {first}, it {result} on {rest} ({design})"
 
@@ -121,9 +122,10 @@ def _existing(found: Findings, existing: Score) -> str:
     beside = f"{monthly.number(abs(lead))} {'better' if lead > 0 else 'worse'} than"
     paid = existing.drivers_gain + existing.saving.inconvenience
     return (
-        f"its bands {monthly.either(existing.saving.total, 'save', 'lose')} against a flat price, "
+        f"at its prices you {monthly.either(existing.operator_gain, 'gain', 'lose')}, and the "
+        f"drivers pay {monthly.number(abs(paid))} {'less' if paid >= 0 else 'more'} than at the "
+        f"flat price. After {monthly.number(existing.saving.inconvenience)} of inconvenience its "
+        f"bands {monthly.either(existing.saving.total, 'save', 'lose')}, "
         f"{'as good as' if beside.startswith('0.00 ') else beside} the price list above, with a "
-        f"peak of {power(existing.peaks_kw.max())}. At its prices the drivers pay "
-        f"{monthly.text(abs(paid))} {'less' if paid >= 0 else 'more'} than at the flat one, so "
-        f"you {monthly.either(existing.operator_gain, 'gain', 'lose')}"
+        f"peak of {power(existing.peaks_kw.max())}"
     )

@@ -108,3 +108,12 @@ def test_the_shell_completes_commands_and_scenarios(gridgames, monkeypatch, type
     monkeypatch.setenv("COMP_WORDS", f"gridgames {typed}")
     monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
     assert gridgames().out.split() == offered
+
+
+def test_a_newcomers_slips_get_a_remedy(gridgames):
+    gridgames("init", "garage")
+    assert "gridgames price --sessions" in gridgames("run", "garage-sessions.csv").err
+    swapped = "--sessions", "garage-prices.csv", "--prices", "garage-sessions.csv"
+    assert "swapped?" in gridgames("price", *swapped).err
+    gridgames("run", "xiong2022", "--no-report", "--out", "many/one")
+    assert "runs in it: many/one." in gridgames("verify", "many").err

@@ -258,3 +258,12 @@ def test_a_period_too_short_for_the_test_says_so(tmp_path):
 def test_bad_settings_name_their_remedy(changes, message):
     with pytest.raises(InputError, match=message):
         run(garage(changes))
+
+
+@pytest.mark.parametrize(("responsive", "loses"), [(0.5, False), (1, True)])
+def test_a_tariff_that_loses_at_another_response_is_called_fragile(responsive, loses):
+    changes = {"market.monthly_charge_per_kw": 30, "drivers.responsive": responsive}
+    result = run(garage(changes))
+    others = [result.headline[f"{how} the response"] for how in ("Half", "Twice")]
+    assert any(it.startswith("it loses") for it in others) == loses
+    assert next(iter(result.headline)) == ("Fragile" if loses else "Price list")
