@@ -35,7 +35,7 @@ class Meter:
     def month_shares(self) -> Floats:
         """How much of each month is billed. By the wall clock, on which days are of one length."""
         starts, months = self.horizon.wall_starts[self.billed], self.month[self.month_starts]
-        begin, end = months.astype("M8[m]"), (months + 1).astype("M8[m]")
+        begin, end = months.astype("M8[m]"), (months + np.timedelta64(1, "M")).astype("M8[m]")
         until = starts[-1] + np.timedelta64(self.horizon.slot_minutes, "m")
         return (np.minimum(end, until) - np.maximum(begin, starts[0])) / (end - begin)
 

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from gridgames.environment.errors import InputError
-from gridgames.environment.files.formats.limits import BYTES
+from gridgames.environment.files.formats import BYTES
 from gridgames.environment.files.notes import quoted
 
 PIECE_BYTES = 1 << 20

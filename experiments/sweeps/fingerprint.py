@@ -18,6 +18,8 @@ def is_local(module: str) -> bool:
     """Whether it is the user's own file, script or notebook, and not an installed package."""
     if module.partition(".")[0] in ("gridgames", *sys.stdlib_module_names):
         return False
+    if module == "__main__":  # An installed program, such as a debugger, may have started it.
+        return True
     file = Path(getattr(sys.modules.get(module), "__file__", None) or "")
     return not any(map(file.is_relative_to, _INSTALLED))
 

@@ -5,12 +5,13 @@ It rests on `cells`, since a header and a separator are known by the kinds of ce
 
 from gridgames.environment.files.formats.content import Content
 from gridgames.environment.files.formats.grid import BLOCK_ROWS, Block, Cells, Grid, Row
-from gridgames.environment.files.formats.limits import COLUMNS, LINE_BYTES, LINES
+from gridgames.environment.files.formats.limits import BYTES, COLUMNS, LINE_BYTES, LINES
 from gridgames.environment.files.formats.records import open_json
 from gridgames.environment.files.formats.table import Table, open_table
 
 __all__ = [
     "BLOCK_ROWS",
+    "BYTES",
     "COLUMNS",
     "LINES",
     "LINE_BYTES",
