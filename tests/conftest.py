@@ -1,3 +1,5 @@
+import gc
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,6 +13,10 @@ from gridgames.mechanisms import register_mechanism
 from support.browser import chromium
 from support.inline_pool import InlinePool
 
+# As in the command: more threads only spin, and imported objects are never garbage.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -20,6 +26,10 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

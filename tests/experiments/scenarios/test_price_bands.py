@@ -33,7 +33,7 @@ def summary_of(gridgames, *arguments):
 def test_the_answer_comes_first_and_each_assumption_names_its_flag(gridgames):
     _, first, *lines = gridgames("price", *LOG, *DAILY, *BANDS).out.splitlines()
     assert first.split()[:2] == ["Price", "list"]
-    assumed = lines[lines.index("Assumed") + 1 :]
+    assumed = lines[lines.index("Assumed") + 1 : lines.index("Results")]
     assert [line.split()[0] for line in assumed if "`--" not in line] == ["Prices"]
     assert any("0.18 EUR/kWh" in line and "a guess" in line for line in assumed)
 
