@@ -15,6 +15,7 @@ from gridgames.experiments.figures import wording
 from gridgames.experiments.storage.strict_json import to_json
 from gridgames.experiments.terminal import plain
 from gridgames.mechanisms.core.result import Result
+from gridgames.mechanisms.core.rounding import NONE_BELOW, SMALLEST_SHARE
 
 MOST_REGRETS = 12
 MOST_INPUT_ROWS = 300
@@ -133,5 +134,8 @@ def _amount(value: float) -> str:
 
 
 def _share(share: float) -> str:
-    """Below 1e-9 is rounding, as in the verdict."""
-    return "0%" if share < 1e-9 else "<0.001%" if share < 1e-5 else wording.percent(share)
+    if share < NONE_BELOW:
+        return "0%"
+    return (
+        f"<{wording.percent(SMALLEST_SHARE)}" if share < SMALLEST_SHARE else wording.percent(share)
+    )
